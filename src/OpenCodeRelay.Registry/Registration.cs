@@ -1,0 +1,20 @@
+namespace OpenCodeRelay.Registry;
+
+/// <summary>What <c>{name}.json</c> says about one instance. It holds no secret.</summary>
+/// <param name="Port">On the loopback of the machine that holds the registry folder.</param>
+public sealed record Registration(string Name, int Port)
+{
+    public string? Hostname { get; init; }
+
+    public int? LocalPort { get; init; }
+
+    public string? Cwd { get; init; }
+
+    public DateTimeOffset? ConnectedAt { get; init; }
+
+    /// <summary>Random for each launch and kept across reconnects, so that a tunnel that returns can be recognised.</summary>
+    public string? LaunchId { get; init; }
+
+    /// <summary>How OpenCode identified itself to the launcher. Whatever answers on the port must identify the same way.</summary>
+    public string? Fingerprint { get; init; }
+}

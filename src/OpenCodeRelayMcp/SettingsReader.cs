@@ -1,0 +1,32 @@
+using System.Globalization;
+
+namespace OpenCodeRelayMcp;
+
+/// <summary>Reads environment variables and collects every complaint, so that all bad settings are reported together.</summary>
+internal sealed class SettingsReader(Func<string, string?> variable)
+{
+    private readonly List<string> _errors = [];
+
+    public IReadOnlyList<string> Errors => _errors;
+
+    /// <summary>The value exactly as set; an empty one counts as unset.</summary>
+    public string? Secret(string name) => variable(name) is { Length: > 0 } value ? value : null;
+
+    public string? Text(string name) => variable(name)?.Trim() is { Length: > 0 } value ? value : null;
+
+    public string[] List(string name) =>
+        Text(name)?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) ?? [];
+
+    public int? Number(string name, int min, int max)
+    {
+        if (Text(name) is not { } text)
+            return null;
+        if (int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var value) && value >= min && value <= max)
+            return value;
+        Reject(name, $"is \"{text}\"; use a whole number from {min} to {max}.");
+        return null;
+    }
+
+    /// <param name="complaint">Follows the variable's name, and says what is allowed. It must hold no secret.</param>
+    public void Reject(string name, string complaint) => _errors.Add($"{name} {complaint}");
+}

@@ -1,0 +1,37 @@
+using OpenCode.Client;
+
+namespace OpenCodeRelayMcp.Transports;
+
+/// <summary>One registered OpenCode server. Equal endpoints share a client, so a heartbeat must not change one.</summary>
+/// <param name="Source">Where it was found, safe to show: <c>local</c>, <c>direct</c> or a relay's address.</param>
+/// <param name="Launch">Equal only for one and the same launch, on whatever port its tunnel comes back.</param>
+internal sealed record Endpoint(string Name, string Source, string Launch, IRoute Route)
+{
+    public string? Hostname { get; init; }
+
+    /// <summary>The directory that the registration claims; not always OpenCode's own spelling of it.</summary>
+    public string? Directory { get; init; }
+
+    public string? Fingerprint { get; init; }
+
+    /// <summary>This instance's own, from its key file or URL.</summary>
+    public Credentials? Credentials { get; init; }
+
+    /// <summary>Why nothing may be sent here, if so: its relay is down, or a newer registration has its port.</summary>
+    public string? Blocked { get; init; }
+}
+
+/// <summary>The way to one server. Implementations compare by value.</summary>
+internal interface IRoute
+{
+    /// <summary>Holds no credentials.</summary>
+    Uri BaseUrl { get; }
+
+    /// <summary>Opens the byte stream that HTTP, or TLS for an https URL, runs over.</summary>
+    /// <exception cref="System.Net.Sockets.SocketException">With <c>ConnectionRefused</c> only when the port itself refused.</exception>
+    /// <exception cref="IOException">Any other failure; its message is shown to the user.</exception>
+    ValueTask<Stream> ConnectAsync(CancellationToken cancellation);
+
+    /// <summary>Told that the port refused a connection. Removes the registration if it is old enough, and says whether it did.</summary>
+    ValueTask<bool> PruneAsync(CancellationToken cancellation);
+}

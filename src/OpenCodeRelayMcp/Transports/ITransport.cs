@@ -1,0 +1,18 @@
+namespace OpenCodeRelayMcp.Transports;
+
+/// <summary>One way to find OpenCode servers and open connections to them. It never speaks to OpenCode itself.</summary>
+internal interface ITransport : IAsyncDisposable
+{
+    /// <summary>
+    /// What is registered now. Every tool call starts here, concurrently, so it must be cheap and must not wait
+    /// for a source that is known to be down. A broken source is a <see cref="Problem"/>, never an exception.
+    /// </summary>
+    Task<Discovery> DiscoverAsync(CancellationToken cancellation);
+}
+
+internal sealed record Discovery(IReadOnlyList<Endpoint> Endpoints, IReadOnlyList<Problem> Problems);
+
+/// <summary>Something that a person should fix: a relay that is down, a broken file, an open folder.</summary>
+/// <param name="Text">One sentence or two: what is wrong, where, and the cure.</param>
+/// <param name="HidesInstances">True when the source could not be read, so that instances may be missing.</param>
+internal sealed record Problem(string Text, bool HidesInstances = false);
