@@ -17,4 +17,7 @@ public sealed record Registration(string Name, int Port)
 
     /// <summary>How OpenCode identified itself to the launcher. Whatever answers on the port must identify the same way.</summary>
     public string? Fingerprint { get; init; }
+
+    /// <summary>The user name that goes with the key file's password, where it is not OpenCode's default.</summary>
+    public string? Username { get; init; }
 }
