@@ -1,0 +1,125 @@
+using System.Diagnostics;
+using System.Net;
+using System.Net.Sockets;
+using System.Text.Json;
+using System.Text.Json.Serialization.Metadata;
+
+namespace OpenCode.Client.Http;
+
+/// <summary>One request and its reply, under a deadline, with every way that it can fail turned into a fault.</summary>
+internal sealed class Exchange(Link link, Route route, CancellationToken cancellation) : IDisposable
+{
+    private readonly CancellationTokenSource _deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+    private HttpResponseMessage? _response;
+
+    public CancellationToken Token => _deadline.Token;
+
+    private HttpResponseMessage Response => _response ?? throw new InvalidOperationException("Nothing was sent yet.");
+
+    public string? Header(string name) => Response.Headers.TryGetValues(name, out var values) ? values.FirstOrDefault() : null;
+
+    public Task SendAsync(string url, object? body) => GuardAsync(async () =>
+    {
+        _deadline.CancelAfter(route.Patience);
+        _response = await link.TransmitAsync(route, url, body, Token);
+        if (!_response.IsSuccessStatusCode)
+            throw await ExplainStatusAsync();
+        if (_response.Content.Headers.ContentType?.MediaType == "text/html")
+            throw OpenCodeException.NotOpenCode("answers with an HTML page");
+        return true;
+    });
+
+    public Task<T> ReadAsync<T>(JsonTypeInfo<T> type) => GuardAsync(async () =>
+        await JsonSerializer.DeserializeAsync(await OpenBodyAsync(Limits.WholeReply), type, Token) ?? throw new JsonException());
+
+    /// <summary>Reads the reply to its end, so that the connection can be used again.</summary>
+    public Task DiscardAsync() => GuardAsync(async () =>
+    {
+        await (await OpenBodyAsync(Limits.WholeReply)).CopyToAsync(Stream.Null, 256, Token);
+        return true;
+    });
+
+    public async Task<ClippedJsonStream> OpenBodyAsync(TimeSpan longest)
+    {
+        var opened = Stopwatch.GetTimestamp();
+        return new Body(await Response.Content.ReadAsStreamAsync(Token), route.IsBulky, () =>
+        {
+            if (Stopwatch.GetElapsedTime(opened) > longest)
+                throw new OpenCodeException(Fault.TooLarge, $"its reply had not ended after {longest.TotalSeconds:0} s");
+            link.Heard();
+            _deadline.CancelAfter(route.Patience);
+        });
+    }
+
+    public async Task<T> GuardAsync<T>(Func<Task<T>> step)
+    {
+        try
+        {
+            return await step();
+        }
+        catch (Exception failure) when (failure is HttpRequestException or IOException or JsonException or InvalidDataException
+            or OperationCanceledException or ObjectDisposedException)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            if (!_deadline.IsCancellationRequested)
+                throw Explain(failure);
+            link.DropConnections();
+            throw new OpenCodeException(Fault.Silent, $"it did not answer within {route.Patience.TotalSeconds:0} s; its machine may be asleep");
+        }
+    }
+
+    public void Dispose()
+    {
+        _response?.Dispose();
+        _deadline.Dispose();
+    }
+
+    private static OpenCodeException Explain(Exception failure) => failure switch
+    {
+        HttpRequestException { InnerException: SocketException { SocketErrorCode: SocketError.ConnectionRefused } } =>
+            new(Fault.Refused, "its port refuses connections, so its tunnel or OpenCode is down", failure) { NeverSent = true },
+        HttpRequestException { HttpRequestError: HttpRequestError.SecureConnectionError } =>
+            new(Fault.Unreachable, $"TLS failed, so check its certificate: {failure.GetBaseException().Message}", failure) { NeverSent = true },
+        HttpRequestException { HttpRequestError: HttpRequestError.ConnectionError or HttpRequestError.NameResolutionError } =>
+            new(Fault.Unreachable, $"no connection could be made: {(failure.InnerException ?? failure).Message}", failure) { NeverSent = true },
+        HttpRequestException { HttpRequestError: HttpRequestError.InvalidResponse or HttpRequestError.ConfigurationLimitExceeded } =>
+            OpenCodeException.NotOpenCode("does not answer in HTTP", failure),
+        JsonException or InvalidDataException =>
+            OpenCodeException.NotOpenCode($"answers with malformed or unexpected JSON, or JSON nested deeper than {Limits.JsonDepth}", failure),
+        _ => new(Fault.Unreachable, "the connection broke before it had answered", failure),
+    };
+
+    private async Task<OpenCodeException> ExplainStatusAsync() => (int)Response.StatusCode switch
+    {
+        401 or 403 => new(Fault.Unauthorized, link.HasCredentials
+            ? $"it rejected the password (HTTP {(int)Response.StatusCode})"
+            : $"it needs a password (HTTP {(int)Response.StatusCode})"),
+        < 400 => OpenCodeException.NotOpenCode("answers with a redirect, which is never followed"),
+        var status and (502 or 504 or >= 520) => new(Fault.Unreachable, $"a proxy in front of it cannot reach it (HTTP {status})"),
+        var status => new(
+            Response.StatusCode == HttpStatusCode.NotFound ? Fault.NotFound : Fault.Rejected,
+            $"it answered HTTP {status}{(await ReadErrorAsync() is { } reason ? $": {reason}" : "")}"),
+    };
+
+    private async Task<string?> ReadErrorAsync()
+    {
+        try
+        {
+            return (await JsonSerializer.DeserializeAsync(await OpenBodyAsync(Limits.Silence), SharedJson.Default.ErrorWire, Token))?.Reason;
+        }
+        catch (JsonException)
+        {
+            return null;
+        }
+    }
+
+    private sealed class Body(Stream source, Func<string, bool>? isBulky, Action heard) : ClippedJsonStream(source, Limits.StringBytes, isBulky)
+    {
+        protected override async ValueTask<int> ReadSourceAsync(Memory<byte> buffer, CancellationToken cancellation)
+        {
+            var read = await base.ReadSourceAsync(buffer, cancellation);
+            heard();
+            return read;
+        }
+    }
+}

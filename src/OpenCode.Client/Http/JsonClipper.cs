@@ -1,0 +1,114 @@
+using System.Buffers;
+using System.Text;
+
+namespace OpenCode.Client.Http;
+
+/// <summary>
+/// Copies JSON, shortening long strings on the way, so that one huge value costs no memory and spoils nothing
+/// around it. The framework's reader cannot do this: it needs each string whole.
+/// </summary>
+/// <param name="isBulky">Given the dotted path of a long string, says whether its start is enough.</param>
+internal sealed class JsonClipper(int stringLimit, Func<string, bool>? isBulky)
+{
+    /// <summary>Bytes kept of a bulky string, and of any string once a document has used its allowance.</summary>
+    public const int ShortString = 2048;
+
+    private const long Allowance = 48L * Limits.Megabyte;
+    private const long MostKept = 64L * Limits.Megabyte;
+    private const long MostSeen = 512L * Limits.Megabyte;
+
+    private readonly List<string?> _keys = [];
+    private readonly byte[] _stringStart = new byte[32];
+    private bool _inString;
+    private bool _afterBackslash;
+    private int _hexDigitsLeft;
+    private long _length;
+    private long _limit;
+    private long _dropped;
+    private long _kept;
+    private long _seen;
+
+    public void Copy(ReadOnlySpan<byte> input, ArrayBufferWriter<byte> output)
+    {
+        var before = output.WrittenCount;
+        _seen += input.Length;
+        while (!input.IsEmpty)
+            input = input[(_inString ? CopyString(input, output) : CopyStructure(input, output))..];
+        _kept += output.WrittenCount - before;
+        if (_kept > MostKept || _seen > MostSeen)
+        {
+            var limit = (_kept > MostKept ? MostKept : MostSeen) / Limits.Megabyte;
+            throw new OpenCodeException(Fault.TooLarge, $"its reply is endless or over the limit of {limit} MB");
+        }
+    }
+
+    /// <summary>Renews the size limits, for a stream of many documents.</summary>
+    public void StartDocument() => _kept = _seen = 0;
+
+    private int CopyStructure(ReadOnlySpan<byte> input, ArrayBufferWriter<byte> output)
+    {
+        var at = input.IndexOfAny("\"{}:"u8);
+        var used = at < 0 ? input.Length : at + 1;
+        output.Write(input[..used]);
+        switch (input[used - 1])
+        {
+            case (byte)'"':
+                (_inString, _length, _dropped, _limit) = (true, 0, 0, ShortString);
+                break;
+            case (byte)'{' when _keys.Count > Limits.JsonDepth * 64:
+                throw new OpenCodeException(Fault.TooLarge, $"its reply is nested deeper than the limit of {Limits.JsonDepth}");
+            case (byte)'{':
+                _keys.Add(null);
+                break;
+            case (byte)'}' when _keys.Count > 0:
+                _keys.RemoveAt(_keys.Count - 1);
+                break;
+            case (byte)':' when _keys.Count > 0 && isBulky is not null:
+                _keys[^1] = Encoding.UTF8.GetString(_stringStart, 0, (int)Math.Min(_length, _stringStart.Length));
+                break;
+        }
+
+        return used;
+    }
+
+    private int CopyString(ReadOnlySpan<byte> input, ArrayBufferWriter<byte> output)
+    {
+        var first = input[0];
+        var inEscape = _afterBackslash || _hexDigitsLeft > 0;
+        if (first == '\n' || (first == '"' && !inEscape))
+        {
+            // A line break ends a string too, so that a stray quote spoils one line of a stream and no more.
+            if (_dropped > 0)
+                output.Write(Encoding.UTF8.GetBytes($" [... {_dropped} more bytes are over the size limit]"));
+            output.Write(input[..1]);
+            (_inString, _afterBackslash, _hexDigitsLeft) = (false, false, 0);
+            return 1;
+        }
+
+        var betweenCharacters = !inEscape && (first & 0xC0) != 0x80;
+        if (_length >= _limit && _limit == ShortString && _dropped == 0 && betweenCharacters)
+            _limit = LimitForLongString();
+        var dropping = _dropped > 0 || (_length >= _limit && betweenCharacters);
+
+        var run = inEscape || first == '\\' ? 1 : input.IndexOfAny("\"\\\n"u8) is > 0 and var stop ? stop : input.Length;
+        if (!dropping)
+            run = (int)Math.Clamp(_limit - _length, 1, run);
+        _hexDigitsLeft = _afterBackslash && first == 'u' ? 4 : Math.Max(0, _hexDigitsLeft - 1);
+        _afterBackslash = !inEscape && first == '\\';
+
+        if (dropping)
+        {
+            _dropped += run;
+            return run;
+        }
+
+        if (_length < _stringStart.Length)
+            input[..Math.Min(run, _stringStart.Length - (int)_length)].CopyTo(_stringStart.AsSpan((int)_length));
+        output.Write(input[..run]);
+        _length += run;
+        return run;
+    }
+
+    private long LimitForLongString() =>
+        isBulky?.Invoke(string.Join('.', _keys)) == true ? ShortString + 1 : Math.Clamp(Allowance - _kept, ShortString + 1, stringLimit);
+}

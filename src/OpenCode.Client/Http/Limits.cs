@@ -1,0 +1,25 @@
+namespace OpenCode.Client.Http;
+
+internal static class Limits
+{
+    public const int Megabyte = 1024 * 1024;
+
+    /// <summary>Bytes kept of one JSON string.</summary>
+    public const int StringBytes = 32 * Megabyte;
+
+    public const int JsonDepth = 128;
+
+    public static readonly TimeSpan Silence = TimeSpan.FromSeconds(10);
+
+    /// <summary>For routes that copy a session, run git or load providers.</summary>
+    public static readonly TimeSpan SlowWork = TimeSpan.FromSeconds(40);
+
+    /// <summary>Two of the slowest heartbeats, and a little.</summary>
+    public static readonly TimeSpan StreamSilence = TimeSpan.FromSeconds(35);
+
+    /// <summary>For a route that answers when a whole turn is over. Its caller gives up much sooner.</summary>
+    public static readonly TimeSpan WholeTurn = TimeSpan.FromDays(1);
+
+    /// <summary>Ends a reply that drips in for ever.</summary>
+    public static readonly TimeSpan WholeReply = TimeSpan.FromSeconds(120);
+}

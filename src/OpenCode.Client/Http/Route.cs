@@ -1,0 +1,72 @@
+using System.Globalization;
+using System.Net.Http.Headers;
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Serialization.Metadata;
+
+namespace OpenCode.Client.Http;
+
+/// <summary>A route as data, so that a test can hold each one against OpenCode's OpenAPI document.</summary>
+/// <param name="Template">A path and query with <c>{name}</c> holes, filled in order. A null drops its query parameter.</param>
+internal record Route(HttpMethod Method, string Template)
+{
+    public JsonTypeInfo? Body { get; init; }
+
+    public JsonTypeInfo? Reply { get; init; }
+
+    /// <summary>How long the server may stay silent, before its answer and within it.</summary>
+    public TimeSpan Patience { get; init; } = Limits.Silence;
+
+    /// <summary>Given the dotted path of a long string in the reply, says whether its start is enough.</summary>
+    public Func<string, bool>? IsBulky { get; init; }
+
+    public string Fill(params ReadOnlySpan<object?> arguments)
+    {
+        var url = new StringBuilder();
+        var halves = Template.Split('?');
+        var next = 0;
+        foreach (var segment in halves[0].Split('/', StringSplitOptions.RemoveEmptyEntries))
+        {
+            var value = segment[0] == '{' ? Escape(arguments[next++]) : segment;
+            if (value is null or "" or "." or "..")
+                throw new OpenCodeException(Fault.NotFound, "that is not an id") { NeverSent = true };
+            url.Append('/').Append(value);
+        }
+
+        var separator = '?';
+        foreach (var parameter in halves.Length > 1 ? halves[1].Split('&') : [])
+        {
+            var hole = parameter.IndexOf('{', StringComparison.Ordinal);
+            if (hole < 0)
+                url.Append(separator).Append(parameter);
+            else if (Escape(arguments[next++]) is { } value)
+                url.Append(separator).Append(parameter, 0, hole).Append(value);
+            else
+                continue;
+            separator = '&';
+        }
+
+        return url.ToString();
+    }
+
+    public HttpContent? Content(object? body)
+    {
+        if (Method == HttpMethod.Get)
+            return null;
+
+        // Always a body: the HTTP stack silently repeats a request without one when its connection closes.
+        var bytes = Body is null ? "{}"u8.ToArray() : JsonSerializer.SerializeToUtf8Bytes(body, Body);
+        return new ByteArrayContent(bytes) { Headers = { ContentType = new MediaTypeHeaderValue("application/json") } };
+    }
+
+    private static string? Escape(object? argument) =>
+        argument is null ? null : Uri.EscapeDataString(Convert.ToString(argument, CultureInfo.InvariantCulture) ?? "");
+}
+
+internal sealed record Route<TReply> : Route
+{
+    public Route(HttpMethod method, string template, JsonTypeInfo<TReply> reply)
+        : base(method, template) => Reply = TypedReply = reply;
+
+    public JsonTypeInfo<TReply> TypedReply { get; }
+}

@@ -1,0 +1,9 @@
+namespace OpenCode.Client;
+
+/// <summary>What one OpenCode process is doing. Another process on the same sessions has its own.</summary>
+/// <param name="Requests">Only those that a running tool call is still waiting on.</param>
+public sealed record Activity(IReadOnlyList<BusySession> Busy, IReadOnlyList<Request> Requests);
+
+public sealed record BusySession(string Id, Retry? Retry = null);
+
+public sealed record Retry(string Reason, int Attempt, DateTimeOffset Next);

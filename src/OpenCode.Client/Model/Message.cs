@@ -1,0 +1,69 @@
+namespace OpenCode.Client;
+
+public enum MessageKind
+{
+    /// <summary>What a person or a caller asked.</summary>
+    Prompt,
+
+    /// <summary>One step of the agent's answer.</summary>
+    Reply,
+
+    /// <summary>What OpenCode told the agent on its own account.</summary>
+    Note,
+
+    /// <summary>The record that a turn ended, where the version keeps one.</summary>
+    End,
+}
+
+public sealed record Message(string Id, MessageKind Kind, DateTimeOffset Created, IReadOnlyList<Part> Parts)
+{
+    /// <summary>The message that a reply answers. Null where that is simply the prompt before it.</summary>
+    public string? PromptId { get; init; }
+
+    /// <summary>The <see cref="Prompt.Mark"/> that a prompt was sent with.</summary>
+    public string? Mark { get; init; }
+
+    /// <summary>What the next prompt must repeat, where the session does not record it.</summary>
+    public Selection Selection { get; init; }
+
+    /// <summary>Asks for, or holds, a summary of the conversation; never part of an answer.</summary>
+    public bool IsCompaction { get; init; }
+
+    /// <summary>False while the message can still change.</summary>
+    public bool Completed { get; init; } = true;
+
+    /// <summary>Set when the agent has nothing more to do after this message.</summary>
+    public Ending? Ending { get; init; }
+
+    /// <summary>The latest time recorded anywhere in the message.</summary>
+    public DateTimeOffset Touched { get; init; } = Created;
+
+    public Usage Usage { get; init; }
+
+    public IReadOnlyList<string> ChangedFiles { get; init; } = [];
+
+    public string Text => string.Join("\n\n", Parts.OfType<TextPart>().Select(part => part.Text).Where(text => text.Length > 0));
+}
+
+public enum EndingKind
+{
+    Finished,
+    Failed,
+    Aborted,
+}
+
+public sealed record Ending(EndingKind Kind, string? Reason = null)
+{
+    /// <summary>Null for a finish reason after which the agent goes on.</summary>
+    internal static Ending? OfFinish(string? reason) => reason switch
+    {
+        null or "tool-calls" or "unknown" or "error" => null,
+        "length" => new(EndingKind.Finished, "the model reached its output limit, so the reply breaks off"),
+        "content-filter" => new(EndingKind.Failed, "the provider's content filter stopped the reply"),
+        _ => new(EndingKind.Finished),
+    };
+}
+
+/// <param name="Messages">Newest first.</param>
+/// <param name="Older">Null on the last page.</param>
+public sealed record MessagePage(IReadOnlyList<Message> Messages, string? Older);

@@ -1,0 +1,37 @@
+namespace OpenCode.Client;
+
+public enum Fault
+{
+    /// <summary>Nothing listens on the port.</summary>
+    Refused,
+
+    /// <summary>The connection could not be made, or broke.</summary>
+    Unreachable,
+
+    /// <summary>Connected, but no answer came in time.</summary>
+    Silent,
+    Unauthorized,
+    NotOpenCode,
+
+    /// <summary>OpenCode answers, but not the one that was expected.</summary>
+    WrongInstance,
+    TooLarge,
+    NotFound,
+
+    /// <summary>OpenCode understood the request and turned it down.</summary>
+    Rejected,
+}
+
+/// <param name="message">A clause that can follow an instance's name and a colon. It holds no secret.</param>
+public sealed class OpenCodeException(Fault fault, string message, Exception? cause = null) : Exception(message, cause)
+{
+    public Fault Fault { get; } = fault;
+
+    /// <summary>True only when it is certain that no byte of the request left this machine.</summary>
+    public bool NeverSent { get; init; }
+
+    public bool IsLinkFault => Fault is Fault.Refused or Fault.Unreachable or Fault.Silent;
+
+    internal static OpenCodeException NotOpenCode(string behaviour, Exception? cause = null) =>
+        new(Fault.NotOpenCode, $"what answers there is not a working OpenCode: it {behaviour}", cause);
+}

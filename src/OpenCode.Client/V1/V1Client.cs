@@ -1,0 +1,144 @@
+using OpenCode.Client.Http;
+
+namespace OpenCode.Client.V1;
+
+internal sealed class V1Client(Link link, string version) : IOpenCode
+{
+    private const int MostSessionsListed = 10_000;
+
+    private string? _directory;
+
+    public string Version { get; private set; } = version;
+
+    public bool IgnoresRepeatedPrompts => false;
+
+    public static async Task<IOpenCode> ConnectAsync(Link link, CancellationToken cancellation) =>
+        new V1Client(link, (await link.GetAsync(V1Routes.Health, cancellation)).Version);
+
+    public bool LooksLikeSessionId(string text) => WireValues.IsSessionId(text);
+
+    public async Task<Identity> IdentifyAsync(CancellationToken cancellation)
+    {
+        // Only a first call can rely on the version that detection has just read.
+        var (health, paths, project) = await Concurrently.All(
+            _directory is null ? Task.FromResult(new HealthWire(true, Version)) : link.GetAsync(V1Routes.Health, cancellation),
+            link.GetAsync(V1Routes.Paths, [null], cancellation),
+            link.GetAsync(V1Routes.Project, cancellation));
+        (Version, _directory) = (health.Version, paths.Directory);
+
+        // No route names the machine, but the millisecond at which it first saw the project is as good.
+        return Identity.Of(paths.Directory, $"{paths.Home} {project.Time.Created:0}");
+    }
+
+    public async Task<string> ResolveDirectoryAsync(string directory, CancellationToken cancellation) =>
+        (await link.GetAsync(V1Routes.Paths, [directory], cancellation)).Directory;
+
+    public async Task<Catalog> GetCatalogAsync(CancellationToken cancellation)
+    {
+        var (agents, providers, commands) = await Concurrently.All(
+            link.GetAsync(V1Routes.Agents, cancellation), link.GetAsync(V1Routes.Providers, cancellation), link.GetAsync(V1Routes.Commands, cancellation));
+        return new(
+            [.. agents.Where(agent => agent.Hidden != true && agent.Mode != "subagent").Select(agent => new CatalogEntry(agent.Name, agent.Description))],
+            [.. providers.Providers.SelectMany(provider => provider.Models.Keys.Select(model => new ModelRef(provider.Id, model)))],
+            [.. commands.Select(command => new CatalogEntry(command.Name, command.Description))]);
+    }
+
+    public async Task<IReadOnlyList<Session>> ListSessionsAsync(int limit, CancellationToken cancellation)
+    {
+        var directory = _directory ?? (await IdentifyAsync(cancellation)).Directory;
+
+        // The route cannot leave archived sessions out, so ask for more when they fill the list.
+        for (var asked = limit; ; asked *= 10)
+        {
+            var listed = await link.GetAsync(V1Routes.Sessions, [directory, asked], cancellation);
+            var open = listed.FindAll(session => session.Time.Archived is null or 0);
+            if (open.Count >= limit || listed.Count < asked || asked >= MostSessionsListed)
+                return [.. open.Take(limit).Select(V1Mapping.ToSession)];
+        }
+    }
+
+    public async Task<Session> GetSessionAsync(string sessionId, CancellationToken cancellation) =>
+        (await link.GetAsync(V1Routes.Session, [sessionId], cancellation)).ToSession();
+
+    public async Task<Session> CreateSessionAsync(CancellationToken cancellation) =>
+        (await link.CallAsync(V1Routes.CreateSession, [], null, cancellation)).ToSession();
+
+    public async Task<Session> ForkAsync(string sessionId, CancellationToken cancellation) =>
+        (await link.CallAsync(V1Routes.Fork, [sessionId], null, cancellation)).ToSession();
+
+    public async Task<MessagePage> GetMessagesAsync(string sessionId, int limit, string? page, bool withToolOutput, CancellationToken cancellation)
+    {
+        var route = withToolOutput ? V1Routes.FullMessages : V1Routes.Messages;
+
+        // A limit of 0 would return the whole session.
+        using var exchange = await link.OpenAsync(route, [sessionId, Math.Max(1, limit), page], null, cancellation);
+        var messages = await exchange.ReadAsync(route.TypedReply);
+        return new([.. messages.Select(V1Mapping.ToMessage).Reverse()], exchange.Header("x-next-cursor"));
+    }
+
+    public async Task<IReadOnlyList<Todo>> GetTodosAsync(string sessionId, CancellationToken cancellation) =>
+        [.. (await link.GetAsync(V1Routes.Todos, [sessionId], cancellation)).Select(todo => new Todo(todo.Content, todo.Status))];
+
+    public async Task<IReadOnlyList<FileChange>> GetChangesAsync(string sessionId, string promptId, CancellationToken cancellation) =>
+        [.. (await link.GetAsync(V1Routes.Diff, [sessionId, promptId], cancellation)).Select(V1Mapping.ToChange)];
+
+    public async Task<Activity> GetActivityAsync(bool expectRequests, CancellationToken cancellation)
+    {
+        var (statuses, early) = await Concurrently.Both(
+            link.GetAsync(V1Routes.Status, cancellation), expectRequests ? ListRequestsAsync(cancellation) : Task.FromResult<Request[]>([]));
+        BusySession[] busy = [.. statuses.Where(entry => entry.Value.Type != "idle").Select(entry => entry.Value.ToBusy(entry.Key))];
+        var listed = expectRequests || busy.Length == 0 ? early : await ListRequestsAsync(cancellation);
+        return new(busy, await PendingRequests.KeepLiveAsync(
+            listed, busy, async (session, message) => (await link.GetAsync(V1Routes.Message, [session, message], cancellation)).ToMessage()));
+    }
+
+    public async Task<IEventSubscription> SubscribeAsync(CancellationToken cancellation) =>
+        new EventSubscription(await link.OpenAsync(V1Routes.Events, [], null, cancellation), new V1Events().Translate);
+
+    public Task PromptAsync(Session session, Prompt prompt, CancellationToken cancellation)
+    {
+        // Without an agent the prompt would run as "build", whatever the session used. OpenCode makes the
+        // message id: one made here, by another clock, can be ignored or set the model looping.
+        var (agent, model) = prompt.Selection;
+        var modelBody = model is null ? null : new ModelBody(model.Provider, model.Id);
+        return prompt.Kind switch
+        {
+            PromptKind.Text => link.SendAsync(
+                V1Routes.Prompt, [session.Id], new PromptBody([new("text", prompt.Text, new(prompt.Mark))], agent, modelBody, model?.Variant), cancellation),
+            PromptKind.Command => link.SendAsync(
+                V1Routes.Command, [session.Id], new CommandBody(prompt.Command, prompt.Text, agent, model?.ToString(), model?.Variant), cancellation),
+            _ => link.SendAsync(V1Routes.Compact, [session.Id], modelBody, cancellation),
+        };
+    }
+
+    public Task AbortAsync(string sessionId, CancellationToken cancellation) => link.SendAsync(V1Routes.Abort, [sessionId], null, cancellation);
+
+    public Task AnswerAsync(Request request, Answer answer, CancellationToken cancellation) => (request, answer) switch
+    {
+        (_, Answers answers) => link.SendAsync(V1Routes.AnswerQuestion, [request.Id], new AnswersBody(answers.PerQuestion), cancellation),
+        (QuestionRequest, _) => link.SendAsync(V1Routes.DismissQuestion, [request.Id], null, cancellation),
+        _ => link.SendAsync(V1Routes.AnswerPermission, [request.Id], new PermissionBody(WireValues.Decision(answer), (answer as Rejection)?.Reason), cancellation),
+    };
+
+    public Task UndoFromAsync(string sessionId, string? promptId, CancellationToken cancellation) => promptId is null
+        ? link.SendAsync(V1Routes.Unrevert, [sessionId], null, cancellation)
+        : link.SendAsync(V1Routes.Revert, [sessionId], new RevertWire(promptId), cancellation);
+
+    public async Task<bool> ShowSessionAsync(string sessionId, CancellationToken cancellation)
+    {
+        await link.SendAsync(V1Routes.SelectSession, [], new SelectSessionBody(sessionId), cancellation);
+        return true;
+    }
+
+    public async Task<bool> ShowToastAsync(string text, CancellationToken cancellation)
+    {
+        await link.SendAsync(V1Routes.Toast, [], new ToastBody(text, "warning", 10_000), cancellation);
+        return true;
+    }
+
+    private async Task<Request[]> ListRequestsAsync(CancellationToken cancellation)
+    {
+        var (permissions, questions) = await Concurrently.Both(link.GetAsync(V1Routes.Permissions, cancellation), link.GetAsync(V1Routes.Questions, cancellation));
+        return [.. permissions.Select(V1Mapping.ToRequest), .. questions.Select(V1Mapping.ToRequest)];
+    }
+}

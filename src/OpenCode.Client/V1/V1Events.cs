@@ -1,0 +1,45 @@
+using System.Text.Json;
+
+namespace OpenCode.Client.V1;
+
+/// <summary>Translates the events of one subscription.</summary>
+internal sealed class V1Events
+{
+    // Reasoning deltas look exactly like text deltas; only their part tells.
+    private readonly HashSet<string> _reasoningParts = [];
+
+    public TurnEvent? Translate(string _, ReadOnlySpan<byte> data) =>
+        JsonSerializer.Deserialize(data, V1Json.Default.EventWire) is { Properties: { } properties } wire && Translate(wire.Type, properties) is { } translated
+            ? translated with { EventId = wire.Id }
+            : null;
+
+    private TurnEvent? Translate(string type, EventPropertiesWire properties) => (type, properties) switch
+    {
+        ("message.updated", { Info: { Role: "assistant", Time.Completed: null, Summary.ValueKind: not JsonValueKind.True } info }) =>
+            new ReplyStarted(info.SessionID, info.Id, info.ParentID),
+        ("message.part.updated", { Part: { } part }) => Translate(part),
+        ("message.part.delta", { SessionID: { } session, MessageID: { } message, PartID: { } part, Field: "text", Delta: { } text }) =>
+            _reasoningParts.Contains(part) ? new Stirred(session) : new TextDelta(session, message, part, text),
+        ("session.status", { SessionID: { } session, Status: { } status }) => status.Type == "busy" ? new SessionBusy(session) : new StateChanged(session),
+        ("session.error", { SessionID: { } session, Error: { } error }) when !error.IsAbort() => new ErrorRaised(session, error.Reason()),
+        ("permission.asked" or "question.asked", { SessionID: { } session }) => new StateChanged(session),
+        _ => null,
+    };
+
+    private TurnEvent Translate(PartWire part)
+    {
+        if (part is { Type: "reasoning", Time.End: null })
+            _reasoningParts.Add(part.Id);
+        else
+            _reasoningParts.Remove(part.Id);
+
+        return part switch
+        {
+            { Type: "text", Metadata.RelayMark: { } mark } => new PromptStored(part.SessionID, part.MessageID, mark),
+            { Type: "text", Synthetic: false, Ignored: false, Time.End: not null } => new TextEnded(part.SessionID, part.MessageID, part.Id, part.Text ?? ""),
+            { Type: "text", Synthetic: false, Ignored: false, Time: not null } => new TextStarted(part.SessionID, part.MessageID, part.Id),
+            { Type: "tool", State: { Status: not "pending" } state } => new ToolStarted(part.SessionID, part.MessageID, part.ToToolCall(state)),
+            _ => new Stirred(part.SessionID),
+        };
+    }
+}

@@ -1,0 +1,146 @@
+using OpenCode.Client.Http;
+
+namespace OpenCode.Client.V2;
+
+internal sealed class V2Client(Link link, InfoWire detected) : IOpenCode
+{
+    private const int LargestPage = 200;
+
+    private InfoWire _info = detected;
+    private string? _directory;
+    private string[] _lastBusy = [];
+
+    public string Version => _info.Version;
+
+    public bool IgnoresRepeatedPrompts => true;
+
+    public static async Task<IOpenCode> ConnectAsync(Link link, CancellationToken cancellation) =>
+        new V2Client(link, await link.GetAsync(V2Routes.Info, cancellation));
+
+    public bool LooksLikeSessionId(string text) => WireValues.IsSessionId(text);
+
+    public async Task<Identity> IdentifyAsync(CancellationToken cancellation)
+    {
+        // Only a first call can rely on what detection has just read.
+        var (info, location) = await Concurrently.Both(
+            _directory is null ? Task.FromResult(_info) : link.GetAsync(V2Routes.Info, cancellation),
+            link.GetAsync(V2Routes.Location, [null], cancellation));
+        (_info, _directory) = (info, location.Directory);
+        return Identity.Of(location.Directory, info.Hostname ?? "");
+    }
+
+    public async Task<string> ResolveDirectoryAsync(string directory, CancellationToken cancellation) =>
+        (await link.GetAsync(V2Routes.Location, [directory], cancellation)).Directory;
+
+    public async Task<Catalog> GetCatalogAsync(CancellationToken cancellation)
+    {
+        var (agents, commands) = await Concurrently.Both(link.GetAsync(V2Routes.Agents, cancellation), link.GetAsync(V2Routes.Commands, cancellation));
+
+        // Only the agent list waits for plugins to load, and they may add models.
+        var models = await link.GetAsync(V2Routes.Models, cancellation);
+        return new(
+            [.. agents.Data.Where(agent => !agent.Hidden && agent.Mode != "subagent").Select(agent => new CatalogEntry(agent.Id, agent.Description))],
+            [.. models.Data.Where(model => model.Enabled).Select(model => new ModelRef(model.ProviderID, model.Id))],
+            [.. commands.Data.Select(command => new CatalogEntry(command.Name, command.Description))]);
+    }
+
+    public async Task<IReadOnlyList<Session>> ListSessionsAsync(int limit, CancellationToken cancellation)
+    {
+        var directory = _directory ?? (await IdentifyAsync(cancellation)).Directory;
+        return [.. (await link.GetAsync(V2Routes.Sessions, [directory, limit], cancellation)).Data.Select(V2Mapping.ToSession)];
+    }
+
+    public async Task<Session> GetSessionAsync(string sessionId, CancellationToken cancellation) =>
+        (await link.GetAsync(V2Routes.Session, [sessionId], cancellation)).Data.ToSession();
+
+    public async Task<Session> CreateSessionAsync(CancellationToken cancellation) =>
+        (await link.CallAsync(V2Routes.CreateSession, [], null, cancellation)).Data.ToSession();
+
+    public async Task<Session> ForkAsync(string sessionId, CancellationToken cancellation) =>
+        (await link.CallAsync(V2Routes.Fork, [sessionId], null, cancellation)).Data.ToSession();
+
+    public async Task<MessagePage> GetMessagesAsync(string sessionId, int limit, string? page, bool withToolOutput, CancellationToken cancellation)
+    {
+        // Each turn also has an idle entry, which the caller does not count.
+        var asked = Math.Clamp(limit + (limit / 2) + 1, 1, LargestPage);
+        var listed = await link.GetAsync(withToolOutput ? V2Routes.FullMessages : V2Routes.Messages, [sessionId, asked, page], cancellation);
+
+        // The last page has a cursor too.
+        return new([.. listed.Data.Select(V2Mapping.ToMessage)], listed.Data.Count < asked ? null : listed.Cursor?.Next);
+    }
+
+    // This dialect has no to-do list.
+    public Task<IReadOnlyList<Todo>> GetTodosAsync(string sessionId, CancellationToken cancellation) => Task.FromResult<IReadOnlyList<Todo>>([]);
+
+    public async Task<IReadOnlyList<FileChange>> GetChangesAsync(string sessionId, string promptId, CancellationToken cancellation) =>
+        [.. (await link.GetAsync(V2Routes.Diff, [sessionId, promptId], cancellation)).Data.Select(V2Mapping.ToChange)];
+
+    public async Task<Activity> GetActivityAsync(bool expectRequests, CancellationToken cancellation)
+    {
+        // A retry shows only on a session's newest message. What was busy last time is asked in the same round trip.
+        var (active, early, guessed) = await Concurrently.All(
+            link.GetAsync(V2Routes.Active, cancellation),
+            expectRequests ? ListRequestsAsync(cancellation) : Task.FromResult<Request[]>([]),
+            Task.WhenAll((expectRequests ? _lastBusy : []).Select(session => DescribeBusyAsync(session, cancellation))));
+        var ids = _lastBusy = [.. active.Data.Keys];
+        var (busy, listed) = await Concurrently.Both(
+            Task.WhenAll(ids.Select(async id => Array.Find(guessed, session => session.Id == id) ?? await DescribeBusyAsync(id, cancellation))),
+            expectRequests || ids.Length == 0 ? Task.FromResult(early) : ListRequestsAsync(cancellation));
+        return new(busy, await PendingRequests.KeepLiveAsync(
+            listed, busy, async (session, message) => (await link.GetAsync(V2Routes.Message, [session, message], cancellation)).Data.ToMessage()));
+    }
+
+    public async Task<IEventSubscription> SubscribeAsync(CancellationToken cancellation) =>
+        new EventSubscription(await link.OpenAsync(V2Routes.Events, [], null, cancellation), new V2Events().Translate);
+
+    public async Task PromptAsync(Session session, Prompt prompt, CancellationToken cancellation)
+    {
+        var (agent, model) = prompt.Selection;
+        if (agent is not null && agent != session.Selection.Agent)
+            await link.SendAsync(V2Routes.SwitchAgent, [session.Id], new AgentBody(agent), cancellation);
+        if (model is not null && model != session.Selection.Model)
+            await link.SendAsync(V2Routes.SwitchModel, [session.Id], new ModelBody(new(model.Provider, model.Id, model.Variant)), cancellation);
+
+        await (prompt.Kind switch
+        {
+            PromptKind.Text => link.SendAsync(V2Routes.Prompt, [session.Id], new PromptBody(MessageId(prompt), prompt.Text, new(prompt.Mark)), cancellation),
+            PromptKind.Command => link.SendAsync(V2Routes.Command, [session.Id], new CommandBody(prompt.Command, prompt.Text), cancellation),
+            _ => link.SendAsync(V2Routes.Compact, [session.Id], new CompactBody(MessageId(prompt)), cancellation),
+        });
+    }
+
+    public Task AbortAsync(string sessionId, CancellationToken cancellation) => link.SendAsync(V2Routes.Interrupt, [sessionId], null, cancellation);
+
+    public Task AnswerAsync(Request request, Answer answer, CancellationToken cancellation)
+    {
+        var reason = (answer as Rejection)?.Reason;
+        return (request, answer) switch
+        {
+            (QuestionRequest form, Answers answers) => link.SendAsync(V2Routes.AnswerForm, [form.SessionId, form.Id], answers.ToFormBody(form), cancellation),
+            (QuestionRequest form, _) => link.SendAsync(V2Routes.CancelForm, [form.SessionId, form.Id, reason], null, cancellation),
+            _ => link.SendAsync(V2Routes.AnswerPermission, [request.SessionId, request.Id], new PermissionBody(WireValues.Decision(answer), reason), cancellation),
+        };
+    }
+
+    public Task UndoFromAsync(string sessionId, string? promptId, CancellationToken cancellation) => promptId is null
+        ? link.SendAsync(V2Routes.ClearRevert, [sessionId], null, cancellation)
+        : link.SendAsync(V2Routes.StageRevert, [sessionId], new StageBody(promptId, Files: true), cancellation);
+
+    // This dialect has no route to its TUI.
+    public Task<bool> ShowSessionAsync(string sessionId, CancellationToken cancellation) => Task.FromResult(false);
+
+    public Task<bool> ShowToastAsync(string text, CancellationToken cancellation) => Task.FromResult(false);
+
+    /// <summary>The same for each attempt, and in OpenCode's own form: it sorts after the session's messages whatever this machine's clock says.</summary>
+    private static string MessageId(Prompt prompt) =>
+        $"msg_{((prompt.After.ToUnixTimeMilliseconds() + 1) << 12) & 0xFFFF_FFFF_FFFF:x12}{prompt.Mark[^14..]}";
+
+    private async Task<BusySession> DescribeBusyAsync(string sessionId, CancellationToken cancellation) =>
+        new(sessionId, (await link.GetAsync(V2Routes.Messages, [sessionId, 1, null], cancellation).UnlessMissing())?.Data.FirstOrDefault()?.ToRetry());
+
+    private async Task<Request[]> ListRequestsAsync(CancellationToken cancellation)
+    {
+        var (permissions, forms) = await Concurrently.Both(link.GetAsync(V2Routes.Permissions, cancellation), link.GetAsync(V2Routes.Forms, cancellation));
+        return [.. permissions.Data.Select(V2Mapping.ToRequest), .. forms.Data.Select(V2Mapping.ToRequest)];
+    }
+}
