@@ -1,1 +1,30 @@
-return 0;
+using OpenCodeConnected;
+using OpenCodeConnected.Commands;
+using OpenCodeConnected.Startup;
+using OpenCodeConnected.State;
+using OpenCodeConnected.Terminal;
+
+try
+{
+    var invocation = Invocation.Parse(args);
+    if (invocation.Verb is Verb.Help or Verb.Version)
+    {
+        Output.Line(invocation.Verb is Verb.Help ? Usage.Help : Usage.Version);
+        return 0;
+    }
+
+    var settings = await Settings.ReadAsync(Environment.GetEnvironmentVariable);
+    var state = new StateFolder(settings.StateFolder);
+    return invocation.Verb switch
+    {
+        Verb.Status => await StatusCommand.RunAsync(settings, state),
+        Verb.Sessions => await SessionsCommand.RunAsync(state),
+        Verb.Cleanup => await CleanupCommand.RunAsync(settings, state),
+        _ => await Launch.RunAsync(invocation, settings, state),
+    };
+}
+catch (UserError error)
+{
+    Output.Error(error.Message);
+    return error.ExitCode;
+}

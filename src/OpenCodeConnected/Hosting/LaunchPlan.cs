@@ -1,0 +1,42 @@
+using OpenCode.Client;
+using OpenCodeConnected.Processes;
+using OpenCodeConnected.Startup;
+
+namespace OpenCodeConnected.Hosting;
+
+/// <summary>Which processes make up one OpenCode, and with what arguments. All that differs between its versions is here.</summary>
+/// <param name="Server">Serves the port. It is the TUI too, where one process can be both.</param>
+/// <param name="Tui">Started once the server answers.</param>
+internal sealed record LaunchPlan(Command Server, Command? Tui)
+{
+    /// <summary>The oldest release seen to run its own TUI under a password. 1.2.27 exits with "Unauthorized", but can attach.</summary>
+    private static readonly Version TuiTakesPassword = new(1, 19, 5);
+
+    public static Credentials? CredentialsFor(Version version, bool protect, Settings settings) =>
+        settings.Password is not null || protect || version.Major >= 2
+            // A GUID comes from the system's secure generator, without loading OpenSSL as the crypto classes do.
+            ? new(settings.Username, settings.Password ?? $"{Guid.NewGuid():N}{Guid.NewGuid():N}")
+            : null;
+
+    public static LaunchPlan For(string program, Version version, OpenCodeArguments arguments, bool headless, int port, Credentials? credentials)
+    {
+        Command OpenCode(params IReadOnlyList<string> words) => new(program, words)
+        {
+            Variables = new() { ["OPENCODE_SERVER_PASSWORD"] = credentials?.Password, ["OPENCODE_SERVER_USERNAME"] = credentials?.Username },
+        };
+
+        string[] listen = ["--port", $"{port}", .. arguments.ForServer];
+        string[] folder = arguments.Folder is null ? [] : [arguments.Folder];
+        if (headless)
+            return new(OpenCode(["serve", .. listen, .. arguments.Others]) with { Folder = arguments.Folder }, null);
+        if (version.Major < 2 && (credentials is null || version >= TuiTakesPassword))
+            return new(OpenCode([.. folder, .. listen, .. arguments.Others]), null);
+
+        var url = LocalServer.Address(port).OriginalString;
+        return new(
+            OpenCode(["serve", .. listen]) with { Folder = arguments.Folder, Detached = true },
+            version.Major < 2
+                ? OpenCode(["attach", url, .. arguments.Others]) with { Folder = arguments.Folder }
+                : OpenCode([.. folder, "--server", url, .. arguments.Others]));
+    }
+}

@@ -1,0 +1,50 @@
+using System.Net;
+using System.Net.Sockets;
+using OpenCodeConnected.State;
+
+namespace OpenCodeConnected.Hosting;
+
+/// <summary>The port for OpenCode. It is reserved too, since OpenCode takes seconds to bind it and a sibling could choose it meanwhile.</summary>
+internal sealed record LocalPort(int Number, Reservation Reservation) : IDisposable
+{
+    public const int First = 4096;
+    public const int Last = 5095;
+
+    /// <summary>A port in use is refused here, or whatever answers on it would be registered.</summary>
+    public static LocalPort Take(int? wanted, StateFolder state)
+    {
+        int[] candidates = wanted is { } only ? [only] : [.. Enumerable.Range(First, Last - First + 1)];
+        Random.Shared.Shuffle(candidates);
+        foreach (var port in candidates)
+        {
+            if (IsFree(port) && Reservation.TryTake(state, $"port-{port}") is { } reservation)
+                return new(port, reservation);
+        }
+        throw new UserError(
+            wanted is null
+                ? $"No port from {First} to {Last} is free on 127.0.0.1. Name another with --port."
+                : $"Port {wanted} is in use or not allowed. Choose another, or leave --port out for a free one.",
+            UserError.Failed);
+    }
+
+    public static bool Refuses(int port) => !Succeeds(socket => socket.Connect(IPAddress.Loopback, port));
+
+    public void Dispose() => Reservation.Dispose();
+
+    // Binding is not proof enough: macOS allows it while another program listens on every address.
+    private static bool IsFree(int port) => Succeeds(socket => socket.Bind(new IPEndPoint(IPAddress.Loopback, port))) && Refuses(port);
+
+    private static bool Succeeds(Action<Socket> attempt)
+    {
+        using var socket = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp) { SendTimeout = 1000 };
+        try
+        {
+            attempt(socket);
+            return true;
+        }
+        catch (SocketException)
+        {
+            return false;
+        }
+    }
+}

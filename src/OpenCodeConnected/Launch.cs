@@ -1,0 +1,92 @@
+using OpenCodeConnected.Hosting;
+using OpenCodeConnected.Processes;
+using OpenCodeConnected.Registering;
+using OpenCodeConnected.Startup;
+using OpenCodeConnected.State;
+using OpenCodeConnected.Terminal;
+
+namespace OpenCodeConnected;
+
+/// <summary>Runs OpenCode, and keeps it registered for as long as it runs.</summary>
+internal sealed class Launch(Invocation invocation, Settings settings, StateFolder state, string program, Signals signals)
+{
+    private readonly OpenCodeArguments _arguments = OpenCodeArguments.Parse(invocation.ForOpenCode);
+    private readonly KnownVersion _version = new(program, state);
+    private bool _answered;
+
+    public static async Task<int> RunAsync(Invocation invocation, Settings settings, StateFolder state)
+    {
+        var program = Installation.Find(settings.OpenCodeBin, Environment.GetEnvironmentVariable("PATH"), Settings.Home);
+        using var signals = new Signals();
+        if (invocation.Headless || invocation.Protect || !OpenCodeArguments.AreAnotherCommand(invocation.ForOpenCode))
+            return await new Launch(invocation, settings, state, program, signals).RunAsync();
+
+        signals.LeaveKeyboardToChild = true;
+        await using var child = new Child(new Command(program, invocation.ForOpenCode));
+        await Task.WhenAny(child.Exited, signals.StopRequested);
+        return await child.StopAsync();
+    }
+
+    private async Task<int> RunAsync()
+    {
+        var remembered = _version.Remembered;
+        var exitCode = await RunAsync(remembered ?? await _version.AskAsync(signals.StopRequested));
+
+        // A version manager's shim stays the same file when the OpenCode behind it changes.
+        var mayBeStale = remembered is not null && exitCode is > 0 and < 128 && !_answered && !signals.StopRequested.IsCompleted;
+        return mayBeStale && await _version.AskAsync(signals.StopRequested) is var actual && actual != remembered ? await RunAsync(actual) : exitCode;
+    }
+
+    private async Task<int> RunAsync(Version version)
+    {
+        var headless = invocation.Headless || _arguments.Headless;
+        var folder = _arguments.Folder ?? Environment.CurrentDirectory;
+        var credentials = LaunchPlan.CredentialsFor(version, invocation.Protect, settings);
+        var log = new Log(state, credentials?.Password, echo: headless);
+        using var port = LocalPort.Take(_arguments.Port, state);
+        using var server = new LocalServer(port.Number, credentials);
+        using var ending = new CancellationTokenSource();
+        var registered = Task.CompletedTask;
+
+        async Task RegisterAsync(Task answered)
+        {
+            var machine = new ThisMachine(state);
+            var record = new LaunchRecord(
+                machine.NewLaunchId(), Environment.ProcessId, settings.NameFor(folder), folder, port.Number, settings.Ssh is not null, settings.Username);
+            using var own = new OwnRecord(state, record, credentials?.Password);
+            log.Write($"Started OpenCode {version} in {folder} on port {port.Number}.");
+            machine.ForgetTheKilled();
+
+            await answered;
+            _answered = true;
+            _version.Remember(KnownVersion.Parse(server.Version!));
+            await using var instance = await Instance.WatchAsync(server, record, credentials, log, ending.Token);
+            await using var report = new Report(own, log, headless ? null : server);
+            using var name = new NameClaim(record.Name, settings.RegistryFolder, state);
+            await new Supervisor(settings, instance, name, report).RunAsync(ending.Token);
+        }
+
+        // Begun only after OpenCode has been spawned, so that none of it delays the TUI.
+        Task Answering()
+        {
+            var answered = server.WaitUntilItAnswersAsync(ending.Token);
+            registered = RegisterAsync(answered);
+            return answered;
+        }
+
+        try
+        {
+            var plan = LaunchPlan.For(program, version, _arguments, headless, port.Number, credentials);
+            var exitCode = await RunningOpenCode.RunAsync(plan, headless, Answering, ending.Cancel, signals, log);
+            log.Write($"OpenCode ended with exit code {exitCode}.");
+            return exitCode;
+        }
+        finally
+        {
+            await ending.CancelAsync();
+            await registered.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            if (registered.Exception?.InnerException is { } error)
+                log.Write($"Registration stopped: {error}");
+        }
+    }
+}

@@ -1,0 +1,22 @@
+namespace OpenCodeConnected.Processes;
+
+/// <param name="Program">A full path.</param>
+internal sealed record Command(string Program, IReadOnlyList<string> Arguments)
+{
+    /// <summary>Changes to the launcher's own environment; null removes a variable.</summary>
+    public Dictionary<string, string?> Variables { get; init; } = [];
+
+    public string? Folder { get; init; }
+
+    /// <summary>In a session of its own, on pipes: it cannot prompt or print on the terminal, and Ctrl-C and Ctrl-Z miss it.</summary>
+    public bool Detached { get; init; }
+
+    public static Command Shell(params IReadOnlyList<string> arguments) => new("/bin/sh", arguments) { Detached = true };
+
+    /// <summary>One of the shell scripts that are built into the program.</summary>
+    public static string Script(string fileName)
+    {
+        using var reader = new StreamReader(typeof(Command).Assembly.GetManifestResourceStream(fileName)!);
+        return reader.ReadToEnd();
+    }
+}

@@ -1,0 +1,123 @@
+using System.Threading.Channels;
+using OpenCodeConnected.Processes;
+using OpenCodeConnected.Tunnel;
+
+namespace OpenCodeConnected.Registering;
+
+internal sealed record Answer(string Word, string Rest)
+{
+    public bool Ok => Word is "ok";
+}
+
+/// <summary>A conversation with <c>registrar.sh</c>, which runs beside the registry: here, or on the relay at the far end of ssh.</summary>
+internal sealed class Registrar : IAsyncDisposable
+{
+    public static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
+
+    /// <summary>Reads the script from its first line of input. It means the same to every login shell, csh and fish included.</summary>
+    private const string Bootstrap = "read -r mark script && eval \"$(printf %b \"$script\")\"";
+
+    /// <summary>Sets answers apart from whatever a login script prints.</summary>
+    private const string Mark = "opencode-relay:";
+
+    // gcloud, a jump host or a hardware key can make a login slow.
+    private static readonly TimeSpan LoginPatience = TimeSpan.FromSeconds(45);
+    private static readonly TimeSpan PatienceAfterWake = TimeSpan.FromSeconds(1.5);
+
+    // As a comment, the line is harmless to a forced command, which has its own copy.
+    private static readonly string ScriptLine = "# " + Command.Script("registrar.sh").Replace("\\", "\\\\").Replace("\n", "\\n") + "\n";
+
+    private readonly Child _child;
+    private readonly Tail _errors;
+    private readonly SshCommand? _ssh;
+    private readonly Channel<Answer> _answers = Channel.CreateBounded<Answer>(16);
+    private bool _open;
+
+    public Registrar(SshCommand? ssh, Forward? forward = null)
+    {
+        _ssh = ssh;
+        _child = new Child(ssh?.Running($"sh -c '{Bootstrap}'", forward) ?? Command.Shell("-c", Bootstrap));
+        _errors = new Tail(_child.Process.Errors, SshTrouble.IsWorthKeeping);
+        Ended = Task.WhenAny(ReadAnswersAsync(), _child.Exited);
+    }
+
+    public Task Ended { get; }
+
+    /// <summary>Once this is cancelled, the machine has slept and the link is probably dead, so an answer must come quickly.</summary>
+    public CancellationToken Woke { get; set; }
+
+    public string LastError => _errors.SoFar is [.., var last] ? last : "";
+
+    /// <summary>ssh hears about its forward before the script starts, and exits if that failed: an answer proves the port is bound.</summary>
+    public async Task OpenAsync(string folder, CancellationToken ct)
+    {
+        if (await ExchangeAsync(ScriptLine, LoginPatience, ct) is not { Word: "ready", Rest: "1" })
+            throw new Trouble(Setback.Refused, "The relay's forced command is another version of registrar.sh. Install this version's copy there.");
+        _open = (await AskAsync(["folder", folder], ct)).Ok;
+        // Unless the user's own options told ssh to carry on.
+        if (SshTrouble.ForwardFailed(_errors.SoFar))
+            throw SshTrouble.Explain(_errors.SoFar, null);
+    }
+
+    /// <param name="request">A verb and its fields, none with a line break. An empty request just takes the next answer.</param>
+    public Task<Answer> AskAsync(string[] request, CancellationToken ct) => ExchangeAsync(string.Concat(request.Select(line => line + "\n")), Patience, ct);
+
+    public async Task<Trouble> WhyItEndedAsync()
+    {
+        await Task.WhenAny(_child.Exited, Task.Delay(500));
+        var exitCode = await _child.StopAsync();
+        var lines = await _errors.LastAsync();
+        return _ssh is null
+            ? new Trouble(Setback.Unreachable, $"The shell that keeps the registration ended with exit code {exitCode}. {LastError}")
+            : SshTrouble.Explain(lines, exitCode);
+    }
+
+    /// <param name="release">Wait for the files to go, briefly: over a dead link they go when the relay notices.</param>
+    public async Task CloseAsync(bool release)
+    {
+        _answers.Writer.TryComplete();
+        await _child.Process.Input.DisposeAsync();
+        if (release && _open)
+            await Task.WhenAny(Ended, Task.Delay(TimeSpan.FromSeconds(2)));
+        await _child.DisposeAsync();
+    }
+
+    public async ValueTask DisposeAsync() => await CloseAsync(release: true);
+
+    private async Task<Answer> ExchangeAsync(string text, TimeSpan patience, CancellationToken ct)
+    {
+        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(ct);
+        deadline.CancelAfter(patience);
+        await using var hurry = Woke.Register(() => deadline.CancelAfter(PatienceAfterWake));
+        try
+        {
+            await Pipes.TryWriteAsync(_child.Process.Input, text, deadline.Token);
+            return await _answers.Reader.ReadAsync(deadline.Token);
+        }
+        catch (ChannelClosedException)
+        {
+            throw await WhyItEndedAsync();
+        }
+        catch (OperationCanceledException) when (!ct.IsCancellationRequested)
+        {
+            var when = Woke.IsCancellationRequested ? "after this machine woke" : $"for {patience.TotalSeconds:0} s";
+            throw new Trouble(Setback.Silent, _ssh is null
+                ? $"The registry folder did not respond {when}. Check its disk."
+                : $"The relay was silent {when}. Check the network. {LastError}");
+        }
+    }
+
+    private async Task ReadAnswersAsync()
+    {
+        await foreach (var line in Pipes.LinesAsync(_child.Process.Output))
+        {
+            var start = line.IndexOf(Mark, StringComparison.Ordinal);
+            if (start < 0)
+                continue;
+            var parts = line[(start + Mark.Length)..].Split(' ', 2);
+            if (await _answers.Writer.WaitToWriteAsync())
+                _answers.Writer.TryWrite(new(parts[0], parts is [_, var rest] ? rest : ""));
+        }
+        _answers.Writer.TryComplete();
+    }
+}

@@ -1,0 +1,107 @@
+using System.Diagnostics;
+using OpenCodeConnected.Startup;
+using OpenCodeConnected.Tunnel;
+
+namespace OpenCodeConnected.Registering;
+
+/// <summary>Keeps the instance registered, through a tunnel if there is a relay: one attempt, and a loop around it that never gives up.</summary>
+internal sealed class Supervisor(Settings settings, Instance instance, NameClaim name, Report report)
+{
+    /// <summary>With <see cref="Registrar.Patience"/>, this bounds how long a silent link goes unnoticed.</summary>
+    private static readonly TimeSpan Heartbeat = TimeSpan.FromSeconds(5);
+
+    /// <summary>The server takes a file that is 60 s old for abandoned.</summary>
+    private const int BeatsPerRewrite = 3;
+
+    private Forward? _forward = settings.Ssh is null ? null : Forward.To(instance.LocalPort);
+    private long? _registeredAt;
+
+    public async Task RunAsync(CancellationToken ct)
+    {
+        using var wake = new WakeWatch(TimeProvider.System);
+        var backoff = new Backoff();
+        while (true)
+        {
+            _registeredAt = null;
+            if (await AttemptAsync(wake, ct) is not { } trouble)
+                continue;
+            _forward = _forward?.After(trouble.Setback);
+            var woke = wake.Next;
+            await PauseAsync(backoff.After(trouble.Setback, _registeredAt is { } at ? Stopwatch.GetElapsedTime(at) : null), woke, ct);
+            ct.ThrowIfCancellationRequested();
+            if (woke.IsCancellationRequested)
+                backoff.Reset();
+        }
+    }
+
+    private static async Task PauseAsync(TimeSpan pause, CancellationToken woke, CancellationToken ct)
+    {
+        using var either = CancellationTokenSource.CreateLinkedTokenSource(woke, ct);
+        await Task.Delay(pause, either.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    }
+
+    /// <returns>Null if the next attempt can follow at once.</returns>
+    private async Task<Trouble?> AttemptAsync(WakeWatch wake, CancellationToken ct)
+    {
+        Registrar? registrar = null;
+        try
+        {
+            registrar = new Registrar(settings.Ssh, _forward) { Woke = wake.Next };
+            await registrar.OpenAsync(settings.RegistryFolder, ct);
+            if (_forward is not null && instance.Password is null)
+                await RequireLoopbackAsync(registrar, _forward.RelayPort, ct);
+            if (_forward is not { Decoy: true })
+                await StayRegisteredAsync(registrar, wake, ct);
+            _forward = Forward.To(instance.LocalPort);
+            return null;
+        }
+        catch (Exception error) when (!ct.IsCancellationRequested)
+        {
+            // Running out of processes or descriptors passes too.
+            var trouble = error as Trouble ?? new Trouble(Setback.Refused, error.Message);
+            report.Failed(trouble);
+            return trouble;
+        }
+        finally
+        {
+            if (registrar is not null)
+                await registrar.CloseAsync(release: ct.IsCancellationRequested);
+        }
+    }
+
+    private async Task RequireLoopbackAsync(Registrar registrar, int port, CancellationToken ct)
+    {
+        var addresses = (await registrar.AskAsync(["listeners", $"{port}"], ct)).Rest.Split(' ', StringSplitOptions.RemoveEmptyEntries);
+        if (addresses.Length == 0)
+            report.Note($"The relay does not show where port {port} is bound. Make sure that its sshd does not have \"GatewayPorts yes\".");
+        if (!addresses.All(Listeners.IsLoopback))
+        {
+            throw new Trouble(
+                Setback.Exposed,
+                "The relay opened the port to its whole network and this instance has no password, so the tunnel was closed. "
+                + "Set \"GatewayPorts no\" in the relay's sshd_config, or start with --protect.");
+        }
+    }
+
+    private async Task StayRegisteredAsync(Registrar registrar, WakeWatch wake, CancellationToken ct)
+    {
+        var (port, connectedAt) = (_forward?.RelayPort ?? instance.LocalPort, DateTimeOffset.UtcNow);
+        var written = instance.At(port, connectedAt);
+        for (var beat = 0; ; beat++)
+        {
+            // Taken before asking, so that a wake in between is not missed.
+            var woke = wake.Next;
+            var current = instance.At(port, connectedAt);
+            if (beat % BeatsPerRewrite == 0 || current != written || !(await registrar.AskAsync(["check"], ct)).Ok)
+                await report.RegisteredAsync(await name.RegisterAsync(registrar, written = current, instance.Password, ct), port, ct);
+            _registeredAt ??= Stopwatch.GetTimestamp();
+
+            registrar.Woke = woke;
+            using var either = CancellationTokenSource.CreateLinkedTokenSource(woke, ct);
+            await registrar.Ended.WaitAsync(Heartbeat, either.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            ct.ThrowIfCancellationRequested();
+            if (registrar.Ended.IsCompleted)
+                throw await registrar.WhyItEndedAsync();
+        }
+    }
+}

@@ -1,0 +1,53 @@
+using System.Text;
+using OpenCode.Client;
+using OpenCodeConnected.Tunnel;
+using OpenCodeRelay.Registry;
+
+namespace OpenCodeConnected.Startup;
+
+/// <param name="Ssh">None means that the registry is on this machine.</param>
+/// <param name="Password">The user's own, from the environment.</param>
+internal sealed record Settings(
+    SshCommand? Ssh, string RegistryFolder, string? InstanceName, string? OpenCodeBin, string Username, string? Password, string StateFolder)
+{
+    /// <summary>Leaves room for a suffix such as "-2".</summary>
+    public const int MaxNameLength = RegistrationFormat.MaxNameLength - 8;
+
+    public static string Home => Environment.GetFolderPath(Environment.SpecialFolder.UserProfile, Environment.SpecialFolderOption.DoNotVerify);
+
+    public static async Task<Settings> ReadAsync(Func<string, string?> variable)
+    {
+        string? Text(string name) => variable(name)?.Trim() is { Length: > 0 } value ? value : null;
+
+        var ssh = Text("RELAY_SSH_CMD") is { } command ? new SshCommand(command) : null;
+        var folder = Text("RELAY_REGISTRY_DIR") ?? RegistryNames.DefaultFolder;
+        var name = Text("INSTANCE_NAME");
+        var password = variable("OPENCODE_SERVER_PASSWORD") is { Length: > 0 } secret ? secret : null;
+
+        List<string> errors = [];
+        if (ssh is not null && !await ssh.IsWellFormedAsync())
+            errors.Add("RELAY_SSH_CMD is not one shell command; check its quotes. An example: ssh -i '/my keys/relay' user@relay");
+        if (folder.Any(char.IsControl))
+            errors.Add("RELAY_REGISTRY_DIR holds a control character; use a plain path.");
+        if (name?.Length > MaxNameLength)
+            errors.Add($"INSTANCE_NAME has {name.Length} characters; use at most {MaxNameLength}.");
+        if (password is not null && (password.AsSpan().ContainsAny('\r', '\n') || Encoding.UTF8.GetByteCount(password) >= KeyFormat.MaxBytes))
+            errors.Add($"OPENCODE_SERVER_PASSWORD must be one line of less than {KeyFormat.MaxBytes} bytes.");
+        if (errors.Count > 0)
+            throw new UserError(string.Join('\n', errors));
+
+        var state = Text("XDG_STATE_HOME") is ['/', ..] xdg ? xdg : Path.Combine(Home, ".local", "state");
+        return new(
+            ssh, folder, name, Text("OPENCODE_BIN"), Text("OPENCODE_SERVER_USERNAME") ?? Credentials.DefaultUsername, password,
+            Path.Combine(state, "opencode-connected"));
+    }
+
+    public string NameFor(string folder)
+    {
+        var name = InstanceName ?? $"{Environment.MachineName}-{Path.GetFileName(folder)}";
+        return name.Trim();
+    }
+
+    // A record would otherwise print the password.
+    public override string ToString() => nameof(Settings);
+}

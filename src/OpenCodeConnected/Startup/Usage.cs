@@ -1,0 +1,33 @@
+using System.Reflection;
+using OpenCodeRelay.Registry;
+
+namespace OpenCodeConnected.Startup;
+
+internal static class Usage
+{
+    public const string Help = $$"""
+        Runs OpenCode and registers it, here or on an SSH relay, so that opencode-relay-mcp can reach it.
+
+        Usage:
+          opencode-connected [--headless] [--protect] [[--] arguments for opencode]
+          opencode-connected status | sessions | cleanup
+
+          --headless  run OpenCode's server with no TUI
+          --protect   give OpenCode 1 a random password (OpenCode 2 always has one)
+          --version   print the launcher's version ("-- --version" prints OpenCode's)
+          --help      print this ("-- --help" prints OpenCode's)
+
+          status      show this machine's launchers, and check OpenCode and the relay
+          sessions    list their recent sessions
+          cleanup     remove this machine's dead registrations
+
+        Environment:
+          RELAY_SSH_CMD       a command that acts like ssh, such as "ssh user@relay" (default: register locally)
+          RELAY_REGISTRY_DIR  the registry folder, here or on the relay (default: {{RegistryNames.DefaultFolder}})
+          INSTANCE_NAME       the name to register (default: {hostname}-{folder name})
+          OPENCODE_BIN        the opencode program (default: on PATH, or in its usual folders)
+        """;
+
+    public static string Version =>
+        "opencode-connected " + typeof(Usage).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion.Split('+')[0];
+}

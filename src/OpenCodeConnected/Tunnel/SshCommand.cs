@@ -1,0 +1,42 @@
+using OpenCodeConnected.Processes;
+
+namespace OpenCodeConnected.Tunnel;
+
+/// <summary>RELAY_SSH_CMD. A shell reads it, so quotes, ~ and variables mean what they do at a prompt. It may hold a secret, and is never shown.</summary>
+internal sealed class SshCommand(string text)
+{
+    // ssh keeps the first value of an -o option but the last of a flag, so flags are used where the user's choice must lose.
+    private static readonly string[] Options =
+    [
+        "-T",                       // gcloud asks for a terminal, which would echo what is sent
+        "-S", "none",               // through a ControlMaster the forward would outlive the launcher
+        "-v",                       // undoes -q, which hides why a login failed
+        "-a", "-x",                 // a login that lasts for weeks should not lend the relay an agent or a display
+        "-o", "BatchMode=yes",
+        "-o", "ConnectTimeout=10",
+        "-o", "ExitOnForwardFailure=yes",
+        "-o", "RemoteCommand=none",
+        "-o", "ServerAliveInterval=30", // keeps the link open while the launcher is suspended
+    ];
+
+    // gcloud needs its trailing "--"; ssh itself would take the options after one for the remote command.
+    private string Script =>
+        $"exec env {(Path.GetFileName(text.Split(' ')[0]) is "ssh" && text.EndsWith(" --", StringComparison.Ordinal) ? text[..^3] : text)} \"$@\"";
+
+    public async Task<bool> IsWellFormedAsync()
+    {
+        // As the words of a loop, anything but one simple command is a syntax error, and so is a comment that would swallow the options.
+        using var check = new Spawned(Command.Shell("-n", "-c", $"for word in {text} x; do :; done"));
+        return await check.Exited == 0;
+    }
+
+    public Command Running(string remoteCommand, Forward? forward)
+    {
+        string[] forwarding = forward is null ? ["-o", "ClearAllForwardings=yes"] : ["-o", "ClearAllForwardings=no", "-R", forward.Argument];
+        return Command.Shell(["-c", Script, "sh", .. Options, .. forwarding, remoteCommand]) with
+        {
+            // A jump host's ssh does not inherit BatchMode, and would open a password window at each attempt.
+            Variables = new() { ["SSH_ASKPASS_REQUIRE"] = Environment.GetEnvironmentVariable("SSH_ASKPASS_REQUIRE") ?? "never", ["OPENCODE_SERVER_PASSWORD"] = null },
+        };
+    }
+}
