@@ -2,8 +2,6 @@ using OpenCode.Client;
 
 namespace OpenCodeConnected.Hosting;
 
-internal sealed record Identity(string Directory, string? Fingerprint);
-
 /// <summary>An OpenCode on this machine's loopback. Every question has a deadline, and a failure is a value.</summary>
 internal sealed class LocalServer(int port, Credentials? credentials) : IDisposable
 {
@@ -32,8 +30,7 @@ internal sealed class LocalServer(int port, Credentials? credentials) : IDisposa
         }
     }
 
-    public Task<Identity?> IdentifyAsync(CancellationToken ct) =>
-        AskAsync(async (openCode, token) => await openCode.IdentifyAsync(token) is var it ? new Identity(it.Directory, it.Fingerprint) : null, ct)!;
+    public Task<Identity?> IdentifyAsync(CancellationToken ct) => AskAsync((openCode, token) => openCode.IdentifyAsync(token), ct);
 
     public Task ToastAsync(string text, CancellationToken ct) => AskAsync((openCode, token) => openCode.ShowToastAsync(text, token), ct);
 
