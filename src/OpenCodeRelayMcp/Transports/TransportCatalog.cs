@@ -1,6 +1,7 @@
 using Microsoft.Extensions.Logging;
 using OpenCodeRelayMcp.Transports.Direct;
 using OpenCodeRelayMcp.Transports.LocalRelay;
+using OpenCodeRelayMcp.Transports.SshRelay;
 
 namespace OpenCodeRelayMcp.Transports;
 
@@ -13,6 +14,7 @@ internal static class TransportCatalog
     private static readonly (string Name, Func<SettingsReader, Func<ILoggerFactory, ITransport>> Read)[] Known =
     [
         (Default, LocalRelayTransport.Read),
+        ("ssh-relay", SshRelayTransport.Read),
         ("direct", DirectTransport.Read),
     ];
 

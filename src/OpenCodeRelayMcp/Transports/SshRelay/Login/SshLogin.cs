@@ -1,0 +1,102 @@
+using System.Net.Sockets;
+using OpenCodeRelayMcp.Transports.SshRelay.Channels;
+using Renci.SshNet;
+using Renci.SshNet.Common;
+using Renci.SshNet.Messages.Transport;
+
+namespace OpenCodeRelayMcp.Transports.SshRelay.Login;
+
+/// <summary>One login to a relay.</summary>
+internal sealed class SshLogin(SshAddress address, SshSettings settings)
+{
+    private static readonly TimeSpan StepTimeout = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan Redial = TimeSpan.FromSeconds(2);
+
+    /// <param name="silent">Called when the relay is slow to greet us.</param>
+    /// <exception cref="IOException">Its message says why.</exception>
+    public async Task<SshSession> RunAsync(Action silent, CancellationToken cancellation)
+    {
+        var (keys, knownHosts) = await OffThePool(() => (new LoginKeys(settings), new KnownHosts(address, settings.KnownHosts))).WaitAsync(cancellation);
+
+        // A dial into a dead link may hang long after the link is back, while a slow link needs its time.
+        // So earlier dials go on beside new ones, and only the first to be greeted logs in.
+        var greeted = new TaskCompletionSource<int>(TaskCreationOptions.RunContinuationsAsynchronously);
+        var dials = new List<Task<SshSession>>();
+        SshSession? session = null;
+        try
+        {
+            while (true)
+            {
+                var number = dials.Count;
+                dials.Add(OffThePool(() => Connect(keys, knownHosts, () => greeted.TrySetResult(number))));
+                var first = await Task.WhenAny([greeted.Task, .. dials, Task.Delay(Redial, cancellation)]);
+                cancellation.ThrowIfCancellationRequested();
+                if ((greeted.Task.IsCompleted ? dials[await greeted.Task] : first as Task<SshSession>) is { } decided)
+                    return session = await decided.WaitAsync(cancellation);
+                silent();
+            }
+        }
+        finally
+        {
+            greeted.TrySetResult(-1);
+            foreach (var dial in dials)
+                _ = DiscardAsync(dial, keep: session);
+        }
+    }
+
+    private static async Task DiscardAsync(Task<SshSession> dial, SshSession? keep)
+    {
+        await ((Task)dial).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (dial.IsCompletedSuccessfully && await dial is var session && session != keep)
+            session.Dispose();
+    }
+
+    // SSH.NET blocks through key exchange and authentication, even in ConnectAsync.
+    private static Task<T> OffThePool<T>(Func<T> work) =>
+        Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+
+    private SshSession Connect(LoginKeys keys, KnownHosts knownHosts, Func<bool> isFirstGreeted)
+    {
+        using var authentication = new KeyAuthentication(address.User, keys.Keys);
+        var connection = new ConnectionInfo(address.Host, address.Port, address.User, authentication) { Timeout = StepTimeout };
+        knownHosts.AskForKnownTypesFirst(connection);
+        var client = new SshClient(connection);
+        string? objection = null;
+        client.ServerIdentificationReceived += (_, _) =>
+        {
+            if (!isFirstGreeted())
+                throw new OperationCanceledException();
+        };
+        client.HostKeyReceived += (_, offered) => offered.CanTrust = (objection = knownHosts.Objection(offered)) is null;
+        try
+        {
+            client.Connect();
+            return new SshSession(client, authentication.Session!);
+        }
+        catch (Exception error)
+        {
+            client.Dispose();
+            throw objection is null ? Explain(error, keys, authenticating: authentication.Session is not null) : new LoginRefusedException(objection);
+        }
+    }
+
+    private IOException Explain(Exception error, LoginKeys keys, bool authenticating) => error switch
+    {
+        SshAuthenticationException or SshConnectionException { DisconnectReason: not (DisconnectReason.ConnectionLost or DisconnectReason.None) }
+            when authenticating || error is SshAuthenticationException =>
+            new LoginRefusedException($"it accepted no key for {address.User} ({keys.Keys.Length} offered). {keys.Notes}"
+                + "Add the public key to that user's authorized_keys, or set RELAY_SSH_KEY to one that is there"),
+        SshOperationTimeoutException => new IOException($"it did not answer within {StepTimeout.TotalSeconds} s. Check the network and RELAY_SSH_HOSTS"),
+        SocketException or SshConnectionException { DisconnectReason: DisconnectReason.ConnectionLost or DisconnectReason.None } =>
+            new IOException($"{error.Message.TrimEnd('.')}. Check that its sshd runs, and RELAY_SSH_HOSTS"),
+        _ => new LoginRefusedException($"the login failed ({error.Message.TrimEnd('.')}). Try ssh -v -p {address.Port} {address.User}@{address.Host}"),
+    };
+
+    /// <summary>Authentication is the one place where SSH.NET hands out its session.</summary>
+    private sealed class KeyAuthentication(string user, IPrivateKeySource[] keys) : PrivateKeyAuthenticationMethod(user, keys)
+    {
+        public Session? Session { get; private set; }
+
+        public override AuthenticationResult Authenticate(Session session) => base.Authenticate(Session = session);
+    }
+}

@@ -1,0 +1,40 @@
+using Microsoft.Extensions.Logging;
+
+namespace OpenCodeRelayMcp.Transports.SshRelay;
+
+/// <summary><c>ssh-relay</c>: the registries and tunnelled ports of other machines, each through one SSH connection.</summary>
+internal sealed class SshRelayTransport : ITransport
+{
+    private readonly CancellationTokenSource _stop = new();
+    private readonly List<RemoteRelay> _relays = [];
+    private readonly List<Task> _supervisors = [];
+
+    public SshRelayTransport(SshSettings settings, ILoggerFactory logs)
+    {
+        var (log, stop) = (logs.CreateLogger("ssh-relay"), _stop.Token);
+        foreach (var address in settings.Relays)
+        {
+            var supervisor = new RelaySupervisor(address, settings, log);
+            _relays.Add(new(address, settings.Folder, supervisor));
+            _supervisors.Add(Task.Run(() => supervisor.RunAsync(stop)));
+        }
+    }
+
+    public static Func<ILoggerFactory, ITransport> Read(SettingsReader settings)
+    {
+        var read = SshSettings.Read(settings);
+        return logs => new SshRelayTransport(read, logs);
+    }
+
+    public async Task<Discovery> DiscoverAsync(CancellationToken cancellation)
+    {
+        var found = await Task.WhenAll(_relays.Select(relay => relay.DiscoverAsync(cancellation)));
+        return found is [var only] ? only : new([.. found.SelectMany(one => one.Endpoints)], [.. found.SelectMany(one => one.Problems)]);
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await _stop.CancelAsync();
+        await Task.WhenAll(_supervisors);
+    }
+}
