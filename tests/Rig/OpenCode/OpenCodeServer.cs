@@ -1,0 +1,121 @@
+using System.Collections.Concurrent;
+using System.Text;
+
+namespace Rig;
+
+/// <summary>A real <c>opencode serve</c>, started directly.</summary>
+public sealed class OpenCodeServer : IDisposable
+{
+    public const string Username = "opencode";
+
+    private static readonly ConcurrentDictionary<string, Lazy<Task<OpenCodeServer>>> Shared = new();
+
+    private readonly Ownership _ownership;
+    private ChildProcess? _process;
+
+    private OpenCodeServer(Sandbox sandbox, string? password, Ownership ownership)
+    {
+        _ownership = ownership;
+        Sandbox = sandbox;
+        Password = password ?? (OpenCodeBinaries.IsV2(Version) ? $"password-{Guid.NewGuid():N}" : null);
+        Http = ClientFor(Port, Password);
+    }
+
+    private enum Ownership
+    {
+        Process,
+        ProcessAndSandbox,
+        Shared,
+    }
+
+    public Sandbox Sandbox { get; }
+
+    public string Version => Sandbox.Version;
+
+    public string Directory => Sandbox.Directory;
+
+    public ScriptedModel Model => Sandbox.Model;
+
+    public AgentTools Tools => Sandbox.Tools;
+
+    public int Port { get; } = FreePort.Next();
+
+    public Uri Url => Http.BaseAddress!;
+
+    /// <summary>Never null on 2.x, which demands one.</summary>
+    public string? Password { get; }
+
+    /// <summary>Has the address and the password.</summary>
+    public HttpClient Http { get; }
+
+    public ChildProcess Process => _process!;
+
+    /// <summary>One per version, started on first use and ended with this process. Keep to sessions of your own on it.</summary>
+    public static Task<OpenCodeServer> SharedAsync(string version) =>
+        Shared.GetOrAdd(version, _ => new(() => new OpenCodeServer(new(version), null, Ownership.Shared).LaunchAsync())).Value;
+
+    /// <summary>In a new sandbox, which ends with it.</summary>
+    public static Task<OpenCodeServer> StartAsync(string version, string? password = null) =>
+        new OpenCodeServer(new(version), password, Ownership.ProcessAndSandbox).LaunchAsync();
+
+    public static Task<OpenCodeServer> StartAsync(Sandbox sandbox, string? password = null) =>
+        new OpenCodeServer(sandbox, password, Ownership.Process).LaunchAsync();
+
+    /// <summary>For an OpenCode that was started some other way, or is reached through another port.</summary>
+    public static HttpClient ClientFor(int port, string? password)
+    {
+        var http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new($"http://127.0.0.1:{port}"), Timeout = Wait.Deadline };
+        if (password is not null)
+            http.DefaultRequestHeaders.Authorization = new("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes($"{Username}:{password}")));
+        return http;
+    }
+
+    /// <summary>A second process on the same project and data.</summary>
+    public Task<OpenCodeServer> StartSiblingAsync() => StartAsync(Sandbox, Password);
+
+    public Task KillAsync() =>
+        _ownership == Ownership.Shared ? throw new InvalidOperationException("Other tests use the shared server. Start your own.") : Process.KillAsync();
+
+    /// <summary>On the same port, with the same data and password. Kills it first if it is running.</summary>
+    public async Task RestartAsync()
+    {
+        await KillAsync();
+        Process.Dispose();
+        await LaunchAsync();
+    }
+
+    public void Dispose()
+    {
+        if (_ownership == Ownership.Shared)
+            return;
+        Http.Dispose();
+        _process?.Dispose();
+        if (_ownership == Ownership.ProcessAndSandbox)
+            Sandbox.Dispose();
+    }
+
+    private async Task<OpenCodeServer> LaunchAsync()
+    {
+        var environment = Sandbox.Environment.With(new Variables { ["OPENCODE_SERVER_PASSWORD"] = Password });
+        _process = ChildProcess.Start(Sandbox.Binary, ["serve", "--hostname", "127.0.0.1", "--port", $"{Port}"], environment, Directory);
+        await _process.WaitForLineAsync("server listening");
+        await _process.WaitUntilAsync(HasLoadedProjectAsync, $"OpenCode {Version} to load its project");
+        return this;
+    }
+
+    // The first request about a project loads it, which takes seconds that no test should be charged for.
+    private async Task<bool> HasLoadedProjectAsync()
+    {
+        // A request made just as the port opens can hang.
+        using var deadline = new CancellationTokenSource(TimeSpan.FromSeconds(5));
+        try
+        {
+            var providers = await Http.GetStringAsync(OpenCodeBinaries.IsV2(Version) ? "/api/model" : "/config/providers", deadline.Token);
+            return providers.Contains(Sandbox.Provider, StringComparison.Ordinal);
+        }
+        catch (Exception error) when (error is HttpRequestException or OperationCanceledException)
+        {
+            return false;
+        }
+    }
+}

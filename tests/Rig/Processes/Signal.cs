@@ -1,0 +1,11 @@
+namespace Rig;
+
+public enum Signal
+{
+    Hangup,
+    Interrupt,
+    Kill,
+    Terminate,
+    Stop,
+    Continue,
+}
