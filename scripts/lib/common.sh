@@ -1,0 +1,36 @@
+# shellcheck shell=bash
+# Shared by the scripts, each of which sets $root to the checkout first. Messages go to stderr.
+
+# Without these, MSBuild and the compiler leave servers running for minutes.
+export MSBUILDDISABLENODEREUSE=1 DOTNET_CLI_USE_MSBUILD_SERVER=0 UseSharedCompilation=false
+export DOTNET_NOLOGO=1 DOTNET_CLI_TELEMETRY_OPTOUT=1 MSBUILDTERMINALLOGGER=off
+
+say() { printf '%s\n' "$*" >&2; }
+
+die() {
+  say "$@"
+  exit 1
+}
+
+have() { command -v "$1" >/dev/null 2>&1; }
+
+# MCP clients often start a server with a bare PATH, so the usual install folders are tried too.
+need_dotnet() {
+  local folder
+  have dotnet && return
+  for folder in "${DOTNET_ROOT:-}" "${HOME:-}/.dotnet" /usr/share/dotnet /usr/lib/dotnet /usr/local/share/dotnet /opt/homebrew/bin; do
+    if [ -x "$folder/dotnet" ]; then
+      PATH=$PATH:$folder
+      return
+    fi
+  done
+  die "The .NET 10 SDK is needed, and dotnet was not found."
+}
+
+# What Native AOT links with. The probe catches a compiler with no C library, and macOS's stand-ins.
+have_c_toolchain() {
+  local compiler
+  compiler=$(command -v clang || command -v gcc) || return 1
+  [ "$(uname -s)" = Darwin ] || have objcopy || have llvm-objcopy || return 1
+  echo 'int main(void) { return 0; }' | "$compiler" -x c -o /dev/null - 2>/dev/null
+}
