@@ -47,7 +47,10 @@ public sealed class ModelRequest
     public bool HasHungUp => _hungUp.Task.IsCompleted;
 
     /// <summary>A request for a title or a summary, not a part of a turn.</summary>
-    internal bool IsHousekeeping => Tools.Count == 0;
+    internal bool IsHousekeeping => Tools.Count == 0 || IsV2Compaction;
+
+    /// <summary>Unlike 1.x, 2.x offers its tools when it compacts, so only the wording tells.</summary>
+    internal bool IsV2Compaction => Prompt.Contains("into a structured summary", StringComparison.Ordinal);
 
     public Task HungUpAsync(TimeSpan? within = null) => Wait.For(_hungUp.Task, "OpenCode to hang up on the model", within);
 

@@ -9,7 +9,7 @@ namespace Rig;
 /// </summary>
 public sealed class ScriptedModel : IDisposable
 {
-    /// <summary>The answer to every request for a title or a summary. Those are not recorded.</summary>
+    /// <summary>In the answer to every request for a title or a summary. Those are not recorded.</summary>
     public const string Title = "Scripted title";
 
     /// <summary>The answer once a script has no more steps.</summary>
@@ -102,7 +102,7 @@ public sealed class ScriptedModel : IDisposable
     private Step StepFor(ModelRequest request)
     {
         if (request.IsHousekeeping)
-            return Title;
+            return request.IsV2Compaction ? $"## Objective\n- {Title}" : Title;
         var marker = _scripts.Keys.Where(marker => Has(request, marker)).MaxBy(marker => marker.Length);
         return marker is null ? $"echo: {request.Prompt}" : _scripts[marker].ElementAtOrDefault(request.StepIndex) ?? EndOfScript;
     }

@@ -40,8 +40,7 @@ public sealed class AgentTools(string version)
 
     /// <param name="todos">A status is pending, in_progress, completed or cancelled.</param>
     public ToolCall Todos(params (string Content, string Status)[] todos) =>
-        new("todowrite", new
-        {
-            todos = todos.Select((todo, index) => new { id = $"{index + 1}", content = todo.Content, status = todo.Status, priority = "medium" }),
-        });
+        _isV2
+            ? throw new NotSupportedException($"OpenCode {version} has no to-do tool.")
+            : new("todowrite", new { todos = todos.Select(todo => new { content = todo.Content, status = todo.Status, priority = "medium" }) });
 }
