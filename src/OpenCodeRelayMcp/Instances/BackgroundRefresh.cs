@@ -1,0 +1,30 @@
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+
+namespace OpenCodeRelayMcp.Instances;
+
+/// <summary>Prunes dead registrations, and learns which laptops sleep before a call has to.</summary>
+internal sealed partial class BackgroundRefresh(InstanceRegistry registry, TimeSpan interval, ILogger<BackgroundRefresh> logger) : BackgroundService
+{
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        // The first round would compete with the handshake for a small machine's cores.
+        await Task.Delay(TimeSpan.FromMilliseconds(50), registry.Time, stoppingToken);
+        while (true)
+        {
+            try
+            {
+                await registry.SurveyAsync(stoppingToken);
+            }
+            catch (Exception failure) when (!stoppingToken.IsCancellationRequested)
+            {
+                LogFailed(failure);
+            }
+
+            await Task.Delay(interval, registry.Time, stoppingToken);
+        }
+    }
+
+    [LoggerMessage(LogLevel.Error, "The background refresh failed")]
+    private partial void LogFailed(Exception failure);
+}

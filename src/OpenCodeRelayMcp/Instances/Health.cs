@@ -1,0 +1,41 @@
+using OpenCode.Client;
+
+namespace OpenCodeRelayMcp.Instances;
+
+/// <summary>In the order in which they need a person's attention.</summary>
+internal enum InstanceState
+{
+    Waiting,
+    Retrying,
+    NeedsPassword,
+    Unreachable,
+    NotAnsweringYet,
+    Busy,
+    Idle,
+}
+
+/// <summary>What one check of an instance found. A failure is a value, so that one bad instance cannot spoil a round.</summary>
+internal abstract record Health(DateTimeOffset CheckedAt)
+{
+    public abstract InstanceState State { get; }
+}
+
+/// <param name="WasSlow">It answered, but later than a listing normally waits.</param>
+internal sealed record Answering(DateTimeOffset CheckedAt, string Version, Session? Latest, Workload Workload, bool WasSlow) : Health(CheckedAt)
+{
+    public override InstanceState State => Workload.ByRoot.Select(work => work.State).Append(InstanceState.Idle).Min();
+}
+
+/// <summary>Asked, and neither an answer nor a failure has come so far.</summary>
+internal sealed record Overdue(DateTimeOffset CheckedAt) : Health(CheckedAt)
+{
+    public override InstanceState State => InstanceState.NotAnsweringYet;
+}
+
+internal sealed record Failing(DateTimeOffset CheckedAt, Fault Fault, string Reason, DateTimeOffset Since) : Health(CheckedAt)
+{
+    /// <summary>Its registration was dead and has been removed.</summary>
+    public bool Pruned { get; init; }
+
+    public override InstanceState State => Fault == Fault.Unauthorized ? InstanceState.NeedsPassword : InstanceState.Unreachable;
+}

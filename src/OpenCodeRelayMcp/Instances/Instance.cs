@@ -1,0 +1,127 @@
+using OpenCode.Client;
+using OpenCodeRelayMcp.Transports;
+using OpenCodeRelayMcp.Wording;
+
+namespace OpenCodeRelayMcp.Instances;
+
+/// <summary>One endpoint with its cached client. Nothing is believed from it until it has proved to be who it is registered as.</summary>
+internal sealed class Instance(string name, Endpoint endpoint, Credentials? fallback) : IDisposable
+{
+    private IOpenCode? _client;
+
+    /// <summary>Unique in the fleet, and safe to print.</summary>
+    public string Name => name;
+
+    public Endpoint Endpoint => endpoint;
+
+    public Link Link { get; } = new(endpoint.Route.BaseUrl, endpoint.Credentials, endpoint.Route.ConnectAsync) { FallbackCredentials = fallback };
+
+    public Lineage Lineage { get; } = new();
+
+    /// <summary>As last verified.</summary>
+    public Identity? Identity { get; private set; }
+
+    /// <summary>The result of the last health check; null until there has been one.</summary>
+    public Health? Health { get; set; }
+
+    /// <summary>When its registration was first missed.</summary>
+    public DateTimeOffset? DepartedAt { get; set; }
+
+    /// <summary>A guess, good only for asking about that session in the same round trip that confirms it.</summary>
+    public string? LatestSessionId { get; private set; }
+
+    public string? Directory => Identity?.Directory ?? endpoint.Directory;
+
+    /// <summary>For requests that change something; they must follow a successful <see cref="AskAsync"/>.</summary>
+    public IOpenCode Client => _client ?? throw new OpenCodeException(Fault.Unreachable, "it has yet to identify itself") { NeverSent = true };
+
+    /// <summary>Runs a read-only question, checking in the same round trip that the right OpenCode is answering.</summary>
+    /// <param name="trusting">Skips the check, for a caller that can tell from the answer itself.</param>
+    public async Task<T> AskAsync<T>(Func<IOpenCode, Task<T>> ask, CancellationToken cancellation, bool trusting = false)
+    {
+        if (DepartedAt is not null)
+            throw new OpenCodeException(Fault.Unreachable, "it disconnected from its relay") { NeverSent = true };
+        if (endpoint.Blocked is { } reason)
+            throw new OpenCodeException(Fault.Unreachable, reason) { NeverSent = true };
+
+        if (_client is { } known)
+        {
+            try
+            {
+                return (await Concurrently.Both(trusting ? Task.FromResult(true) : VerifyAsync(known, cancellation), ask(known))).Item2;
+            }
+            catch (OpenCodeException) when (_client is null)
+            {
+                // Something else answers now. It gets a fresh hearing, and passes only if the registration allows.
+            }
+        }
+
+        var detected = await Dialects.DetectAsync(Link, cancellation);
+        await VerifyAsync(detected, cancellation, isFresh: true);
+        return await ask(_client = detected);
+    }
+
+    public Task<IOpenCode> VerifyAsync(CancellationToken cancellation) => AskAsync(Task.FromResult, cancellation);
+
+    public async Task<IReadOnlyList<Session>> ListSessionsAsync(int limit, CancellationToken cancellation)
+    {
+        var sessions = await Client.ListSessionsAsync(limit, cancellation);
+        if (sessions is [var latest, ..])
+            NoteLatest(latest);
+        return sessions;
+    }
+
+    public void NoteLatest(Session session)
+    {
+        LatestSessionId = session.Id;
+        Lineage.Learn(session);
+    }
+
+    public async Task<Workload> GetWorkloadAsync(bool expectRequests, CancellationToken cancellation) =>
+        await Lineage.ArrangeAsync(await Client.GetActivityAsync(expectRequests, cancellation), Client, cancellation);
+
+    public void Dispose() => Link.Dispose();
+
+    private async Task<bool> VerifyAsync(IOpenCode client, CancellationToken cancellation, bool isFresh = false)
+    {
+        try
+        {
+            var found = await client.IdentifyAsync(cancellation);
+            if (found != Identity && !(isFresh && await IsAsRegisteredAsync(client, found, cancellation)))
+            {
+                throw new OpenCodeException(
+                    Fault.WrongInstance,
+                    $"its registration is stale: its port now leads to another OpenCode, in {found.Directory.OneLine()}. Restart its launcher");
+            }
+
+            Identity = found;
+            return true;
+        }
+        catch (OpenCodeException failure) when (!failure.IsLinkFault)
+        {
+            _client = null;
+            throw;
+        }
+    }
+
+    private async Task<bool> IsAsRegisteredAsync(IOpenCode client, Identity found, CancellationToken cancellation) => endpoint switch
+    {
+        { Fingerprint: { } fingerprint } => fingerprint == found.Fingerprint,
+
+        // Without a fingerprint, the first OpenCode seen in the registered directory is the one.
+        { Directory: { } directory } => Identity is null && (directory == found.Directory || await ResolvesToAsync(client, directory, found, cancellation)),
+        _ => true,
+    };
+
+    private static async Task<bool> ResolvesToAsync(IOpenCode client, string directory, Identity found, CancellationToken cancellation)
+    {
+        try
+        {
+            return await client.ResolveDirectoryAsync(directory, cancellation) == found.Directory;
+        }
+        catch (OpenCodeException failure) when (!failure.IsLinkFault)
+        {
+            return false;
+        }
+    }
+}

@@ -1,0 +1,58 @@
+using Microsoft.Extensions.Logging;
+using OpenCode.Client;
+using OpenCodeRelayMcp.Transports;
+
+namespace OpenCodeRelayMcp;
+
+internal sealed record Settings
+{
+    private const int OneDayMs = 86_400_000;
+
+    private static readonly (string Name, LogLevel Level)[] LogLevels =
+    [
+        ("trace", LogLevel.Trace), ("debug", LogLevel.Debug), ("info", LogLevel.Information), ("information", LogLevel.Information),
+        ("warn", LogLevel.Warning), ("warning", LogLevel.Warning), ("error", LogLevel.Error), ("critical", LogLevel.Critical), ("none", LogLevel.None),
+    ];
+
+    public IReadOnlyList<Func<ILoggerFactory, ITransport>> Transports { get; init; } = [];
+
+    public TimeSpan DiscoveryInterval { get; init; }
+
+    public TimeSpan HealthCheckTimeout { get; init; }
+
+    /// <summary>Null unless set, because the default depends on the call.</summary>
+    public TimeSpan? SendTimeout { get; init; }
+
+    public int MaxResultChars { get; init; }
+
+    public Credentials? FallbackCredentials { get; init; }
+
+    public LogLevel LogLevel { get; init; }
+
+    /// <summary>The result is usable only if <paramref name="reader"/> has no errors afterwards.</summary>
+    public static Settings Read(SettingsReader reader) => new()
+    {
+        Transports = TransportCatalog.Read(reader),
+        DiscoveryInterval = TimeSpan.FromMilliseconds(reader.Number("DISCOVERY_INTERVAL_MS", 100, OneDayMs) ?? 30_000),
+        HealthCheckTimeout = TimeSpan.FromMilliseconds(reader.Number("HEALTH_CHECK_TIMEOUT_MS", 50, 60_000) ?? 3_000),
+        SendTimeout = reader.Number("SEND_TIMEOUT_MS", 0, OneDayMs) is { } timeout ? TimeSpan.FromMilliseconds(timeout) : null,
+        MaxResultChars = reader.Number("MAX_RESULT_CHARS", 1_000, 50_000_000) ?? 30_000,
+        FallbackCredentials = ReadCredentials(reader),
+        LogLevel = ReadLogLevel(reader),
+    };
+
+    private static Credentials? ReadCredentials(SettingsReader reader)
+    {
+        var username = reader.Text("OPENCODE_SERVER_USERNAME") ?? Credentials.DefaultUsername;
+        return reader.Secret("OPENCODE_SERVER_PASSWORD") is { } password ? new(username, password) : null;
+    }
+
+    private static LogLevel ReadLogLevel(SettingsReader reader)
+    {
+        var text = reader.Text("LOG_LEVEL") ?? "warning";
+        var (name, level) = Array.Find(LogLevels, known => known.Name.Equals(text, StringComparison.OrdinalIgnoreCase));
+        if (name is null)
+            reader.Reject("LOG_LEVEL", $"is \"{text}\"; use trace, debug, info, warning, error, critical or none.");
+        return level;
+    }
+}

@@ -1,0 +1,86 @@
+using System.CommandLine;
+using System.CommandLine.Help;
+using OpenCodeRelayMcp.Tools;
+using OpenCodeRelayMcp.Tools.Arguments;
+using OpenCodeRelayMcp.Wording;
+
+namespace OpenCodeRelayMcp.Shell;
+
+/// <summary>The tools as commands. Their flags come from the same descriptions as the MCP schemas.</summary>
+internal static class CommandLine
+{
+    private const string Description = """
+        Directs OpenCode instances. With no command, serves MCP on stdio.
+        Exit codes: 0 finished, 1 failed, 2 usage, 3 still running or waiting.
+        """;
+
+    public static async Task<int> RunAsync(string[] args)
+    {
+        var doctor = new Command("doctor", "Check the settings, each transport and each instance, and say what to fix.");
+        doctor.SetAction((_, _) => Startup.RunAsync(Doctor.RunAsync));
+        var root = new RootCommand(Description) { ToCommand(ToolSpecs.Instances), ToCommand(ToolSpecs.Send), ToCommand(ToolSpecs.Read), doctor };
+        root.Directives.Clear();
+
+        // Without this, a message that starts with @ would be read as the name of a file of arguments.
+        var parsed = root.Parse(args, new() { ResponseFileTokenReplacer = null });
+        var errors = parsed.Errors.Select(error => error.Message).Concat(UnknownFlags(parsed, args)).ToList();
+        if (errors.Count > 0 && parsed.Action is not HelpAction)
+        {
+            StandardStreams.Error.WriteLine($"{string.Join('\n', errors).Visible()}\nSee {Product.Name} --help.");
+            return (int)CallStatus.Usage;
+        }
+
+        if (args is ["--version"])
+        {
+            StandardStreams.Output.WriteLine($"{Product.Name} {Product.Version}");
+            return 0;
+        }
+
+        // Ctrl-C ends the process at once, which leaves any remote turn running.
+        return await parsed.InvokeAsync(new() { ProcessTerminationTimeout = null, Output = StandardStreams.Output, Error = StandardStreams.Error });
+    }
+
+    // The parser would take a mistyped flag for the message, and send it to the agent.
+    private static IEnumerable<string> UnknownFlags(ParseResult parsed, string[] args) =>
+        parsed.CommandResult.Command.Arguments.SelectMany(argument => parsed.GetResult(argument)?.Tokens ?? [])
+            .Where(token => token.Value is ['-', _, ..] && !token.Value.Any(char.IsWhiteSpace) && args.TakeWhile(word => word != "--").Contains(token.Value))
+            .Select(token => $"Unknown option {token.Value}. To send it as text, put -- before it.");
+
+    private static Command ToCommand(ToolSpec tool)
+    {
+        var command = new Command(tool.Name, tool.Description);
+        var readers = tool.Parameters.Select(parameter => (parameter.Name, Read: Add(command, parameter))).ToList();
+        var json = new Option<bool>("--json") { Description = "Print one JSON object instead of text." };
+        command.Add(json);
+        command.SetAction((parsed, _) => Startup.RunAsync(services =>
+            ShellCall.RunAsync(services, tool, readers.ToDictionary(reader => reader.Name, reader => reader.Read(parsed)), parsed.GetValue(json))));
+        return command;
+    }
+
+    private static Func<ParseResult, string?> Add(Command command, Parameter parameter)
+    {
+        if (parameter.Name == ToolSpecs.Instance.Name || parameter == ToolSpecs.Message)
+        {
+            var argument = new Argument<string?>(parameter == ToolSpecs.Message ? "MESSAGE" : "NAME")
+            {
+                Description = parameter.Description + (parameter == ToolSpecs.Message ? " - reads it from stdin." : ""),
+                Arity = parameter.IsRequired ? ArgumentArity.ExactlyOne : ArgumentArity.ZeroOrOne,
+            };
+            command.Add(argument);
+            return parsed => parsed.GetValue(argument);
+        }
+
+        var flag = "--" + parameter.Name.Replace('_', '-');
+        string[] aliases = parameter.Name.Contains('_', StringComparison.Ordinal) ? ["--" + parameter.Name] : [];
+        if (parameter.Kind == ParameterKind.Flag)
+        {
+            var onOff = new Option<bool>(flag, aliases) { Description = parameter.Description };
+            command.Add(onOff);
+            return parsed => parsed.GetValue(onOff) ? "true" : null;
+        }
+
+        var option = new Option<string?>(flag, aliases) { Description = parameter.Description, HelpName = parameter.Choices.Count > 0 ? string.Join('|', parameter.Choices) : null };
+        command.Add(option);
+        return parsed => parsed.GetValue(option);
+    }
+}

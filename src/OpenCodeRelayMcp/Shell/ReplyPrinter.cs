@@ -1,0 +1,52 @@
+using System.Text;
+using OpenCodeRelayMcp.Turns;
+using OpenCodeRelayMcp.Wording;
+
+namespace OpenCodeRelayMcp.Shell;
+
+/// <summary>Prints a reply as it arrives, and makes sure that all of it is printed in the end.</summary>
+internal sealed class ReplyPrinter(TextWriter output, TextWriter status, bool streamsText) : IProgressSink
+{
+    private readonly StringBuilder _printed = new();
+    private bool _heldCarriageReturn;
+
+    public void Text(string piece)
+    {
+        if (streamsText)
+            Print(piece);
+    }
+
+    public void Status(string line) => status.WriteLine($"{(_printed is [.., not '\n'] && !Console.IsOutputRedirected ? "\n" : "")}[{line}]".Visible());
+
+    public void Finish(string reply, string summary)
+    {
+        var printed = _printed.ToString();
+        if (reply.StartsWith(printed, StringComparison.Ordinal))
+        {
+            Print(reply[printed.Length..]);
+        }
+        else if (!string.Concat(reply.Where(IsInk)).Equals(string.Concat(printed.Where(IsInk)), StringComparison.Ordinal))
+        {
+            Print("\n\n");
+            Status("what was streamed is not what OpenCode stored; the stored reply follows, whole");
+            Print(reply);
+        }
+
+        if (_printed is [.., not '\n'])
+            Print("\n");
+        status.WriteLine(summary.Visible());
+    }
+
+    // OpenCode trims the text that it stores.
+    private static bool IsInk(char letter) => !char.IsWhiteSpace(letter);
+
+    private void Print(string piece)
+    {
+        _printed.Append(piece);
+
+        // A line break of two characters may be split between pieces.
+        var text = _heldCarriageReturn ? "\r" + piece : piece;
+        _heldCarriageReturn = text.EndsWith('\r');
+        output.Write((_heldCarriageReturn ? text[..^1] : text).Visible());
+    }
+}

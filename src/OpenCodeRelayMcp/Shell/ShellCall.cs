@@ -1,0 +1,50 @@
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using OpenCodeRelayMcp.Tools;
+using OpenCodeRelayMcp.Tools.Arguments;
+using OpenCodeRelayMcp.Turns;
+using OpenCodeRelayMcp.Wording;
+
+namespace OpenCodeRelayMcp.Shell;
+
+/// <summary>Runs one tool call for the shell: the reply or the result on stdout, everything else on stderr.</summary>
+internal static class ShellCall
+{
+    public static async Task<CallStatus> RunAsync(Services services, ToolSpec tool, Dictionary<string, string?> arguments, bool asJson)
+    {
+        if (arguments.GetValueOrDefault(ToolSpecs.Message.Name) == "-")
+            arguments[ToolSpecs.Message.Name] = await ReadMessageAsync();
+        var given = arguments.Select(argument => KeyValuePair.Create(argument.Key, JsonElement.Parse(JsonValue.Create(argument.Value)?.ToJsonString() ?? "null")));
+
+        var printer = new ReplyPrinter(StandardStreams.Output, StandardStreams.Error, streamsText: tool == ToolSpecs.Send);
+        var toolbox = new Toolbox(services.Registry, services.Settings, services.Logging);
+        var result = await toolbox.CallAsync(tool.Name, given, asJson ? NoProgress.Instance : printer, CancellationToken.None);
+        if (asJson)
+        {
+            // The default escaping also keeps every control character away from the terminal.
+            var data = result.Data();
+            data.Insert(0, "isError", result.IsError);
+            data["text"] = result.Text;
+            StandardStreams.Output.WriteLine(data.ToJsonString());
+        }
+        else if (result is { Reply: { } reply, Summary: { } summary })
+        {
+            printer.Finish(reply, summary);
+        }
+        else
+        {
+            (result.IsError ? StandardStreams.Error : StandardStreams.Output).WriteLine(result.Text.Visible());
+        }
+
+        return result.Status;
+    }
+
+    private static async Task<string> ReadMessageAsync()
+    {
+        // One character past the limit is enough to have it refused.
+        using var input = new StreamReader(Console.OpenStandardInput(), Encoding.UTF8);
+        var text = new char[ToolArguments.LongestText + 1];
+        return new(text, 0, await input.ReadBlockAsync(text));
+    }
+}

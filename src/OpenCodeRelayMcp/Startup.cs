@@ -1,0 +1,30 @@
+using Microsoft.Extensions.Logging;
+using OpenCodeRelayMcp.Instances;
+using OpenCodeRelayMcp.Tools;
+using OpenCodeRelayMcp.Wording;
+
+namespace OpenCodeRelayMcp;
+
+internal sealed record Services(InstanceRegistry Registry, Settings Settings, ILoggerFactory Logging);
+
+internal static class Startup
+{
+    /// <summary>Reads the settings and runs the server or a command with them; bad ones stop the start.</summary>
+    public static async Task<int> RunAsync(Func<Services, Task<CallStatus>> run)
+    {
+        var reader = new SettingsReader(Environment.GetEnvironmentVariable);
+        var settings = Settings.Read(reader);
+        foreach (var error in reader.Errors)
+            StandardStreams.Error.WriteLine($"{Product.Name}: {error.OneLine(1000)}");
+        if (reader.Errors.Count > 0)
+            return (int)CallStatus.Usage;
+
+        using var logging = new StderrLog(settings.LogLevel);
+        var registry = new InstanceRegistry(settings, TimeProvider.System, logging);
+        var status = await run(new(registry, settings, logging));
+
+        // A frozen relay must not hold up the exit.
+        await Task.WhenAny(Task.Run(() => registry.DisposeAsync().AsTask()), Task.Delay(TimeSpan.FromMilliseconds(250)));
+        return (int)status;
+    }
+}

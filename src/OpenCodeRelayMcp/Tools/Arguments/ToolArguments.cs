@@ -1,0 +1,125 @@
+using System.Globalization;
+using System.Text.Json;
+using OpenCodeRelayMcp.Wording;
+
+namespace OpenCodeRelayMcp.Tools.Arguments;
+
+/// <summary>A call's arguments, read as models send them: numbers and flags in quotes, null or "" for "not given".</summary>
+internal sealed class ToolArguments
+{
+    public const int LongestText = 1_000_000;
+    private const int LongestName = 2_000;
+
+    private readonly Dictionary<string, object> _values = [];
+
+    /// <exception cref="UsageException">Names every argument that is missing, unknown or out of range.</exception>
+    public ToolArguments(ToolSpec tool, IEnumerable<KeyValuePair<string, JsonElement>> given)
+    {
+        List<string> complaints = [];
+        HashSet<string> named = [];
+        foreach (var (name, value) in given.Where(argument => argument.Value.ValueKind is not (JsonValueKind.Null or JsonValueKind.Undefined)))
+        {
+            try
+            {
+                var parameter = tool.Parameters.FirstOrDefault(known => known.Name == name) ?? throw new UsageException(
+                    $"{tool.Name} has no argument {Words.Quote(name.OneLine(60))}; it takes {Words.List(tool.Parameters.Select(known => known.Name), 20)}.");
+                if (value.ValueKind == JsonValueKind.String && string.IsNullOrWhiteSpace(TextOf(parameter, value)))
+                    continue;
+                named.Add(name);
+                _values[name] = Convert(parameter, value);
+            }
+            catch (UsageException complaint)
+            {
+                complaints.Add(complaint.Message);
+            }
+        }
+
+        complaints.AddRange(tool.Parameters.Where(parameter => parameter.IsRequired && !named.Contains(parameter.Name))
+            .Select(parameter => $"{parameter.Name} is missing. {parameter.Description}"));
+        if (complaints.Count > 0)
+            throw new UsageException(string.Join('\n', complaints.Take(10)));
+    }
+
+    /// <summary>False and an empty list say no more than leaving the argument out.</summary>
+    public bool Has(Parameter parameter) => _values.GetValueOrDefault(parameter.Name) is not (null or false or IReadOnlyList<IReadOnlyList<string>> { Count: 0 });
+
+    public string? Text(Parameter parameter) => _values.GetValueOrDefault(parameter.Name) as string;
+
+    public string Required(Parameter parameter) => Text(parameter) ?? throw new UsageException($"{parameter.Name} is missing.");
+
+    public int? Integer(Parameter parameter) => (int?)(_values.GetValueOrDefault(parameter.Name) as double?);
+
+    public TimeSpan? Seconds(Parameter parameter) => _values.GetValueOrDefault(parameter.Name) is double seconds ? TimeSpan.FromSeconds(seconds) : null;
+
+    public IReadOnlyList<IReadOnlyList<string>> Lists(Parameter parameter) => _values.GetValueOrDefault(parameter.Name) as IReadOnlyList<IReadOnlyList<string>> ?? [];
+
+    private static object Convert(Parameter parameter, JsonElement value) => parameter.Kind switch
+    {
+        ParameterKind.ListsOfText => ToLists(parameter, value),
+        ParameterKind.Flag => TextOf(parameter, value).Trim().ToLowerInvariant() switch
+        {
+            "true" or "1" => true,
+            "false" or "0" => false,
+            _ => throw Wrong(parameter, value, "true or false"),
+        },
+        ParameterKind.Integer or ParameterKind.Seconds => ToNumber(parameter, value),
+        ParameterKind.Text => TextOf(parameter, value),
+        _ when parameter.Choices.Count == 0 => TextOf(parameter, value).Trim(),
+        _ => parameter.Choices.FirstOrDefault(choice => choice.Equals(TextOf(parameter, value).Trim(), StringComparison.OrdinalIgnoreCase))
+            ?? throw Wrong(parameter, value, $"one of {Words.List(parameter.Choices)}"),
+    };
+
+    private static double ToNumber(Parameter parameter, JsonElement value)
+    {
+        var mustBeWhole = parameter.Kind == ParameterKind.Integer;
+        return double.TryParse(TextOf(parameter, value), NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+            && number >= parameter.Minimum && number <= parameter.Maximum && (!mustBeWhole || double.IsInteger(number))
+            ? number
+            : throw Wrong(parameter, value, $"a {(mustBeWhole ? "whole " : "")}number from {parameter.Minimum} to {parameter.Maximum}");
+    }
+
+    private static List<IReadOnlyList<string>> ToLists(Parameter parameter, JsonElement value)
+    {
+        if (value.ValueKind == JsonValueKind.String && TextOf(parameter, value).Trim() is ['[', .., ']'] quoted)
+        {
+            try
+            {
+                value = JsonElement.Parse(quoted);
+            }
+            catch (JsonException)
+            {
+                throw Wrong(parameter, value, "one list per question, such as [[\"Yes\"], [\"a\", \"b\"]]");
+            }
+        }
+
+        return [.. Items(value).Select(list => Items(list).Select(item => TextOf(parameter, item)).ToList())];
+
+        static IEnumerable<JsonElement> Items(JsonElement element) => element.ValueKind == JsonValueKind.Array ? element.EnumerateArray() : [element];
+    }
+
+    private static string TextOf(Parameter parameter, JsonElement value)
+    {
+        string text;
+        try
+        {
+            text = value.ValueKind switch
+            {
+                JsonValueKind.String => value.GetString() ?? "",
+                JsonValueKind.Number or JsonValueKind.True or JsonValueKind.False => value.GetRawText(),
+                _ => throw Wrong(parameter, value, parameter.Kind == ParameterKind.ListsOfText ? "lists of text" : "a single value"),
+            };
+        }
+        catch (InvalidOperationException)
+        {
+            throw new UsageException($"{parameter.Name} holds half of a surrogate pair, so it is not valid text. Send it again, whole.");
+        }
+
+        var longest = parameter.Kind is ParameterKind.Text or ParameterKind.ListsOfText ? LongestText : LongestName;
+        return text.Length <= longest
+            ? text
+            : throw new UsageException($"{parameter.Name} is over the limit of {longest} characters.{(longest == LongestText ? " Put the text in a file and name the file instead." : "")}");
+    }
+
+    private static UsageException Wrong(Parameter parameter, JsonElement value, string allowed) =>
+        new($"{parameter.Name} is {value.GetRawText().OneLine(60)}; use {allowed}.");
+}

@@ -1,0 +1,28 @@
+namespace OpenCodeRelayMcp.Tools.Arguments;
+
+/// <summary>The one description of a tool, from which its schema, its argument checks and its shell flags are made.</summary>
+internal sealed record ToolSpec(string Name, string Description, bool IsReadOnly, IReadOnlyList<Parameter> Parameters);
+
+internal enum ParameterKind
+{
+    /// <summary>Trimmed, and short.</summary>
+    Name,
+
+    /// <summary>Kept exactly as given.</summary>
+    Text,
+    Flag,
+    Integer,
+    Seconds,
+    ListsOfText,
+}
+
+internal sealed record Parameter(string Name, ParameterKind Kind, string Description)
+{
+    public bool IsRequired { get; init; }
+
+    public IReadOnlyList<string> Choices { get; init; } = [];
+
+    public int Minimum { get; init; }
+
+    public int Maximum { get; init; }
+}

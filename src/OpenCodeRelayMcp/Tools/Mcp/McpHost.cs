@@ -1,0 +1,86 @@
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using ModelContextProtocol.Protocol;
+using ModelContextProtocol.Server;
+using OpenCodeRelayMcp.Instances;
+using OpenCodeRelayMcp.Tools.Arguments;
+
+namespace OpenCodeRelayMcp.Tools.Mcp;
+
+/// <summary>Serves the tools on stdio until standard input closes or a signal comes.</summary>
+internal sealed class McpHost(InstanceRegistry registry, Settings settings, ILoggerFactory logging)
+{
+    /// <summary>For requests that were piped in just before the end of the input.</summary>
+    private static readonly TimeSpan LastAnswers = TimeSpan.FromSeconds(1);
+
+    private readonly Toolbox _toolbox = new(registry, settings, logging);
+    private CancellationToken _stopping;
+    private int _callsRunning;
+
+    public async Task RunAsync()
+    {
+        // The empty builder reads no file from the working directory, and starts fastest.
+        var builder = Host.CreateEmptyApplicationBuilder(null);
+        builder.Services
+            .AddSingleton(logging)
+            .Configure<HostOptions>(options => options.ShutdownTimeout = TimeSpan.FromMilliseconds(500))
+            .AddHostedService(_ => new BackgroundRefresh(registry, settings.DiscoveryInterval, logging.CreateLogger<BackgroundRefresh>()));
+        IHostApplicationLifetime? lifetime = null;
+        await using var input = new RequestStream(Console.OpenStandardInput(), async () =>
+        {
+            await UntilAnsweredAsync();
+            lifetime?.StopApplication();
+        });
+        builder.Services
+            .AddMcpServer(options =>
+            {
+                options.ServerInfo = new() { Name = Product.Name, Version = Product.Version };
+                options.ServerInstructions = ToolSpecs.Instructions;
+            })
+            .WithStreamServerTransport(input, new BufferedStream(Console.OpenStandardOutput()))
+            .WithListToolsHandler((_, _) => ValueTask.FromResult(ToolList.Create()))
+            .WithCallToolHandler(CallAsync);
+
+        using var host = builder.Build();
+        lifetime = host.Services.GetRequiredService<IHostApplicationLifetime>();
+
+        // The SDK would wait for running calls, which is how gateways come to leak servers.
+        _stopping = lifetime.ApplicationStopping;
+        await host.StartAsync(CancellationToken.None);
+        await host.WaitForShutdownAsync(CancellationToken.None);
+    }
+
+    private async Task UntilAnsweredAsync()
+    {
+        var began = registry.Time.GetTimestamp();
+        for (var quietChecks = 0; quietChecks < 2 && registry.Time.GetElapsedTime(began) < LastAnswers;)
+        {
+            await Task.Delay(TimeSpan.FromMilliseconds(50), registry.Time);
+            quietChecks = Volatile.Read(ref _callsRunning) == 0 ? quietChecks + 1 : 0;
+        }
+    }
+
+    private async ValueTask<CallToolResult> CallAsync(RequestContext<CallToolRequestParams> request, CancellationToken cancellation)
+    {
+        Interlocked.Increment(ref _callsRunning);
+        using var either = CancellationTokenSource.CreateLinkedTokenSource(cancellation, _stopping);
+        try
+        {
+            var progress = request.Params.ProgressToken is { } token
+                ? new ProgressRelay((count, text) => request.Server.NotifyProgressAsync(token, new() { Progress = count, Message = text }), registry.Time)
+                : null;
+            var call = _toolbox.CallAsync(request.Params.Name, request.Params.Arguments?.AsEnumerable() ?? [], progress, either.Token);
+            var result = await (progress?.RelayDuringAsync(call) ?? call);
+            return new() { Content = [new TextContentBlock { Text = result.Text }], IsError = result.IsError };
+        }
+        catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
+        {
+            return new() { Content = [new TextContentBlock { Text = "The relay server is shutting down. Any turn goes on; check with read." }], IsError = true };
+        }
+        finally
+        {
+            Interlocked.Decrement(ref _callsRunning);
+        }
+    }
+}

@@ -1,0 +1,22 @@
+using OpenCode.Client.Http;
+
+namespace OpenCodeRelayMcp.Tools.Mcp;
+
+/// <summary>Standard input, with oversized strings cut before they can fill memory, and its end made known.</summary>
+/// <param name="ending">Runs before the reader learns of the end, while replies can still be written.</param>
+internal sealed class RequestStream(Stream input, Func<Task> ending) : ClippedJsonStream(input, LongestString)
+{
+    /// <summary>More than the longest message in its most wasteful escaping, so that a cut one is still refused as too long.</summary>
+    private const int LongestString = 8 * 1024 * 1024;
+
+    protected override async ValueTask<int> ReadSourceAsync(Memory<byte> buffer, CancellationToken cancellation)
+    {
+        // A read of standard input cannot be cancelled, only abandoned.
+        var read = await base.ReadSourceAsync(buffer, cancellation).AsTask().WaitAsync(cancellation);
+        if (read == 0)
+            await ending();
+        else if (buffer.Span[..read].Contains((byte)'\n'))
+            StartDocument();
+        return read;
+    }
+}

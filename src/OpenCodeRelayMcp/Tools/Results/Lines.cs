@@ -1,0 +1,38 @@
+using System.Globalization;
+using OpenCode.Client;
+using OpenCodeRelayMcp.Instances;
+using OpenCodeRelayMcp.Wording;
+
+namespace OpenCodeRelayMcp.Tools.Results;
+
+/// <summary>The phrases that several results share.</summary>
+internal static class Lines
+{
+    public static string Join(params IEnumerable<string?> lines) => string.Join('\n', lines.Where(line => !string.IsNullOrEmpty(line)));
+
+    public static string Dotted(params IEnumerable<string?> facts) => string.Join(" · ", facts.Where(fact => !string.IsNullOrEmpty(fact)));
+
+    public static string Indented(string text) => "    " + text.Visible().Replace("\n", "\n    ", StringComparison.Ordinal);
+
+    public static string Clock(DateTimeOffset time) => time.UtcDateTime.ToString("yyyy-MM-dd HH:mm:ss 'UTC'", CultureInfo.InvariantCulture);
+
+    public static string Ago(Instance instance, DateTimeOffset remoteTime) => $"{Words.Span(instance.Link.RemoteNow - remoteTime)} ago";
+
+    public static string Titled(Session session) => $"{session.Id.OneLine()} {Words.Quote(session.Title.Length == 0 ? "untitled" : session.Title.OneLine(80))}";
+
+    public static string? Spent(Usage usage) => usage == default ? null : $"{usage.Input} tokens in, {usage.Output} out, ${usage.Cost:0.00##}";
+
+    public static Usage Total(IEnumerable<Message> messages) => messages.Aggregate(default(Usage), (sum, message) => sum + message.Usage);
+
+    public static string Retrying(Instance instance, Retry retry) =>
+        $"Retrying: {retry.Reason.OneLine().TrimEnd('.')}. Next attempt ({retry.Attempt}) in {Words.Span(retry.Next - instance.Link.RemoteNow)}.";
+
+    public static string PickUp(Instance instance, string? sessionId) => Words.Call("read", ("instance", instance.Name), ("session", sessionId), ("wait_seconds", 45));
+
+    public static string Name(this InstanceState state) => state switch
+    {
+        InstanceState.NeedsPassword => "needs a password",
+        InstanceState.NotAnsweringYet => "not answering yet",
+        _ => state.ToString().ToLowerInvariant(),
+    };
+}

@@ -1,0 +1,121 @@
+using System.Text.Json.Nodes;
+using OpenCode.Client;
+using OpenCodeRelayMcp.Instances;
+using OpenCodeRelayMcp.Turns;
+
+namespace OpenCodeRelayMcp.Tools.Results;
+
+/// <summary>The fields of <c>--json</c>. Scripts rely on them: add, but never rename or remove.</summary>
+internal static class ResultData
+{
+    public static JsonObject Of(Outcome outcome) => new()
+    {
+        ["outcome"] = outcome.Verdict.Kind.Name(),
+        ["reason"] = outcome.Verdict.Reason,
+        ["instance"] = outcome.Instance.Name,
+        ["session"] = outcome.SessionId,
+        ["delivered"] = outcome.Delivery switch { DeliveryState.Delivered => true, DeliveryState.NotSent => false, _ => null },
+        ["reply"] = outcome.Reply,
+        ["tools"] = Array(outcome.Turn?.Tools ?? [], tool => tool.Name),
+        ["files"] = Array((outcome.Turn?.Replies ?? []).SelectMany(reply => reply.ChangedFiles).Distinct(), file => file),
+        ["usage"] = Of(Lines.Total(outcome.Turn?.Replies ?? [])),
+        ["requests"] = Array(outcome.Work?.Requests ?? [], Of),
+    };
+
+    public static JsonObject Of(Survey survey, WatchResult? watch) => new()
+    {
+        ["instances"] = Array(FleetText.InOrder(survey), finding => Of(finding)),
+        ["warnings"] = Array(survey.Problems, problem => problem.Text),
+        ["changes"] = Array(watch?.Changes ?? [], change => new JsonObject
+        {
+            ["instance"] = change.Instance.Name,
+            ["session"] = change.SessionId,
+            ["outcome"] = change.Verdict.Kind.Name(),
+        }),
+    };
+
+    public static JsonObject Of(Finding finding) => new()
+    {
+        ["name"] = finding.Instance.Name,
+        ["state"] = finding.Health.State.Name(),
+        ["reason"] = (finding.Health as Failing)?.Reason,
+        ["checkedAt"] = finding.Health.CheckedAt,
+        ["source"] = finding.Instance.Endpoint.Source,
+        ["host"] = finding.Instance.Endpoint.Hostname,
+        ["directory"] = finding.Instance.Directory,
+        ["version"] = (finding.Health as Answering)?.Version,
+        ["latestSession"] = finding.Health is Answering { Latest: { } latest } ? Of(latest) : null,
+        ["requests"] = Array((finding.Health as Answering)?.Workload.Requests ?? [], Of),
+    };
+
+    public static JsonObject Of(Finding finding, IReadOnlyList<Session> sessions, Catalog catalog)
+    {
+        var data = Of(finding);
+        data["sessions"] = Array(sessions, Of);
+        data["agents"] = Array(catalog.Agents, agent => agent.Name);
+        data["models"] = Array(catalog.Models, model => model.ToString());
+        data["commands"] = Array(catalog.Commands, command => command.Name);
+        return data;
+    }
+
+    public static JsonObject Of(Excerpt excerpt, View view, string? olderCursor) => new()
+    {
+        ["instance"] = excerpt.Instance.Name,
+        ["session"] = excerpt.Open.Session.Id,
+        ["title"] = excerpt.Open.Session.Title,
+        ["state"] = excerpt.Open.Work.State.Name(),
+        ["usage"] = Of(excerpt.Open.Session.Usage ?? Lines.Total(excerpt.Window.Messages)),
+        ["messages"] = Array(
+            excerpt.Window.Messages.Where(message => message is { Kind: MessageKind.Prompt or MessageKind.Reply, IsCompaction: false }),
+            message => Of(message, message.Id == TranscriptText.LiveMessageId(excerpt.Open), view == View.Full)),
+        ["diffs"] = Array(excerpt.Changes.SelectMany(turn => turn.Files), file => new JsonObject
+        {
+            ["path"] = file.Path,
+            ["status"] = file.Status,
+            ["added"] = file.Added,
+            ["removed"] = file.Removed,
+            ["hunks"] = file.Hunks,
+        }),
+        ["todos"] = Array(excerpt.Open.Todos, todo => new JsonObject { ["text"] = todo.Text, ["status"] = todo.Status }),
+        ["requests"] = Array(excerpt.Open.Work.Requests, Of),
+        ["cursor"] = olderCursor,
+    };
+
+    private static JsonObject Of(Message message, bool isLive, bool withToolDetail) => new()
+    {
+        ["id"] = message.Id,
+        ["role"] = message.Kind == MessageKind.Prompt ? "user" : "assistant",
+        ["time"] = message.Created,
+        ["text"] = message.Text,
+        ["tools"] = Array(message.Parts.OfType<ToolPart>(), tool => new JsonObject
+        {
+            ["name"] = tool.Name,
+            ["status"] = TranscriptText.Status(tool, isLive),
+            ["subject"] = tool.Subject,
+            ["input"] = withToolDetail ? tool.Input : null,
+            ["output"] = withToolDetail ? tool.Output : null,
+        }),
+    };
+
+    private static JsonObject Of(Session session) => new() { ["id"] = session.Id, ["title"] = session.Title, ["updated"] = session.Updated };
+
+    private static JsonObject Of(Usage usage) => new() { ["inputTokens"] = usage.Input, ["outputTokens"] = usage.Output, ["cost"] = usage.Cost };
+
+    private static JsonObject Of(Request request) => new()
+    {
+        ["id"] = request.Id,
+        ["session"] = request.SessionId,
+        ["kind"] = request is PermissionRequest ? "permission" : "question",
+        ["action"] = (request as PermissionRequest)?.Action,
+        ["subject"] = (request as PermissionRequest)?.Call?.Subject,
+        ["targets"] = Array((request as PermissionRequest)?.Targets ?? [], target => target),
+        ["questions"] = Array((request as QuestionRequest)?.Questions ?? [], question => new JsonObject
+        {
+            ["text"] = question.Text,
+            ["options"] = Array(question.Choices, choice => choice.Label),
+            ["multiple"] = question.Multiple,
+        }),
+    };
+
+    private static JsonArray Array<T>(IEnumerable<T> items, Func<T, JsonNode?> convert) => new([.. items.Select(convert)]);
+}

@@ -1,0 +1,64 @@
+using OpenCode.Client;
+using OpenCodeRelayMcp.Turns;
+using OpenCodeRelayMcp.Wording;
+
+namespace OpenCodeRelayMcp.Tools.Results;
+
+/// <summary>Messages as text. It holds no ages, so that a cursor finds the same text later.</summary>
+internal static class TranscriptText
+{
+    public static string Of(Excerpt excerpt, bool withToolDetail)
+    {
+        var messages = excerpt.Window.Messages;
+        var live = LiveMessageId(excerpt.Open);
+        var blocks = messages.Select((message, index) => Of(message, index > 0 ? messages[index - 1] : null, message.Id == live, withToolDetail)).OfType<string>().ToList();
+        return blocks.Count == 0 ? "(no messages)" : string.Join("\n\n", blocks);
+    }
+
+    /// <summary>Only the newest reply of a busy session can be at work. Any other unfinished one is a leftover.</summary>
+    public static string? LiveMessageId(OpenSession open) =>
+        open.Work.IsBusy ? open.NewestPage.Messages.FirstOrDefault(message => message.Kind == MessageKind.Reply)?.Id : null;
+
+    public static string Status(ToolPart tool, bool isLive) => tool.Status switch
+    {
+        ToolStatus.Running => isLive ? "running" : "never finished",
+        ToolStatus.Done => "done",
+        ToolStatus.Refused => "rejected",
+        _ => "failed",
+    };
+
+    private static string? Of(Message message, Message? previous, bool isLive, bool withToolDetail)
+    {
+        var time = Lines.Clock(message.Created);
+        return message switch
+        {
+            { Kind: MessageKind.End } => message.Ending == previous?.Ending ? null : Describe(message.Ending),
+            { IsCompaction: true, Kind: MessageKind.Reply } => withToolDetail ? $"[summary {time}]\n{message.Text}" : Describe(message.Ending),
+            { IsCompaction: true } => Lines.Join($"[compaction {time}]", Describe(message.Ending)),
+            { Kind: MessageKind.Note, Parts: [] } => null,
+            _ => Lines.Join(
+            [
+                $"[{message.Kind switch { MessageKind.Prompt => "user", MessageKind.Reply => "assistant", _ => "note" }} {time}]",
+                .. message.Parts.Select(part => Of(part, isLive, withToolDetail)),
+                message is { Kind: MessageKind.Reply, Completed: false } ? (isLive ? "(in progress)" : "(broke off)") : Describe(message.Ending),
+            ]),
+        };
+    }
+
+    private static string? Of(Part part, bool isLive, bool withToolDetail) => part switch
+    {
+        TextPart text => text.Text,
+        Attachment file => $"> attachment {file.Name.OneLine(120)} ({file.MediaType.OneLine(60)})",
+        ToolPart tool when withToolDetail => Lines.Join($"> {tool.Name.OneLine()} ({Status(tool, isLive)})", $"input: {tool.Input}", tool.Output.Length > 0 ? $"output:\n{tool.Output}" : null),
+        ToolPart tool => $"> {tool.Name.OneLine()}: {tool.Subject.OneLine(160)} ({Status(tool, isLive)}{(tool.Status == ToolStatus.Failed ? $": {tool.Output.OneLine(160)}" : "")})",
+        _ => null,
+    };
+
+    private static string? Describe(Ending? ending) => ending switch
+    {
+        { Kind: EndingKind.Aborted } => "(aborted)",
+        { Kind: EndingKind.Failed } => $"(failed: {ending.Reason?.OneLine(1200)})",
+        { Reason: { } reason } => $"({reason})",
+        _ => null,
+    };
+}

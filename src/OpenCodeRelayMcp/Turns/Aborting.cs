@@ -1,0 +1,58 @@
+using OpenCodeRelayMcp.Wording;
+
+namespace OpenCodeRelayMcp.Turns;
+
+/// <summary>Stops a turn and its subagents, and says so only after seeing them stop.</summary>
+internal static class Aborting
+{
+    private static readonly TimeSpan ToStop = TimeSpan.FromSeconds(15);
+
+    public static async Task<Outcome> RunAsync(Conversation conversation, AbortOrder order)
+    {
+        var tether = conversation.Tether;
+        var open = await conversation.FindAsync(order.Session);
+        if (open is { Work.IsAnythingRunning: false } && order.Session is null)
+            open = await FindOtherRunningAsync(conversation, open) ?? open;
+        if (open is not { Work.IsAnythingRunning: true })
+            return conversation.Done(open?.Session.Id, $"Nothing is running {(open is null ? "" : "in that session ")}on {conversation.Instance.Name}, so there was nothing to stop.");
+
+        var (id, work, giveUp) = (open.Session.Id, open.Work, tether.Now + ToStop);
+        HashSet<string> told = [];
+        for (var pause = TimeSpan.FromMilliseconds(10); work.IsAnythingRunning; pause *= 1.5)
+        {
+            if (tether.Now > giveUp)
+                throw new CallException($"{conversation.Instance.Name} was told to stop session {id}, but it is still running after {ToStop.TotalSeconds:0} s. Call abort again.");
+
+            // The root goes first: stopping only a subagent lets its parent go on.
+            string[] running = work.IsBusy ? [id, .. work.Subagents] : [.. work.Subagents];
+            work = await tether.RetryAsync(async instance =>
+            {
+                foreach (var session in running.Except(told).ToList())
+                {
+                    await instance.Client.AbortAsync(session, tether.Token);
+                    told.Add(session);
+                }
+
+                await Task.Delay(pause, tether.Time, tether.Token);
+                return (await instance.GetWorkloadAsync(expectRequests: false, tether.Token)).Of(id);
+            });
+
+            // A stopped subagent's report can wake its parent again.
+            told.RemoveWhere(session => session == id && pause > TimeSpan.FromMilliseconds(50));
+        }
+
+        var subagents = open.Work.Subagents.Count > 0 ? $" and {Words.Count(open.Work.Subagents.Count, "subagent")}" : "";
+        return conversation.Done(id, $"Stopped the turn{subagents}.", OutcomeKind.Aborted);
+    }
+
+    /// <summary>With no session named, "the running turn" is plain enough as long as there is only one.</summary>
+    private static async Task<OpenSession?> FindOtherRunningAsync(Conversation conversation, OpenSession idle)
+    {
+        var roots = idle.Workload.ByRoot.Select(work => work.SessionId).ToList();
+        if (roots.Count == 0)
+            return null;
+        if (roots is [var only] && await conversation.FindExistingAsync(only) is var found && found.Session.Directory == conversation.Instance.Directory)
+            return found;
+        throw new CallException($"The latest session on {conversation.Instance.Name} is idle, but these are running: {Words.List(roots)}. Name the one to stop with session.");
+    }
+}

@@ -1,0 +1,73 @@
+using OpenCode.Client;
+
+namespace OpenCodeRelayMcp.Turns;
+
+/// <summary>A place in a session, from which to read back in time.</summary>
+/// <param name="Page">The page on which <paramref name="MessageId"/> was seen; null for the newest.</param>
+/// <param name="MessageId">Null for the newest message.</param>
+internal sealed record Position(string? Page, string? MessageId, bool Inclusive)
+{
+    public static Position Newest { get; } = new(null, null, true);
+
+    /// <summary>Undone messages are still listed, and must be passed over.</summary>
+    public static Position NewestOf(Session session) => new(null, session.UndoneFrom, false);
+}
+
+/// <param name="Messages">Oldest first.</param>
+/// <param name="Start">Reads this window again, however the session has grown since.</param>
+/// <param name="Older">Null at the start of the session.</param>
+internal sealed record Window(IReadOnlyList<Message> Messages, Position Start, Position? Older);
+
+/// <summary>Reads as little of a session as it can, a page at a time and in bounded memory.</summary>
+internal sealed class History(IOpenCode client, string sessionId, int pageSize)
+{
+    private const int LargestPage = 100;
+    private const int MostMessagesPassed = 50_000;
+    private const int MostMessagesHeld = 10_000;
+    private const long MostCharsHeld = 32L * 1024 * 1024;
+
+    public bool WithToolOutput { get; init; }
+
+    /// <summary>The newest page, if it has been fetched already.</summary>
+    public MessagePage? NewestPage { get; init; }
+
+    /// <param name="isEnough">Given the messages so far, oldest first.</param>
+    /// <returns>Null if the message that <paramref name="from"/> names is no longer there.</returns>
+    public async Task<Window?> TryReadAsync(Position from, Func<IReadOnlyList<Message>, bool> isEnough, CancellationToken cancellation)
+    {
+        List<Message> taken = [];
+        Position? start = null;
+        var (token, size, passed, chars, reached) = (from.Page, Math.Min(pageSize, LargestPage), 0, 0L, from.MessageId is null);
+        while (true)
+        {
+            var page = token is null && NewestPage is not null ? NewestPage : await client.GetMessagesAsync(sessionId, size, token, WithToolOutput, cancellation);
+            foreach (var message in page.Messages)
+            {
+                var isNamed = message.Id == from.MessageId;
+                reached |= isNamed;
+                if (!reached || (isNamed && !from.Inclusive))
+                    continue;
+                start ??= new(token, message.Id, true);
+                taken.Insert(0, message);
+                chars += message.Parts.Sum(Size);
+                if (isEnough(taken) || chars > MostCharsHeld || taken.Count >= MostMessagesHeld)
+                    return new(taken, start, page.Older is null && ReferenceEquals(message, page.Messages[^1]) ? null : new(token, message.Id, false));
+            }
+
+            if (page.Older is null || page.Messages.Count == 0 || (passed += page.Messages.Count) > MostMessagesPassed)
+                return reached ? new(taken, start ?? from, null) : null;
+            (token, size) = (page.Older, Math.Min(size * 3, LargestPage));
+        }
+    }
+
+    /// <summary>Falls back on the newest messages, because a new prompt deletes the undone ones that a position may name.</summary>
+    public async Task<Window> ReadAsync(Position from, Func<IReadOnlyList<Message>, bool> isEnough, CancellationToken cancellation) =>
+        await TryReadAsync(from, isEnough, cancellation) ?? await ReadAsync(Position.Newest, isEnough, cancellation);
+
+    private static long Size(Part part) => part switch
+    {
+        TextPart text => text.Text.Length,
+        ToolPart tool => tool.Input.Length + tool.Output.Length,
+        _ => 0,
+    };
+}

@@ -1,0 +1,35 @@
+using OpenCode.Client;
+
+namespace OpenCodeRelayMcp.Turns;
+
+/// <summary>What a <c>send</c> asks for.</summary>
+/// <param name="Session">Null for the default session.</param>
+internal abstract record Order(string? Session)
+{
+    public const string NewSession = "new";
+}
+
+/// <param name="Command">One of the instance's own; <paramref name="Text"/> is then its arguments.</param>
+internal sealed record PromptOrder(string? Session, PromptKind Kind, string Text, string? Command, string? Agent, string? Model) : Order(Session)
+{
+    /// <summary>Prompts a copy of the session instead.</summary>
+    public bool InFork { get; init; }
+}
+
+internal sealed record AbortOrder(string? Session) : Order(Session);
+
+internal sealed record AnswerOrder(string? Session, string RequestId, Answer Answer) : Order(Session);
+
+internal sealed record ForkOrder(string? Session) : Order(Session);
+
+internal sealed record UndoOrder(string? Session, bool IsRedo) : Order(Session);
+
+internal static class BuiltInCommands
+{
+    public const string Undo = "undo";
+    public const string Redo = "redo";
+    public const string Compact = "compact";
+    public const string Fork = "fork";
+
+    public static readonly string[] All = [Undo, Redo, Compact, Fork];
+}

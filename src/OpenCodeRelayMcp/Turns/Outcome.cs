@@ -1,0 +1,34 @@
+using OpenCodeRelayMcp.Instances;
+
+namespace OpenCodeRelayMcp.Turns;
+
+internal enum OutcomeKind
+{
+    Finished,
+    Waiting,
+    StillRunning,
+    Failed,
+    Aborted,
+    LinkLost,
+}
+
+internal sealed record Verdict(OutcomeKind Kind, string? Reason = null);
+
+/// <summary>Where a turn stood when a call stopped following it.</summary>
+internal sealed record Outcome(Verdict Verdict, Instance Instance, DeliveryState Delivery)
+{
+    public string? SessionId { get; init; }
+
+    /// <summary>Known from the stream before the turn has been read.</summary>
+    public string? StartId { get; init; }
+
+    public Turn? Turn { get; init; }
+
+    /// <summary>All the text that had arrived, stored or not.</summary>
+    public string Reply { get; init; } = "";
+
+    public Work? Work { get; init; }
+
+    /// <summary>What the call did besides prompting, as whole sentences.</summary>
+    public IReadOnlyList<string> Remarks { get; init; } = [];
+}

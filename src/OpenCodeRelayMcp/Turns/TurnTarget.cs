@@ -1,0 +1,13 @@
+using OpenCode.Client;
+
+namespace OpenCodeRelayMcp.Turns;
+
+/// <summary>Which turn of a session to follow.</summary>
+internal abstract record TurnTarget(string SessionId);
+
+/// <summary>One that is stored already.</summary>
+internal sealed record StoredTurn(string SessionId, string StartId) : TurnTarget(SessionId);
+
+/// <summary>The one that this prompt will start.</summary>
+/// <param name="AfterId">The session's newest message before it; null in an empty session.</param>
+internal sealed record NewTurn(Session Session, Prompt Prompt, string? AfterId, Resend Resend) : TurnTarget(Session.Id);

@@ -1,0 +1,64 @@
+using System.Globalization;
+using System.Text;
+
+namespace OpenCodeRelayMcp.Wording;
+
+internal static class Words
+{
+    /// <summary>Makes somebody else's name, title or error safe inside a line of ours: it cannot start another.</summary>
+    public static string OneLine(this string text, int longest = 300)
+    {
+        var kept = text.Length > longest ? text[..Boundary(text, longest)] + "…" : text;
+        return kept.Any(IsControl) ? string.Concat(kept.Select(letter => IsControl(letter) ? ' ' : letter)).Trim() : kept;
+    }
+
+    /// <summary>Keeps lines and tabs, and spells out every character that could drive a terminal or hide text.</summary>
+    public static string Visible(this string text)
+    {
+        if (!text.Any(IsHidden))
+            return text;
+        var visible = new StringBuilder(text.Length);
+        foreach (var letter in text.Replace("\r\n", "\n", StringComparison.Ordinal))
+            _ = IsHidden(letter) ? visible.Append(CultureInfo.InvariantCulture, $"\\u{(int)letter:x4}") : visible.Append(letter);
+        return visible.ToString();
+    }
+
+    /// <summary>The nearest place at or before <paramref name="index"/> that is not inside a character.</summary>
+    public static int Boundary(string text, int index) =>
+        index > 0 && index < text.Length && char.IsSurrogatePair(text[index - 1], text[index]) ? index - 1 : index;
+
+    public static string Span(TimeSpan span) => span.TotalSeconds switch
+    {
+        < 90 => $"{Math.Max(0, span.TotalSeconds):0} s",
+        < 90 * 60 => $"{span.TotalMinutes:0} min",
+        < 48 * 3600 => $"{span.TotalHours:0} h",
+        _ => $"{span.TotalDays:0} days",
+    };
+
+    public static string Count(long count, string noun) => $"{count} {noun}{(count == 1 ? "" : "s")}";
+
+    public static string List(IEnumerable<string> items, int most = 10)
+    {
+        var all = items.ToList();
+        return string.Join(", ", all.Take(most).Select(item => item.OneLine())) + (all.Count > most ? $" and {all.Count - most} more" : "");
+    }
+
+    /// <summary>A call spelled out for the caller to copy. Null values are left out.</summary>
+    public static string Call(string tool, params (string Name, object? Value)[] arguments) =>
+        $"{tool} {{{string.Join(", ", arguments.Where(argument => argument.Value is not null).Select(argument => $"\"{argument.Name}\": {Literal(argument.Value)}"))}}}";
+
+    public static string Quote(string text) =>
+        $"\"{text.OneLine(int.MaxValue).Replace("\\", "\\\\", StringComparison.Ordinal).Replace("\"", "\\\"", StringComparison.Ordinal)}\"";
+
+    private static string Literal(object? value) => value switch
+    {
+        string text => Quote(text),
+        bool flag => flag ? "true" : "false",
+        _ => $"{value}",
+    };
+
+    private static bool IsHidden(char letter) => IsControl(letter) && letter is not ('\n' or '\t');
+
+    private static bool IsControl(char letter) =>
+        char.IsControl(letter) || letter is (>= '\u2028' and <= '\u202e') or (>= '\u2066' and <= '\u2069');
+}
