@@ -1,0 +1,26 @@
+using OpenCodeRelayMcp.Transports;
+
+namespace OpenCodeRelayMcp.Tests.Transports;
+
+internal static class Discoveries
+{
+    /// <summary>The first answer from a source that is up. On a busy machine a relay can look down for a moment.</summary>
+    public static Task<Discovery> LookAsync(this ITransport transport) =>
+        transport.UntilAsync(found => !found.Text().Contains(" is down"), "an answer");
+
+    public static async Task<Endpoint> OnlyAsync(this ITransport transport) => Assert.Single((await transport.LookAsync()).Endpoints);
+
+    public static Task<Discovery> UntilProblemAsync(this ITransport transport, string text) =>
+        transport.UntilAsync(found => found.Text().Contains(text), $"a problem with \"{text}\"");
+
+    public static async Task<Discovery> UntilAsync(this ITransport transport, Func<Discovery, bool> condition, string what)
+    {
+        Discovery found = null;
+        await Wait.Until(async () => condition(found = await transport.DiscoverAsync(default)), what, details: () => found?.Text());
+        return found;
+    }
+
+    public static string Text(this Discovery found) => string.Join('\n', found.Problems.Select(problem => problem.Text));
+
+    public static Endpoint Named(this Discovery found, string name) => Assert.Single(found.Endpoints, endpoint => endpoint.Name == name);
+}
