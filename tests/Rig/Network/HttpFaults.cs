@@ -21,16 +21,8 @@ public static class HttpFaults
         Once(proxy, request, AnswerTo(request), _ => Verdict.Cut);
 
     /// <summary>The server has acted on the request, and its connection stays open but says nothing more.</summary>
-    public static Task SwallowAnswer(this FaultProxy proxy, string request)
-    {
-        int? muted = null;
-        proxy.AddHook(chunk => chunk.Connection == muted && chunk.Direction == Direction.ToClient ? Verdict.Drop : Verdict.Pass);
-        return Once(proxy, request, AnswerTo(request), chunk =>
-        {
-            muted = chunk.Connection;
-            return Verdict.Drop;
-        });
-    }
+    public static Task SwallowAnswer(this FaultProxy proxy, string request) =>
+        Once(proxy, request, AnswerTo(request), _ => Verdict.Mute);
 
     /// <summary>From now on, loses each server-sent event whose data line matches. The stream stays well formed.</summary>
     public static void DropEvents(this FaultProxy proxy, Func<string, bool> match) =>

@@ -67,7 +67,7 @@ internal sealed class ProxiedConnection(FaultProxy proxy, int number, Socket cli
 
             var chunk = new Chunk(number, direction, buffer[..length]);
             var verdict = proxy.Judge(chunk);
-            return new(chunk.Bytes.AsMemory(0, Math.Min(length, verdict.Forward)), due, verdict.ThenCut ? Then.Cut : Then.More);
+            return new(chunk.Bytes.AsMemory(0, Math.Min(length, verdict.Forward)), due, verdict.Then);
         }
         catch (SocketException)
         {
@@ -110,13 +110,6 @@ internal sealed class ProxiedConnection(FaultProxy proxy, int number, Socket cli
         {
             Cut();
         }
-    }
-
-    private enum Then
-    {
-        More,
-        End,
-        Cut,
     }
 
     private readonly record struct Parcel(ReadOnlyMemory<byte> Bytes, long Due, Then Then);

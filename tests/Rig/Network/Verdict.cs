@@ -1,17 +1,34 @@
 namespace Rig;
 
 /// <summary>What a hook wants done with a chunk.</summary>
-/// <param name="Forward">How many of its bytes go on.</param>
-/// <param name="ThenCut">Whether its connection ends after them.</param>
-public readonly record struct Verdict(int Forward, bool ThenCut)
+public readonly record struct Verdict
 {
-    public static Verdict Pass => new(int.MaxValue, ThenCut: false);
+    private Verdict(int forward, Then then) => (Forward, Then) = (forward, then);
 
-    public static Verdict Drop => new(0, ThenCut: false);
+    public static Verdict Pass => new(int.MaxValue, Then.More);
 
-    public static Verdict Cut => new(0, ThenCut: true);
+    public static Verdict Drop => new(0, Then.More);
 
-    public static Verdict PassThenCut => new(int.MaxValue, ThenCut: true);
+    /// <summary>Drops this and all that follows it in its direction, a close included.</summary>
+    public static Verdict Mute => new(0, Then.Mute);
 
-    public static Verdict CutAfter(int bytes) => new(bytes, ThenCut: true);
+    /// <summary>Drops this and closes its connection.</summary>
+    public static Verdict Cut => new(0, Then.Cut);
+
+    public static Verdict PassThenCut => new(int.MaxValue, Then.Cut);
+
+    internal int Forward { get; }
+
+    internal Then Then { get; }
+
+    public static Verdict CutAfter(int bytes) => new(bytes, Then.Cut);
+}
+
+/// <summary>What follows a chunk in its direction.</summary>
+internal enum Then
+{
+    More,
+    End,
+    Mute,
+    Cut,
 }
