@@ -40,13 +40,14 @@ internal sealed class TolerantList<T> : JsonConverter<List<T>>
 /// <summary>JavaScript cuts strings between the halves of an emoji, and the framework refuses to read those.</summary>
 internal sealed class TolerantString : JsonConverter<string>
 {
-    public override string? Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)
+    public override string Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
+        reader.TokenType == JsonTokenType.String ? ReadAsPropertyName(ref reader, typeToConvert, options) : throw new JsonException();
+
+    public override string ReadAsPropertyName(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)
     {
-        if (reader.TokenType != JsonTokenType.String)
-            throw new JsonException();
         try
         {
-            return reader.GetString();
+            return reader.GetString() ?? "";
         }
         catch (InvalidOperationException)
         {

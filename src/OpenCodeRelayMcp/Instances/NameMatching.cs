@@ -23,9 +23,9 @@ internal static class NameMatching
         if (One(candidate => !candidate.ExactOnly && candidate.Name.HasEveryWord(query)) is not { } partial)
         {
             var present = candidates.Where(candidate => !candidate.IsGone).Select(candidate => candidate.Name).ToList();
-            var advice = present.Count == 0
-                ? "None is connected: start opencode-connected on the machine that you want to reach."
-                : $"Nearest: {Suggestions.Nearest(query, present)}. Call instances to list them all.";
+            var advice = present.Count > 0 ? $"Nearest: {Suggestions.Nearest(query, present)}. Call instances to list them all."
+                : blindSpot is null ? "None is connected: start opencode-connected on the machine that you want to reach."
+                : "None can be seen.";
             throw new CallException($"No instance matches {quoted}. {advice} {blindSpot}".TrimEnd());
         }
 

@@ -18,9 +18,10 @@ internal static class FleetText
     public static string Of(Survey survey, DateTimeOffset now, int maxChars)
     {
         var counts = survey.Findings.CountBy(finding => finding.Health.State).OrderBy(count => count.Key).Select(count => $"{count.Value} {count.Key.Name()}");
-        var text = new StringBuilder(survey.Findings.Count == 0
-            ? "No instances are connected. Start opencode-connected on the machine that you want to reach."
-            : $"{Words.Count(survey.Findings.Count, "instance")}: {string.Join(", ", counts)}");
+        var text = new StringBuilder(
+            survey.Findings.Count > 0 ? $"{Words.Count(survey.Findings.Count, "instance")}: {string.Join(", ", counts)}"
+            : survey.Problems.Any(problem => problem.HidesInstances) ? "No instances can be seen."
+            : "No instances are connected. Start opencode-connected on the machine that you want to reach.");
         var problems = Lines.Join(
         [
             .. survey.Problems.OrderBy(problem => !problem.HidesInstances).Take(MostProblems).Select(problem => $"Warning: {problem.Text.OneLine(800)}"),

@@ -1,0 +1,71 @@
+namespace EndToEnd.Tests.Links;
+
+public class LossTests
+{
+    [Theory, MemberData(nameof(Versions.Current), MemberType = typeof(Versions))]
+    public async Task A_link_that_stays_down_says_whether_the_prompt_was_delivered(string version)
+    {
+        using var chat = await Chat.StartAsync(version);
+        var gate = new Gate();
+        var call = chat.Begin("send", new { message = chat.Model.Script(new Step().Say("So far ").WaitAt(gate).Say("so good.")), wait_seconds = 8 });
+        await call.WaitForProgressAsync("So far ");
+        chat.Proxy.Refuse();
+        chat.Proxy.Cut();
+
+        var undelivered = chat.SendAsync(new { message = "never", session = "new" });
+        Assert.Equal("So far ", (await call.ResultAsync()).Is("link lost").Has("refuses connections", "The prompt was delivered.").Reply());
+        (await undelivered).Is("link lost").Has("The prompt was not delivered");
+        gate.Open();
+        chat.Proxy.Accept();
+        (await chat.ReadAsync(new { wait_seconds = 60 })).Replies("So far so good.");
+    }
+
+    [Theory, MemberData(nameof(Versions.Current), MemberType = typeof(Versions))]
+    public async Task A_restart_mid_turn_is_reported_and_its_leftovers_are_not_live_work(string version)
+    {
+        using var openCode = await OpenCodeServer.StartAsync(version);
+        using var chat = await Chat.StartAsync(openCode);
+        var asked = (await chat.SendAsync(chat.Model.Script(new Step().Say("Started.").Call(chat.Tools.Shell("touch x")), new Step().Say("Half").WaitAt(new Gate())))).Is("waiting");
+        var call = chat.Begin("send", new { request = asked.RequestId(), approve = "once" });
+        await call.WaitForProgressAsync("Half");
+        await openCode.RestartAsync();
+
+        (await call.ResultAsync()).Is("failed").Has("Started.\n\nHalf", "stopped or restarted", "was delivered");
+        (await chat.ReadAsync()).Has("· idle ·", "(broke off)").Lacks("in progress");
+        (await chat.ListAsync()).Has(": idle");
+        (await chat.SendAsync("go on")).Replies("echo: go on");
+    }
+
+    [Fact]
+    public async Task A_sleeping_laptop_is_unreachable_spoils_nothing_and_stays_registered()
+    {
+        using var chat = await Chat.StartAsync(OpenCodeBinaries.V1);
+        var sleeper = chat.Own(new FaultProxy(chat.OpenCode.Port));
+        sleeper.GoSilent();
+        chat.Registry.Register("sleeper", chat.OpenCode, sleeper.Port);
+        chat.Registry.Age("sleeper", TimeSpan.FromHours(1));
+        var server = await chat.StartServerAsync(new() { ["HEALTH_CHECK_TIMEOUT_MS"] = "3000" });
+
+        (await server.CallAsync("instances")).Has("sleeper: not answering yet");
+        (await server.ListUntilAsync(text => text.Contains("sleeper: unreachable", StringComparison.Ordinal))).Has("may be asleep", "Since ");
+        (await chat.Begin("send", new { message = "awake" }, server).ResultAsync()).Replies("echo: awake");
+        Assert.NotNull(chat.Registry.Read("sleeper"));
+
+        sleeper.Resume();
+        await server.ListUntilAsync(text => !text.Contains("unreachable", StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public async Task Only_a_registration_that_is_both_refused_and_old_is_pruned()
+    {
+        using var registry = new RegistryFolder();
+        registry.Register("blip", FreePort.Next());
+        registry.Register("dead", FreePort.Next(), "secret");
+        registry.Age("dead", TimeSpan.FromSeconds(61));
+        registry.Write("notes.json", "[1, 2]");
+        using var server = await McpServerProcess.StartAsync(registry);
+
+        (await server.ListAnsweredAsync()).Has("blip: unreachable", "refuses connections", "notes.json").Lacks("- dead");
+        Assert.Equal(["blip.json", "notes.json"], registry.FileNames);
+    }
+}

@@ -1,0 +1,149 @@
+using System.Collections.Concurrent;
+using System.Net.Http.Json;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+
+namespace EndToEnd.Tests;
+
+/// <summary>The built server, with one real OpenCode registered behind a proxy that can fail, and a session to talk in.</summary>
+public sealed class Chat : IDisposable
+{
+    public const string Name = "laptop-shop";
+
+    private static readonly ConcurrentDictionary<string, (SemaphoreSlim Lease, Lazy<Task<OpenCodeServer>> Server)> Quiet = new();
+
+    private readonly List<IDisposable> _owned = [];
+    private SemaphoreSlim _lease;
+
+    private Chat(OpenCodeServer openCode)
+    {
+        OpenCode = openCode;
+        Registry = Own(new RegistryFolder());
+        Proxy = Own(new FaultProxy(openCode.Port));
+        Registry.Register(Name, openCode, Proxy.Port);
+    }
+
+    public OpenCodeServer OpenCode { get; }
+
+    public RegistryFolder Registry { get; }
+
+    public FaultProxy Proxy { get; }
+
+    public McpServerProcess Server { get; private set; }
+
+    /// <summary>Given with every call that names no other; null leaves it to the default.</summary>
+    public string Session { get; set; }
+
+    public ScriptedModel Model => OpenCode.Model;
+
+    public AgentTools Tools => OpenCode.Tools;
+
+    public bool IsV2 => OpenCodeBinaries.IsV2(OpenCode.Version);
+
+    public string SessionRoute => IsV2 ? "/api/session" : "/session";
+
+    /// <summary>On the OpenCode that all tests share, in a session of its own.</summary>
+    public static async Task<Chat> StartAsync(string version, Variables environment = null)
+    {
+        var chat = await StartAsync(await OpenCodeServer.SharedAsync(version), environment);
+        chat.Session = await chat.CreateSessionAsync();
+        return chat;
+    }
+
+    /// <summary>On an OpenCode that no other test uses meanwhile, for what concerns the whole instance. It must be left idle.</summary>
+    public static async Task<Chat> StartAloneAsync(string version)
+    {
+        var (lease, server) = Quiet.GetOrAdd(version, _ => (new(1), new(() => OpenCodeServer.StartAsync(new Sandbox(version, RichConfig, RichFiles)))));
+        await lease.WaitAsync();
+        try
+        {
+            var chat = await StartAsync(await server.Value);
+            chat._lease = lease;
+            return chat;
+        }
+        catch
+        {
+            lease.Release();
+            throw;
+        }
+    }
+
+    public static async Task<Chat> StartAsync(OpenCodeServer openCode, Variables environment = null)
+    {
+        var chat = new Chat(openCode);
+        chat.Server = await chat.StartServerAsync(environment);
+        return chat;
+    }
+
+    /// <summary>Health checks get long enough for a machine that runs several OpenCodes at once.</summary>
+    public async Task<McpServerProcess> StartServerAsync(Variables environment = null) =>
+        Own(await McpServerProcess.StartAsync(Registry, new Variables { ["HEALTH_CHECK_TIMEOUT_MS"] = "20000" }.With(environment)));
+
+    public T Own<T>(T thing)
+        where T : IDisposable
+    {
+        _owned.Add(thing);
+        return thing;
+    }
+
+    public Task<ToolResult> SendAsync(string message) => SendAsync(new { message });
+
+    public Task<ToolResult> SendAsync(object arguments) => Begin("send", arguments).ResultAsync(TimeSpan.FromSeconds(100));
+
+    public Task<ToolResult> ReadAsync(object arguments = null) => Begin("read", arguments).ResultAsync();
+
+    public Task<ToolResult> ListAsync() => Server.ListAnsweredAsync();
+
+    public PendingCall Begin(string tool, object arguments, McpServerProcess server = null)
+    {
+        var all = JsonSerializer.SerializeToNode(arguments ?? new { }).AsObject();
+        all.TryAdd("instance", Name);
+        all.TryAdd("session", Session);
+        return (server ?? Server).Begin(tool, all);
+    }
+
+    public async Task<string> CreateSessionAsync(string title = null)
+    {
+        var created = await PostAsync(SessionRoute, title is null ? new { } : new { title });
+        return (string)(created["data"] ?? created)["id"];
+    }
+
+    public async Task<JsonNode> PostAsync(string route, object body, HttpMethod method = null)
+    {
+        using var request = new HttpRequestMessage(method ?? HttpMethod.Post, route) { Content = JsonContent.Create(body) };
+        using var response = await OpenCode.Http.SendAsync(request);
+        var text = await response.Content.ReadAsStringAsync();
+        Assert.True(response.IsSuccessStatusCode, text);
+        return text.Length == 0 ? null : JsonNode.Parse(text);
+    }
+
+    /// <summary>As a person at the laptop would.</summary>
+    public Task PromptDirectlyAsync(string text, object extra = null)
+    {
+        var body = JsonSerializer.SerializeToNode(extra ?? new { }).AsObject();
+        if (IsV2)
+            body["text"] = text;
+        else
+            body["parts"] ??= new JsonArray(new JsonObject { ["type"] = "text", ["text"] = text });
+        return PostAsync($"{SessionRoute}/{Session}/{(IsV2 ? "prompt" : "prompt_async")}", body);
+    }
+
+    /// <summary>Asks OpenCode itself.</summary>
+    public Task<List<string>> StoredPromptsAsync() => Stored.PromptsAsync(OpenCode.Http, OpenCode.Version, Session);
+
+    public void Dispose()
+    {
+        _lease?.Release();
+        foreach (var thing in Enumerable.Reverse(_owned))
+            thing.Dispose();
+    }
+
+    private static object RichConfig => new
+    {
+        subagent_depth = 3,
+        agent = new { boss = new { mode = "subagent", description = "Delegates", permission = new { task = "allow" } } },
+        command = new { audit = new { template = "Audit $ARGUMENTS", description = "Audits", agent = "general", subtask = true } },
+    };
+
+    private static Dictionary<string, string> RichFiles => new() { ["list.txt"] = string.Concat(Enumerable.Range(1, 20).Select(line => $"line {line}\n")) };
+}

@@ -1,0 +1,64 @@
+namespace EndToEnd.Tests.Turns;
+
+public class CommandTests
+{
+    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    public async Task Commands_run_by_name_and_a_leading_slash_is_only_text(string version)
+    {
+        using var chat = await Chat.StartAloneAsync(version);
+        (await chat.SendAsync(new { session = "new", message = "/greet Ada" })).Replies("echo: /greet Ada");
+        (await chat.SendAsync(new { command = "greet", message = "Ada" })).Replies("echo: Say hello to Ada");
+
+        var gate = new Gate();
+        var slow = chat.Model.Script(new Step().WaitAt(gate).Say("Late."));
+        (await chat.SendAsync(new { command = "/greet", message = slow, wait_seconds = 0 })).Is("still running");
+        gate.Open();
+        (await chat.ReadAsync(new { wait_seconds = 60 })).Replies("Late.");
+
+        var audit = chat.Model.Script("Audited.");
+        (await chat.SendAsync(new { command = "audit", message = audit })).Is("finished");
+        await chat.Model.AskedAsync(audit);
+        await chat.Server.CallAsync("instances", new { wait_seconds = 60 });
+        await chat.Server.ListUntilAsync(text => text.Contains(": idle", StringComparison.Ordinal));
+        (await chat.Server.CallAsync("instances", new { instance = "shop" }))
+            .Has("Recent sessions:", "  build", "  plan", "greet: Greets someone", "Models: scripted/one, scripted/two").Lacks(Sandbox.ApiKey, "  general", "  title");
+    }
+
+    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    public async Task Undo_and_redo_move_one_turn_at_a_time(string version)
+    {
+        using var chat = await Chat.StartAloneAsync(version);
+        await chat.SendAsync(new { session = "new", message = "one" });
+        (await chat.SendAsync(new { command = "redo" })).IsRefused("no undone turn");
+        await chat.SendAsync("two");
+
+        (await chat.SendAsync(new { command = "undo" })).Has("Undid the turn \"two\"");
+        (await chat.SendAsync(new { command = "undo" })).Has("Undid the turn \"one\"");
+        (await chat.SendAsync(new { command = "undo" })).IsRefused("no turn to undo");
+        (await chat.SendAsync(new { command = "redo" })).Has("Redid the turn \"one\"");
+        (await chat.ReadAsync()).Has("echo: one").Lacks("echo: two");
+        (await chat.SendAsync(new { command = "redo" })).Has("Redid the turn \"two\"");
+        (await chat.ReadAsync(new { wait_seconds = 5 })).Replies("echo: two");
+
+        await chat.SendAsync(new { command = "undo" });
+        (await chat.SendAsync(new { command = "greet", message = "three" })).Replies("echo: Say hello to three");
+        (await chat.ReadAsync()).Has("echo: one", "three").Lacks("echo: two", "undone");
+    }
+
+    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    public async Task A_fork_keeps_history_and_agent_and_a_compaction_is_no_reply(string version)
+    {
+        using var chat = await Chat.StartAsync(version);
+        (await chat.SendAsync(new { command = "compact" })).IsRefused("nothing to compact");
+        await chat.SendAsync(new { message = "original", agent = "plan" });
+
+        var fork = (await chat.SendAsync(new { command = "fork", message = "branch" })).Replies("echo: branch").SessionId();
+        (await chat.ReadAsync(new { session = fork })).Has("echo: original", "agent plan");
+        Assert.Equal(["original"], await chat.StoredPromptsAsync());
+        Assert.NotEqual(chat.Session, (await chat.SendAsync(new { command = "fork" })).Is("finished").SessionId());
+
+        (await chat.SendAsync(new { command = "compact" })).Replies("").Has("was compacted");
+        (await chat.SendAsync("after")).Replies("echo: after");
+        (await chat.ReadAsync()).Has("[compaction ", "agent plan");
+    }
+}

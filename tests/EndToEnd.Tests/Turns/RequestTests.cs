@@ -1,0 +1,81 @@
+namespace EndToEnd.Tests.Turns;
+
+public class RequestTests
+{
+    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    public async Task A_permission_shows_everywhere_and_is_answered_only_by_its_id(string version)
+    {
+        using var chat = await Chat.StartAsync(version);
+        const string Command = "cd . && touch \"a b.txt\"";
+        var asked = (await chat.SendAsync(chat.Model.Script(chat.Tools.Shell(Command), "Never said."))).Is("waiting").Has(Command, "\"approve\": \"once\"", "touch *");
+        var request = asked.RequestId();
+
+        var fresh = await chat.StartServerAsync();
+        (await fresh.ListAnsweredAsync()).Has($"{Chat.Name}: waiting", request, Command);
+        (await chat.Begin("read", null, fresh).ResultAsync()).Has("· waiting ·", request, Command);
+        (await chat.SendAsync("something else")).IsRefused("busy waiting", request);
+        (await chat.SendAsync(new { approve = "once" })).IsRefused("request is missing");
+        (await chat.SendAsync(new { request = "per_unknown", approve = "once" })).IsRefused("not pending", request);
+        (await chat.SendAsync(new { request, approve = "once", session = await chat.CreateSessionAsync() })).IsRefused("belongs to session");
+        (await chat.SendAsync(new { request, answers = "yes" })).IsRefused("asks for permission");
+
+        (await chat.SendAsync(new { request, approve = "reject" })).Is("finished").Has("call was rejected").Lacks("Never said.");
+        (await chat.SendAsync(new { request, approve = "once" })).IsRefused("not pending");
+        (await chat.ReadAsync()).Has("· idle ·", "(rejected)").Lacks("broke off");
+        Assert.False(File.Exists(chat.OpenCode.Sandbox.PathOf("a b.txt")));
+    }
+
+    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    public async Task A_reason_for_rejecting_reaches_the_agent(string version)
+    {
+        using var chat = await Chat.StartAsync(version);
+        var prompt = chat.Model.Script(chat.Tools.Shell("touch no.txt"), "Understood.");
+        var asked = await chat.SendAsync(prompt);
+
+        (await chat.SendAsync(new { request = asked.RequestId(), approve = "reject", message = "use mkdir" })).Replies("Understood.");
+        Assert.Contains("use mkdir", (await chat.Model.AskedAsync(prompt, step: 1)).ToolResults[0]);
+    }
+
+    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    public async Task The_request_of_an_aborted_turn_never_comes_back(string version)
+    {
+        using var chat = await Chat.StartAsync(version);
+        var request = (await chat.SendAsync(chat.Model.Script(chat.Tools.Shell("touch stale.txt")))).Is("waiting").RequestId();
+        (await chat.SendAsync(new { abort = true })).Is("aborted");
+        (await chat.ReadAsync()).Has("· idle ·").Lacks(request);
+
+        var gate = new Gate();
+        (await chat.SendAsync(new { message = chat.Model.Script(new Step().WaitAt(gate).Say("Next.")), wait_seconds = 0 })).Is("still running").Lacks(request);
+        (await chat.SendAsync(new { request, approve = "once" })).IsRefused("not pending");
+        gate.Open();
+        (await chat.ReadAsync(new { wait_seconds = 60 })).Replies("Next.");
+    }
+
+    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    public async Task Questions_take_labels_or_free_text_and_can_be_dismissed(string version)
+    {
+        using var chat = await Chat.StartAsync(version);
+        var prompt = chat.Model.Script(chat.Tools.Questions(("Colour?", ["Red", "Blue"], false), ("Sizes?", ["S", "M", "L"], true)), chat.Tools.Question("Sure?", "Yes"));
+        var request = (await chat.SendAsync(prompt)).Is("waiting").Has("1. Colour? (one answer", "2. Sizes? (any number", "Choose Blue").RequestId();
+
+        (await chat.SendAsync(new { request, answers = """[["Red"]]""" })).IsRefused("2 questions");
+        (await chat.SendAsync(new { request, approve = "once" })).IsRefused("is a question");
+        var second = (await chat.SendAsync(new { request, answers = """[["teal"], ["s", "L"]]""" })).Is("waiting").Has("Sure?");
+        Assert.Matches("teal.*S, L", (await chat.Model.AskedAsync(prompt, step: 1)).ToolResults[0]);
+        (await chat.SendAsync(new { request = second.RequestId(), approve = "reject" })).Is("finished").Has("question call was rejected");
+    }
+
+    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    public async Task A_request_from_two_levels_down_is_found_and_an_abort_stops_every_level(string version)
+    {
+        using var chat = await Chat.StartAloneAsync(version);
+        var inner = chat.Model.Script(chat.Tools.Shell("touch deep.txt"));
+        var outer = chat.Model.Script(chat.Tools.Subagent(inner));
+        var asked = await chat.SendAsync(new { session = "new", message = chat.Model.Script(chat.Tools.Subagent(outer, agent: "boss")) });
+
+        asked.Is("waiting").Has("from a subagent", "touch deep.txt");
+        (await chat.ReadAsync()).Has(asked.SessionId(), asked.RequestId());
+        (await chat.SendAsync(new { abort = true })).Is("aborted").Has("2 subagents");
+        (await chat.ListAsync()).Has($"{Chat.Name}: idle");
+    }
+}

@@ -1,0 +1,27 @@
+using System.Text.Json.Nodes;
+
+namespace Rig;
+
+/// <summary>What OpenCode has stored, read without any of the product's code.</summary>
+public static class Stored
+{
+    public static async Task<List<string>> PromptsAsync(HttpClient http, string version, string sessionId)
+    {
+        if (!OpenCodeBinaries.IsV2(version))
+        {
+            return [.. JsonNode.Parse(await http.GetStringAsync($"/session/{sessionId}/message"))!.AsArray()
+                .Where(message => (string?)message!["info"]!["role"] == "user")
+                .Select(message => string.Concat(message!["parts"]!.AsArray().Where(part => part!["synthetic"] is null).Select(part => (string?)part!["text"])))];
+        }
+
+        List<string> prompts = [];
+        for (var query = "order=asc"; ;)
+        {
+            var page = JsonNode.Parse(await http.GetStringAsync($"/api/session/{sessionId}/message?type=user&limit=200&{query}"))!;
+            if (page["data"]!.AsArray().Count == 0)
+                return prompts;
+            prompts.AddRange(page["data"]!.AsArray().Select(message => (string)message!["text"]!));
+            query = $"cursor={page["cursor"]!["next"]}";
+        }
+    }
+}
