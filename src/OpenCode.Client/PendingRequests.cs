@@ -2,23 +2,41 @@ namespace OpenCode.Client;
 
 internal static class PendingRequests
 {
+    private const int RecentMessages = 4;
+    private const int MostLooks = 8;
+
     /// <summary>
     /// Keeps the requests that somebody still waits on. OpenCode goes on listing those of an aborted turn, even
-    /// when the session is busy again, so the tool call that asked must be found running.
+    /// when the session is busy again, so the call that asked must be running in the session's newest reply.
     /// </summary>
     public static async Task<IReadOnlyList<Request>> KeepLiveAsync(
-        IEnumerable<Request> listed, IReadOnlyList<BusySession> busy, Func<string, string, Task<Message>> getMessage)
+        this IOpenCode client, IEnumerable<Request> listed, IReadOnlyList<BusySession> busy, CancellationToken cancellation)
     {
-        var examined = await Task.WhenAll(listed.Where(request => busy.Any(session => session.Id == request.SessionId)).Select(async request =>
-        {
-            if (request.Origin is not { } origin)
-                return request;
-            var message = await getMessage(request.SessionId, origin.MessageId).UnlessMissing();
-            var call = message?.Parts.OfType<ToolPart>().LastOrDefault(tool => tool.Id == origin.CallId);
-            if (message is null || message.Completed || call is { Status: not ToolStatus.Running })
-                return null;
-            return request is PermissionRequest permission ? permission with { Call = call } : request;
-        }));
+        var examined = await Task.WhenAll(listed
+            .Where(request => busy.Any(session => session.Id == request.SessionId))
+            .Select(request => request.Origin is { } origin ? ExamineAsync(client, request, origin, cancellation) : Task.FromResult<Request?>(request)));
         return [.. examined.OfType<Request>()];
+    }
+
+    private static async Task<Request?> ExamineAsync(IOpenCode client, Request request, ToolCallRef origin, CancellationToken cancellation)
+    {
+        for (var looks = 1; ; looks++)
+        {
+            var page = await client.GetMessagesAsync(request.SessionId, RecentMessages, null, withToolOutput: false, cancellation);
+
+            // Prompts that are queued behind it can fill the page.
+            if (page.Messages.FirstOrDefault(message => message.Kind == MessageKind.Reply) is not { } reply)
+                return request;
+            var call = reply.Parts.OfType<ToolPart>().LastOrDefault(tool => tool.Id == origin.CallId);
+            if (reply.Id != origin.MessageId || reply.Completed || call is { Status: not ToolStatus.Running })
+                return null;
+            if (request is not PermissionRequest permission)
+                return request;
+
+            // A call can ask a moment before its arguments are stored, and only they hold the whole command.
+            if (call is { Input: not "{}" } || looks == MostLooks)
+                return permission with { Call = call };
+            await Task.Delay(TimeSpan.FromMilliseconds(25 * looks), cancellation);
+        }
     }
 }

@@ -95,6 +95,7 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
             ? $"it rejected the password (HTTP {(int)Response.StatusCode})"
             : $"it needs a password (HTTP {(int)Response.StatusCode})"),
         < 400 => OpenCodeException.NotOpenCode("answers with a redirect, which is never followed"),
+        499 => new(Fault.Rejected, "it was interrupted while loading and has not recovered (HTTP 499); restart it"),
         var status and (502 or 504 or >= 520) => new(Fault.Unreachable, $"a proxy in front of it cannot reach it (HTTP {status})"),
         var status => new(
             Response.StatusCode == HttpStatusCode.NotFound ? Fault.NotFound : Fault.Rejected,

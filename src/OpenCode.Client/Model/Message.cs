@@ -11,6 +11,9 @@ public enum MessageKind
     /// <summary>What OpenCode told the agent on its own account.</summary>
     Note,
 
+    /// <summary>Something that happened in the session and calls for no reply, such as a change of model.</summary>
+    Aside,
+
     /// <summary>The record that a turn ended, where the version keeps one.</summary>
     End,
 }

@@ -35,8 +35,10 @@ internal sealed class V1Client(Link link, string version) : IOpenCode
 
     public async Task<Catalog> GetCatalogAsync(CancellationToken cancellation)
     {
+        // These requests are left to finish. If one hangs up while 1.19 is loading its providers, it fails every later use of them.
+        var never = CancellationToken.None;
         var (agents, providers, commands) = await Concurrently.All(
-            link.GetAsync(V1Routes.Agents, cancellation), link.GetAsync(V1Routes.Providers, cancellation), link.GetAsync(V1Routes.Commands, cancellation));
+            link.GetAsync(V1Routes.Agents, never), link.GetAsync(V1Routes.Providers, never), link.GetAsync(V1Routes.Commands, never)).WaitAsync(cancellation);
         return new(
             [.. agents.Where(agent => agent.Hidden != true && agent.Mode != "subagent").Select(agent => new CatalogEntry(agent.Name, agent.Description))],
             [.. providers.Providers.SelectMany(provider => provider.Models.Keys.Select(model => new ModelRef(provider.Id, model)))],
@@ -88,8 +90,7 @@ internal sealed class V1Client(Link link, string version) : IOpenCode
             link.GetAsync(V1Routes.Status, cancellation), expectRequests ? ListRequestsAsync(cancellation) : Task.FromResult<Request[]>([]));
         BusySession[] busy = [.. statuses.Where(entry => entry.Value.Type != "idle").Select(entry => entry.Value.ToBusy(entry.Key))];
         var listed = expectRequests || busy.Length == 0 ? early : await ListRequestsAsync(cancellation);
-        return new(busy, await PendingRequests.KeepLiveAsync(
-            listed, busy, async (session, message) => (await link.GetAsync(V1Routes.Message, [session, message], cancellation)).ToMessage()));
+        return new(busy, await this.KeepLiveAsync(listed, busy, cancellation));
     }
 
     public async Task<IEventSubscription> SubscribeAsync(CancellationToken cancellation) =>

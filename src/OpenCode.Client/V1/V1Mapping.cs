@@ -7,6 +7,9 @@ namespace OpenCode.Client.V1;
 
 internal static class V1Mapping
 {
+    // The stored error is only a sentence; there is no typed reason to go by.
+    private static readonly string[] Refusals = ["user rejected permission", "user dismissed", "RejectedError"];
+
     public static Session ToSession(this SessionWire session) => new(session.Id, session.Title ?? "", Time(session.Time.Updated))
     {
         ParentId = session.ParentID,
@@ -98,9 +101,7 @@ internal static class V1Mapping
         _ => [],
     };
 
-    // The stored error is only a sentence; there is no typed reason to go by.
-    private static bool IsRefusal(string error) =>
-        error.Contains("user rejected permission", StringComparison.Ordinal) || error.Contains("user dismissed", StringComparison.Ordinal);
+    private static bool IsRefusal(string error) => Refusals.Any(words => error.Contains(words, StringComparison.Ordinal));
 
     private static string Relative(string file, string? root) =>
         root is not null && file.StartsWith(root + "/", StringComparison.Ordinal) ? file[(root.Length + 1)..] : file;

@@ -26,9 +26,6 @@ internal static class V1Routes
 
     public static readonly Route<List<MessageWire>> Messages = FullMessages with { IsBulky = IsBaggageOrOutput };
 
-    public static readonly Route<MessageWire> Message =
-        new(Get, "/session/{sessionID}/message/{messageID}", Json.MessageWire) { IsBulky = IsBaggageOrOutput };
-
     public static readonly Route<List<TodoWire>> Todos = new(Get, "/session/{sessionID}/todo", Json.ListTodoWire);
 
     public static readonly Route<List<DiffWire>> Diff =

@@ -86,8 +86,7 @@ internal sealed class V2Client(Link link, InfoWire detected) : IOpenCode
         var (busy, listed) = await Concurrently.Both(
             Task.WhenAll(ids.Select(async id => Array.Find(guessed, session => session.Id == id) ?? await DescribeBusyAsync(id, cancellation))),
             expectRequests || ids.Length == 0 ? Task.FromResult(early) : ListRequestsAsync(cancellation));
-        return new(busy, await PendingRequests.KeepLiveAsync(
-            listed, busy, async (session, message) => (await link.GetAsync(V2Routes.Message, [session, message], cancellation)).Data.ToMessage()));
+        return new(busy, await this.KeepLiveAsync(listed, busy, cancellation));
     }
 
     public async Task<IEventSubscription> SubscribeAsync(CancellationToken cancellation) =>

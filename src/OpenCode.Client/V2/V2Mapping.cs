@@ -19,7 +19,7 @@ internal static class V2Mapping
 
     public static Message ToMessage(this MessageWire wire)
     {
-        var message = new Message(wire.Id, MessageKind.Note, Time(wire.Time.Created), []) { Usage = wire.Tokens?.ToUsage(wire.Cost) ?? default };
+        var message = new Message(wire.Id, MessageKind.Aside, Time(wire.Time.Created), []) { Usage = wire.Tokens?.ToUsage(wire.Cost) ?? default };
         return wire.Type switch
         {
             "user" => message with
@@ -46,6 +46,7 @@ internal static class V2Mapping
                     _ => new(EndingKind.Finished),
                 },
             },
+            "synthetic" => message with { Kind = MessageKind.Note },
             "shell" => message with { Parts = [new TextPart(wire.Id, $"the user ran: {wire.Command}")] },
             _ => message,
         };

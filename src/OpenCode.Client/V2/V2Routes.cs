@@ -27,9 +27,6 @@ internal static class V2Routes
 
     public static readonly Route<MessagesWire> Messages = FullMessages with { IsBulky = IsBaggageOrOutput };
 
-    public static readonly Route<Wrapped<MessageWire>> Message =
-        new(Get, OfSession + "/message/{messageID}", Json.WrappedMessageWire) { IsBulky = IsBaggageOrOutput };
-
     public static readonly Route<Wrapped<List<DiffWire>>> Diff =
         new(Get, OfSession + "/diff?from={from}&context=3", Json.WrappedListDiffWire) { Patience = Limits.SlowWork };
 

@@ -28,7 +28,7 @@ internal sealed record MessageWire(
     string Id, string Type, TimeWire Time, string? Text = null, MarkWire? Metadata = null, List<FileWire>? Files = null,
     [property: JsonConverter(typeof(TolerantList<ContentWire>))] List<ContentWire>? Content = null, SnapshotWire? Snapshot = null,
     string? Finish = null, FailureWire? Error = null, RetryWire? Retry = null, TokensWire? Tokens = null, double Cost = 0,
-    string? Outcome = null, string? Status = null, string? Reason = null, string? Description = null, string? Command = null);
+    string? Outcome = null, string? Status = null, string? Reason = null, string? Command = null);
 
 internal sealed record TimeWire(double Created = 0, double? Completed = null);
 
@@ -102,7 +102,6 @@ internal sealed record FormBody(JsonObject Answer);
 [JsonSerializable(typeof(Wrapped<List<SessionWire>>))]
 [JsonSerializable(typeof(Wrapped<Dictionary<string, Unread>>))]
 [JsonSerializable(typeof(MessagesWire))]
-[JsonSerializable(typeof(Wrapped<MessageWire>))]
 [JsonSerializable(typeof(Wrapped<List<DiffWire>>))]
 [JsonSerializable(typeof(Wrapped<List<PermissionWire>>))]
 [JsonSerializable(typeof(Wrapped<List<FormWire>>))]

@@ -1,3 +1,4 @@
+using OpenCode.Client;
 using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Turns;
@@ -33,6 +34,7 @@ internal static class Aborting
                     told.Add(session);
                 }
 
+                await WithdrawAsync(instance.Client, work.Requests, tether.Token);
                 await Task.Delay(pause, tether.Time, tether.Token);
                 return (await instance.GetWorkloadAsync(expectRequests: false, tether.Token)).Of(id);
             });
@@ -43,6 +45,22 @@ internal static class Aborting
 
         var subagents = open.Work.Subagents.Count > 0 ? $" and {Words.Count(open.Work.Subagents.Count, "subagent")}" : "";
         return conversation.Done(id, $"Stopped the turn{subagents}.", OutcomeKind.Aborted);
+    }
+
+    /// <summary>Some versions keep an aborted turn open, and its request on screen, until the request is answered.</summary>
+    private static async Task WithdrawAsync(IOpenCode client, IEnumerable<Request> requests, CancellationToken cancellation)
+    {
+        foreach (var request in requests)
+        {
+            try
+            {
+                await client.AnswerAsync(request, new Rejection(null), cancellation);
+            }
+            catch (OpenCodeException failure) when (failure.Fault is Fault.NotFound or Fault.Rejected)
+            {
+                // It went with the turn.
+            }
+        }
     }
 
     /// <summary>With no session named, "the running turn" is plain enough as long as there is only one.</summary>

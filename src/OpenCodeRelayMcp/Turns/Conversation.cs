@@ -34,8 +34,19 @@ internal sealed class Conversation(InstanceRegistry registry, Tether tether) : I
     public async Task<Turn?> LatestTurnAsync(OpenSession open) => Turn.Latest((await ReadAsync(open, Turn.HoldsLatestStart)).Messages);
 
     /// <summary>Follows the session's latest turn, which may be over already. Null if it has none.</summary>
-    public async Task<Outcome?> FollowLatestAsync(OpenSession open) =>
-        await LatestTurnAsync(open) is { } turn ? await FollowAsync(new StoredTurn(open.Session.Id, turn.Start.Id)) : null;
+    public async Task<Outcome?> FollowLatestAsync(OpenSession open)
+    {
+        var turn = await LatestTurnAsync(open);
+
+        // A session can be busy for a moment before the prompt that woke it is listed.
+        while (open.Work.IsBusy && turn is null or { IsClosed: true } && tether.Now < tether.Wait)
+        {
+            await tether.WithinTimeAsync(Task.Delay(TimeSpan.FromMilliseconds(100), tether.Time, tether.Token));
+            turn = await LatestTurnAsync(open = await FindExistingAsync(open.Session.Id));
+        }
+
+        return turn is null ? null : await FollowAsync(new StoredTurn(open.Session.Id, turn.Start.Id));
+    }
 
     public Task<Outcome> FollowAsync(TurnTarget target, Action? started = null) => new Follower(tether, Feed, target, started).FollowAsync();
 

@@ -150,7 +150,7 @@ internal sealed class Tether : IDisposable
         if (_pinned is not null && same is null && namesake?.Endpoint.Fingerprint == _pinned.Fingerprint && Now - _downSince > ForCut)
             throw new LinkLostException(Instance, "its OpenCode was restarted, which ends any turn that was running");
 
-        var candidate = same ?? (_pinned is null ? namesake : null) ?? throw new OpenCodeException(Fault.Unreachable, "it disconnected from its relay");
+        var candidate = (_pinned is null ? namesake : same) ?? throw new OpenCodeException(Fault.Unreachable, "it disconnected from its relay");
         using var brief = CancellationTokenSource.CreateLinkedTokenSource(Token);
         brief.CancelAfter(TimeSpan.FromSeconds(5));
         try

@@ -82,7 +82,7 @@ internal sealed record Turn(Message Start, IReadOnlySet<string> PromptIds, IRead
             // A background subagent's report starts a turn with no prompt.
             if (start is not null && EndsTurn(message, messages[at + 1]))
                 return start;
-            if (message.Kind == MessageKind.Reply || start is not null)
+            if (message.Kind is MessageKind.Reply or MessageKind.Note)
                 start = at;
         }
 

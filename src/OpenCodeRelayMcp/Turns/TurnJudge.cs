@@ -44,7 +44,9 @@ internal sealed class TurnJudge(bool mayStartNoTurn)
         if (work.IsBusy)
         {
             StartOver();
-            return turn is not null && work.Requests.Count > 0 ? new(OutcomeKind.Waiting) : null;
+
+            // Before the first reply, a request can only be a leftover of an earlier turn.
+            return turn is { Replies.Count: > 0 } && work.Requests.Count > 0 ? new(OutcomeKind.Waiting) : null;
         }
 
         if (turn is { Ending: not null } && hadStarted)

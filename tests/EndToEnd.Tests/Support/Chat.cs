@@ -53,7 +53,7 @@ public sealed class Chat : IDisposable
     /// <summary>On an OpenCode that no other test uses meanwhile, for what concerns the whole instance. It must be left idle.</summary>
     public static async Task<Chat> StartAloneAsync(string version)
     {
-        var (lease, server) = Quiet.GetOrAdd(version, _ => (new(1), new(() => OpenCodeServer.StartAsync(new Sandbox(version, RichConfig, RichFiles)))));
+        var (lease, server) = Quiet.GetOrAdd(version, _ => (new(1), new(() => OpenCodeServer.StartAsync(new Sandbox(version, RichConfig(version), RichFiles)))));
         await lease.WaitAsync();
         try
         {
@@ -138,12 +138,14 @@ public sealed class Chat : IDisposable
             thing.Dispose();
     }
 
-    private static object RichConfig => new
-    {
-        subagent_depth = 3,
-        agent = new { boss = new { mode = "subagent", description = "Delegates", permission = new { task = "allow" } } },
-        command = new { audit = new { template = "Audit $ARGUMENTS", description = "Audits", agent = "general", subtask = true } },
-    };
+    // The oldest version has no limit on depth, and refuses settings that it does not know.
+    private static string RichConfig(string version) => $$"""
+        {
+          {{version switch { OpenCodeBinaries.V1 => "\"subagent_depth\": 3,", OpenCodeBinaries.V2 => "\"experimental\": { \"subagent_depth\": 3 },", _ => "" }}}
+          "agent": { "boss": { "mode": "subagent", "description": "Delegates", "permission": { "task": "allow" } } },
+          "command": { "audit": { "template": "Audit $ARGUMENTS", "agent": "general", "subtask": true } }
+        }
+        """;
 
     private static Dictionary<string, string> RichFiles => new() { ["list.txt"] = string.Concat(Enumerable.Range(1, 20).Select(line => $"line {line}\n")) };
 }

@@ -42,10 +42,16 @@ public class RequestTests
         using var chat = await Chat.StartAsync(version);
         var request = (await chat.SendAsync(chat.Model.Script(chat.Tools.Shell("touch stale.txt")))).Is("waiting").RequestId();
         (await chat.SendAsync(new { abort = true })).Is("aborted");
-        (await chat.ReadAsync()).Has("· idle ·").Lacks(request);
+        (await chat.ReadAsync(new { wait_seconds = 30 })).Is("aborted").Lacks(request);
+
+        // An abort at the laptop leaves its request listed.
+        request = (await chat.SendAsync(chat.Model.Script(chat.Tools.Shell("touch stale.txt")))).Is("waiting").RequestId();
+        await chat.PostAsync($"{chat.SessionRoute}/{chat.Session}/{(chat.IsV2 ? "interrupt" : "abort")}", new { });
+        await Wait.Until(async () => (await chat.ReadAsync()).Text.Contains("· idle ·", StringComparison.Ordinal), "the session to stop");
 
         var gate = new Gate();
         (await chat.SendAsync(new { message = chat.Model.Script(new Step().WaitAt(gate).Say("Next.")), wait_seconds = 0 })).Is("still running").Lacks(request);
+        await gate.ReachedAsync();
         (await chat.SendAsync(new { request, approve = "once" })).IsRefused("not pending");
         gate.Open();
         (await chat.ReadAsync(new { wait_seconds = 60 })).Replies("Next.");

@@ -60,6 +60,6 @@ public sealed class ModelRequest
     {
         var content = message["content"];
         var text = content is JsonArray parts ? string.Join('\n', parts.Select(part => (string?)part!["text"])) : (string?)content ?? "";
-        return Regex.Replace(text, "<system-reminder>.*?</system-reminder>", "", RegexOptions.Singleline).Trim();
+        return Regex.Replace(text, "<system-reminder>(?!\nThe user sent the following).*?</system-reminder>", "", RegexOptions.Singleline).Trim();
     }
 }

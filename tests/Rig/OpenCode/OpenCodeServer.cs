@@ -106,12 +106,14 @@ public sealed class OpenCodeServer : IDisposable
     // The first request about a project loads it, which takes seconds that no test should be charged for.
     private async Task<bool> HasLoadedProjectAsync()
     {
-        // A request made just as the port opens can hang.
+        // A request made just as the port opens can hang, but one for providers must never be abandoned:
+        // 1.19 would remember the interruption as their result.
         using var deadline = new CancellationTokenSource(TimeSpan.FromSeconds(5));
         try
         {
-            var providers = await Http.GetStringAsync(OpenCodeBinaries.IsV2(Version) ? "/api/model" : "/config/providers", deadline.Token);
-            return providers.Contains(Sandbox.Provider, StringComparison.Ordinal);
+            var isV2 = OpenCodeBinaries.IsV2(Version);
+            await Http.GetStringAsync(isV2 ? "/api/info" : "/global/health", deadline.Token);
+            return (await Http.GetStringAsync(isV2 ? "/api/model" : "/config/providers")).Contains(Sandbox.Provider, StringComparison.Ordinal);
         }
         catch (Exception error) when (error is HttpRequestException or OperationCanceledException)
         {

@@ -19,7 +19,7 @@ internal static class OutcomeText
         Line(outcome),
         .. outcome.Remarks,
         Explain(outcome, order),
-        outcome is { Verdict.Kind: not OutcomeKind.LinkLost, Work: { } work } ? WorkText.Of(outcome.Instance, work) : null,
+        outcome is { Verdict.Kind: not OutcomeKind.LinkLost, Work: { } work, Turn.Replies.Count: > 0 } ? WorkText.Of(outcome.Instance, work) : null,
     ]);
 
     public static string Line(Outcome outcome)

@@ -35,7 +35,7 @@ internal static class TranscriptText
             { Kind: MessageKind.End } => message.Ending == previous?.Ending ? null : Describe(message.Ending),
             { IsCompaction: true, Kind: MessageKind.Reply } => withToolDetail ? $"[summary {time}]\n{message.Text}" : Describe(message.Ending),
             { IsCompaction: true } => Lines.Join($"[compaction {time}]", Describe(message.Ending)),
-            { Kind: MessageKind.Note, Parts: [] } => null,
+            { Kind: MessageKind.Note or MessageKind.Aside, Parts: [] } => null,
             _ => Lines.Join(
             [
                 $"[{message.Kind switch { MessageKind.Prompt => "user", MessageKind.Reply => "assistant", _ => "note" }} {time}]",
