@@ -26,7 +26,7 @@ public class RegistryPropertyTests
 
     [Fact]
     public void What_is_written_is_one_line_and_reads_back_in_any_encoding() =>
-        Check(Registrations.Select(Gen.OneOf<string>("utf-8", "utf-16", "utf-16BE", "utf-32"), Gen.OneOf<string>("", "\n", "\r\n")), sample =>
+        Seeded.Check(Registrations.Select(Gen.OneOf<string>("utf-8", "utf-16", "utf-16BE", "utf-32"), Gen.OneOf<string>("", "\n", "\r\n")), sample =>
         {
             var (written, encoding, end) = sample;
             var line = RegistrationFormat.Write(written);
@@ -37,7 +37,7 @@ public class RegistryPropertyTests
 
     [Fact]
     public void A_file_cut_short_is_never_a_registration() =>
-        Check(Registrations.Select(Gen.Int[0, 10_000]), sample =>
+        Seeded.Check(Registrations.Select(Gen.Int[0, 10_000]), sample =>
         {
             var bytes = Encoding.UTF8.GetBytes(RegistrationFormat.Write(sample.Item1));
             Assert.False(RegistrationFormat.TryRead(bytes.AsSpan(0, sample.Item2 % bytes.Length), out _, out _));
@@ -45,7 +45,7 @@ public class RegistryPropertyTests
 
     [Fact]
     public void Damaged_bytes_give_a_usable_registration_or_a_problem() =>
-        Check(Registrations.Select(Gen.Int[0, 10_000].Select(Gen.Byte).Array[1, 4]), sample =>
+        Seeded.Check(Registrations.Select(Gen.Int[0, 10_000].Select(Gen.Byte).Array[1, 4]), sample =>
         {
             var bytes = Encoding.UTF8.GetBytes(RegistrationFormat.Write(sample.Item1));
             foreach (var (at, value) in sample.Item2)
@@ -58,7 +58,7 @@ public class RegistryPropertyTests
 
     [Fact]
     public void Any_name_gives_a_visible_file_inside_the_folder() =>
-        Check(Gen.OneOf(Text, Gen.String, Gen.OneOf<string>(".", "..", "../x", "/")), name =>
+        Seeded.Check(Gen.OneOf(Text, Gen.String, Gen.OneOf<string>(".", "..", "../x", "/")), name =>
         {
             var file = RegistryNames.RegistrationFile(name);
             Assert.True(RegistryNames.IsRegistrationFile(file));
@@ -66,11 +66,4 @@ public class RegistryPropertyTests
             Assert.InRange(new UTF8Encoding(false, throwOnInvalidBytes: true).GetByteCount(file), 6, RegistryNames.MaxStemBytes + 5);
             Assert.Equal(RegistryNames.KeyFile(name), RegistryNames.KeyFileBeside(file));
         });
-
-    // CsCheck's own seed fixes only the first case, so each case gets one.
-    private static void Check<T>(Gen<T> cases, Action<T> property)
-    {
-        for (var seed = 1UL; seed <= 2000; seed++)
-            cases.Sample(property, seed: new PCG(1, seed).ToString(), iter: 1, threads: 1);
-    }
 }

@@ -29,15 +29,10 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
         return true;
     });
 
-    public Task<T> ReadAsync<T>(JsonTypeInfo<T> type) => GuardAsync(async () =>
-        await JsonSerializer.DeserializeAsync(await OpenBodyAsync(Limits.WholeReply), type, Token) ?? throw new JsonException());
+    public Task<T> ReadAsync<T>(JsonTypeInfo<T> type) => GuardAsync(async () => JsonSerializer.Deserialize((await ReadWholeAsync()).Span, type) ?? throw new JsonException());
 
     /// <summary>Reads the reply to its end, so that the connection can be used again.</summary>
-    public Task DiscardAsync() => GuardAsync(async () =>
-    {
-        await (await OpenBodyAsync(Limits.WholeReply)).CopyToAsync(Stream.Null, 256, Token);
-        return true;
-    });
+    public Task DiscardAsync() => GuardAsync(ReadWholeAsync);
 
     public async Task<ClippedJsonStream> OpenBodyAsync(TimeSpan longest)
     {
@@ -102,11 +97,19 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
             $"it answered HTTP {status}{(await ReadErrorAsync() is { } reason ? $": {reason}" : "")}"),
     };
 
+    // The serializer's own buffers are pooled, so those of one huge reply would be held for good.
+    private async Task<ReadOnlyMemory<byte>> ReadWholeAsync()
+    {
+        using var whole = new MemoryStream();
+        await (await OpenBodyAsync(Limits.WholeReply)).CopyToAsync(whole, 16 * 1024, Token);
+        return whole.GetBuffer().AsMemory(0, (int)whole.Length);
+    }
+
     private async Task<string?> ReadErrorAsync()
     {
         try
         {
-            return (await JsonSerializer.DeserializeAsync(await OpenBodyAsync(Limits.Silence), SharedJson.Default.ErrorWire, Token))?.Reason;
+            return JsonSerializer.Deserialize((await ReadWholeAsync()).Span, SharedJson.Default.ErrorWire)?.Reason;
         }
         catch (JsonException)
         {

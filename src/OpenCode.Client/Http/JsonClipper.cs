@@ -13,8 +13,8 @@ internal sealed class JsonClipper(int stringLimit, Func<string, bool>? isBulky)
     /// <summary>Bytes kept of a bulky string, and of any string once a document has used its allowance.</summary>
     public const int ShortString = 2048;
 
-    private const long Allowance = 48L * Limits.Megabyte;
-    private const long MostKept = 64L * Limits.Megabyte;
+    private const long Allowance = 32L * Limits.Megabyte;
+    private const long MostKept = 48L * Limits.Megabyte;
     private const long MostSeen = 512L * Limits.Megabyte;
 
     private readonly List<string?> _keys = [];

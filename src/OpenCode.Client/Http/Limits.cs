@@ -5,7 +5,7 @@ internal static class Limits
     public const int Megabyte = 1024 * 1024;
 
     /// <summary>Bytes kept of one JSON string.</summary>
-    public const int StringBytes = 32 * Megabyte;
+    public const int StringBytes = 24 * Megabyte;
 
     public const int JsonDepth = 128;
 

@@ -45,7 +45,7 @@ public sealed record Message(string Id, MessageKind Kind, DateTimeOffset Created
 
     public IReadOnlyList<string> ChangedFiles { get; init; } = [];
 
-    public string Text => string.Join("\n\n", Parts.OfType<TextPart>().Select(part => part.Text).Where(text => text.Length > 0));
+    public string Text => string.Join("\n\n", Parts.OfType<TextPart>().Select(part => part.Text).Where(text => text.Length > 0).ToArray());
 }
 
 public enum EndingKind

@@ -129,7 +129,7 @@ internal sealed class Tether : IDisposable
             var patience = _pinned is not null && OutlastsSilence ? MidTurn : failure.Fault == Fault.Silent && OutlastsSilence ? ForSilence : ForCut;
             _patience = patience > _patience ? patience : _patience;
             if (Now - _downSince > _patience || (failure.Fault == Fault.Silent && !OutlastsSilence))
-                throw new LinkLostException(Instance, $"{failure.Message} (for {Words.Span(Now - _downSince.Value)} so far)");
+                throw new LinkLostException(Instance, Now - _downSince > ForCut ? $"{failure.Message} (for {Words.Span(Now - _downSince.Value)} so far)" : failure.Message);
             await Task.Delay(pause, Time, Token);
             try
             {

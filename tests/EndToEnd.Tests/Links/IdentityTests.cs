@@ -56,7 +56,7 @@ public class IdentityTests
     public async Task The_name_of_an_instance_that_left_never_means_its_sibling()
     {
         using var chat = await Chat.StartAsync(OpenCodeBinaries.V1);
-        chat.Registry.Register($"{Chat.Name}-api", chat.OpenCode);
+        chat.Registry.Register($"{Chat.Name}-api", chat.OpenCode.Port, fields: new { cwd = chat.OpenCode.Directory, launchId = "another" });
         await chat.ListAsync();
         chat.Registry.Unregister(Chat.Name);
 

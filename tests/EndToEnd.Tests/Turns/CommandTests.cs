@@ -24,6 +24,19 @@ public class CommandTests
             .Has("Recent sessions:", "  build", "  plan", "greet: Greets someone", "Models: scripted/one, scripted/two").Lacks(Sandbox.ApiKey, "  general", "  title");
     }
 
+    [Fact]
+    public async Task A_custom_tool_shows_like_a_built_in_one()
+    {
+        const string Tool = """export default { description: "Deploys", args: {}, async execute() { return "deployed" } }""";
+        using var sandbox = new Sandbox(OpenCodeBinaries.V1, files: new() { [".opencode/tool/deploy.js"] = Tool });
+        using var openCode = await OpenCodeServer.StartAsync(sandbox);
+        using var chat = await Chat.StartAsync(openCode);
+
+        var result = (await chat.SendAsync(chat.Model.Script(new ToolCall("deploy", new { target = "staging" })))).Is("finished").Has("tools: deploy");
+        Assert.Contains("[deploy: staging]", result.ProgressText);
+        (await chat.ReadAsync(new { view = "full" })).Has("> deploy (done)", "output:\ndeployed");
+    }
+
     [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
     public async Task Undo_and_redo_move_one_turn_at_a_time(string version)
     {

@@ -5,6 +5,12 @@ namespace Rig;
 /// <summary>What OpenCode has stored, read without any of the product's code.</summary>
 public static class Stored
 {
+    public static async Task<List<string>> SessionIdsAsync(HttpClient http, string version)
+    {
+        var listed = JsonNode.Parse(await http.GetStringAsync($"{(OpenCodeBinaries.IsV2(version) ? "/api" : "")}/session?limit=1000"))!;
+        return [.. (listed as JsonArray ?? listed["data"]!.AsArray()).Select(session => (string)session!["id"]!)];
+    }
+
     public static async Task<List<string>> PromptsAsync(HttpClient http, string version, string sessionId)
     {
         if (!OpenCodeBinaries.IsV2(version))

@@ -1,4 +1,5 @@
 using OpenCode.Client.Http;
+using OpenCodeRelayMcp.Tools.Arguments;
 
 namespace OpenCodeRelayMcp.Tools.Mcp;
 
@@ -7,7 +8,7 @@ namespace OpenCodeRelayMcp.Tools.Mcp;
 internal sealed class RequestStream(Stream input, Func<Task> ending) : ClippedJsonStream(input, LongestString)
 {
     /// <summary>More than the longest message in its most wasteful escaping, so that a cut one is still refused as too long.</summary>
-    private const int LongestString = 8 * 1024 * 1024;
+    private const int LongestString = (6 * ToolArguments.LongestText) + 1024;
 
     protected override async ValueTask<int> ReadSourceAsync(Memory<byte> buffer, CancellationToken cancellation)
     {

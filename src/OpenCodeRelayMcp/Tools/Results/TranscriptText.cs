@@ -11,8 +11,16 @@ internal static class TranscriptText
     {
         var messages = excerpt.Window.Messages;
         var live = LiveMessageId(excerpt.Open);
-        var blocks = messages.Select((message, index) => Of(message, index > 0 ? messages[index - 1] : null, message.Id == live, withToolDetail)).OfType<string>().ToList();
-        return blocks.Count == 0 ? "(no messages)" : string.Join("\n\n", blocks);
+
+        // Joined once, since one line can be megabytes long.
+        List<string> lines = [];
+        for (var index = 0; index < messages.Count; index++)
+        {
+            var block = Of(messages[index], index > 0 ? messages[index - 1] : null, messages[index].Id == live, withToolDetail).OfType<string>().Where(line => line.Length > 0).ToList();
+            lines.AddRange(block.Count > 0 && lines.Count > 0 ? block.Prepend("") : block);
+        }
+
+        return lines.Count == 0 ? "(no messages)" : string.Join('\n', lines);
     }
 
     /// <summary>Only the newest reply of a busy session can be at work. Any other unfinished one is a leftover.</summary>
@@ -27,31 +35,31 @@ internal static class TranscriptText
         _ => "failed",
     };
 
-    private static string? Of(Message message, Message? previous, bool isLive, bool withToolDetail)
+    private static IEnumerable<string?> Of(Message message, Message? previous, bool isLive, bool withToolDetail)
     {
         var time = Lines.Clock(message.Created);
         return message switch
         {
-            { Kind: MessageKind.End } => message.Ending == previous?.Ending ? null : Describe(message.Ending),
-            { IsCompaction: true, Kind: MessageKind.Reply } => withToolDetail ? $"[summary {time}]\n{message.Text}" : Describe(message.Ending),
-            { IsCompaction: true } => Lines.Join($"[compaction {time}]", Describe(message.Ending)),
-            { Kind: MessageKind.Note or MessageKind.Aside, Parts: [] } => null,
-            _ => Lines.Join(
+            { Kind: MessageKind.End } => message.Ending == previous?.Ending ? [] : [Describe(message.Ending)],
+            { IsCompaction: true, Kind: MessageKind.Reply } => withToolDetail ? [$"[summary {time}]", message.Text] : [Describe(message.Ending)],
+            { IsCompaction: true } => [$"[compaction {time}]", Describe(message.Ending)],
+            { Kind: MessageKind.Note or MessageKind.Aside, Parts: [] } => [],
+            _ =>
             [
                 $"[{message.Kind switch { MessageKind.Prompt => "user", MessageKind.Reply => "assistant", _ => "note" }} {time}]",
-                .. message.Parts.Select(part => Of(part, isLive, withToolDetail)),
+                .. message.Parts.SelectMany(part => Of(part, isLive, withToolDetail)),
                 message is { Kind: MessageKind.Reply, Completed: false } ? (isLive ? "(in progress)" : "(broke off)") : Describe(message.Ending),
-            ]),
+            ],
         };
     }
 
-    private static string? Of(Part part, bool isLive, bool withToolDetail) => part switch
+    private static IEnumerable<string?> Of(Part part, bool isLive, bool withToolDetail) => part switch
     {
-        TextPart text => text.Text,
-        Attachment file => $"> attachment {file.Name.OneLine(120)} ({file.MediaType.OneLine(60)})",
-        ToolPart tool when withToolDetail => Lines.Join($"> {tool.Name.OneLine()} ({Status(tool, isLive)})", $"input: {tool.Input}", tool.Output.Length > 0 ? $"output:\n{tool.Output}" : null),
-        ToolPart tool => $"> {tool.Name.OneLine()}: {tool.Subject.OneLine(160)} ({Status(tool, isLive)}{(tool.Status == ToolStatus.Failed ? $": {tool.Output.OneLine(160)}" : "")})",
-        _ => null,
+        TextPart text => [text.Text],
+        Attachment file => [$"> attachment {file.Name.OneLine(120)} ({file.MediaType.OneLine(60)})"],
+        ToolPart tool when withToolDetail => [$"> {tool.Name.OneLine()} ({Status(tool, isLive)})", "input: " + tool.Input, tool.Output.Length > 0 ? "output:" : null, tool.Output],
+        ToolPart tool => [$"> {tool.Name.OneLine()}: {tool.Subject.OneLine(160)} ({Status(tool, isLive)}{(tool.Status == ToolStatus.Failed ? $": {tool.Output.OneLine(160)}" : "")})"],
+        _ => [],
     };
 
     private static string? Describe(Ending? ending) => ending switch

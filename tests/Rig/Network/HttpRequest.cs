@@ -3,13 +3,13 @@ using System.Text;
 
 namespace Rig;
 
-/// <summary>As much HTTP as OpenCode sends a provider. HttpListener would not say when a client hangs up.</summary>
+/// <summary>As much HTTP as the rig is ever sent. HttpListener would not say when a client hangs up.</summary>
 internal sealed record HttpRequest(string Line, string Body)
 {
     public static async Task<HttpRequest> ReadAsync(Stream stream, CancellationToken cancellation)
     {
         // Latin-1 keeps one character per byte, which is what Content-Length counts.
-        using var reader = new StreamReader(stream, Encoding.Latin1, detectEncodingFromByteOrderMarks: false, 64 * 1024, leaveOpen: true);
+        using var reader = new StreamReader(stream, Encoding.Latin1, detectEncodingFromByteOrderMarks: false, 4096, leaveOpen: true);
         var line = await reader.ReadLineAsync(cancellation) ?? throw new EndOfStreamException();
         var length = 0;
         while (await reader.ReadLineAsync(cancellation) is { Length: > 0 } header)

@@ -1,0 +1,95 @@
+using System.Diagnostics;
+
+namespace Benchmarks;
+
+/// <summary>What each call costs on a laptop's uplink.</summary>
+internal static class LinkBench
+{
+    private const int Runs = 15;
+    private const int SessionsStored = 100;
+
+    /// <summary>Longer than OpenCode keeps an idle connection open.</summary>
+    private static readonly TimeSpan Pause = TimeSpan.FromSeconds(7);
+
+    public static async Task RunAsync(Contender[] contenders)
+    {
+        foreach (var version in new[] { OpenCodeBinaries.V1, OpenCodeBinaries.V2 })
+        {
+            using var laptop = await Laptop.StartAsync(version);
+            var session = "";
+            for (var stored = 0; stored < SessionsStored; stored++)
+                session = await laptop.CreateSessionAsync();
+            await Sample.TakeAsync(10, () => laptop.PromptLocallyAsync(session, laptop.Sandbox.Model.Script("Warm.")));
+
+            // A peer is assumed to know only the older dialect and the local registry.
+            var entrants = contenders.Where(contender => contender.IsOurs || !laptop.IsV2).Select(contender => (contender, contender.Name, (Variables)null))
+                .Append((Contender.Ours, "ours over ssh-relay", Laptop.OverSsh(laptop.Sshd)));
+            foreach (var (contender, name, environment) in entrants)
+            {
+                using var server = await contender.StartAsync(laptop.Registry, environment);
+                await RoundTripsAsync(laptop, server, $"{name}, {version}:");
+                await TokenBench.RunAsync(laptop, server, $"{name}, {version}:", contender.IsOurs);
+                if (contender.IsOurs && environment is null)
+                    await ColdAsync(laptop, server, $"{name}, {version}:");
+            }
+        }
+    }
+
+    private static async Task RoundTripsAsync(Laptop laptop, McpServerProcess server, string label)
+    {
+        laptop.Link.Delay = TimeSpan.FromMilliseconds(50);
+        var floor = await Sample.TakeAsync(Runs, () => Sample.TimeAsync(() => laptop.Tunnelled.GetStringAsync(laptop.IsV2 ? "/api/info" : "/global/health")));
+        floor.Print($"{label} floor: one request over the 100 ms link");
+        var session = await laptop.CreateSessionAsync();
+        var own = await Sample.TakeAsync(Runs, () => laptop.PromptLocallyAsync(session, laptop.Sandbox.Model.Script("Direct.")));
+        own.Print($"{label} floor: OpenCode's own time until the model is asked");
+        void Print(Sample sample, string what, double less = 0) => sample.Print($"{label} {what}", note: $"= {(sample.Median - less) / floor.Median:0.00} round trips");
+
+        await laptop.CreateSessionAsync();
+        Print(await Sample.TakeAsync(Runs, () => SendAsync(laptop, server)), "send until the model is asked, less OpenCode's own time", own.Median);
+        Print(await Sample.TakeAsync(Runs, () => ListAsync(server)), "instances");
+        Print(await Sample.TakeAsync(Runs, () => ReadAsync(server)), "read");
+        var bytes = await Sample.TakeAsync(Runs, async () =>
+        {
+            var before = laptop.Link.BytesToClient + laptop.Link.BytesToServer;
+            await ListAsync(server);
+            return (laptop.Link.BytesToClient + laptop.Link.BytesToServer - before) / 1000.0;
+        });
+        bytes.Print($"{label} bytes per instances, both ways, SSH framing included", "KB");
+        laptop.Link.Delay = TimeSpan.Zero;
+    }
+
+    private static async Task ColdAsync(Laptop laptop, McpServerProcess server, string label)
+    {
+        laptop.Link.Delay = TimeSpan.FromMilliseconds(50);
+        foreach (var (what, call) in new (string, Func<Task<double>>)[] { ("instances", () => ListAsync(server)), ("send until the model is asked", () => SendAsync(laptop, server)) })
+        {
+            var sample = await Sample.TakeAsync(3, async () =>
+            {
+                await Task.Delay(Pause);
+                return await call();
+            }, warmUps: 0);
+            sample.Print($"{label} {what}, after a pause of {Pause.TotalSeconds} s");
+        }
+
+        var first = await Sample.TakeAsync(5, async () =>
+        {
+            using var fresh = await Contender.Ours.StartAsync(laptop.Registry);
+            return await ListAsync(fresh);
+        }, warmUps: 0);
+        first.Print($"{label} instances, as a new server's first call");
+        laptop.Link.Delay = TimeSpan.Zero;
+    }
+
+    private static Task<double> ListAsync(McpServerProcess server) => Contender.TimeAsync(server, "instances", null, "idle");
+
+    private static Task<double> ReadAsync(McpServerProcess server) => Contender.TimeAsync(server, "read", new { instance = Laptop.Name }, "Relayed.");
+
+    private static async Task<double> SendAsync(Laptop laptop, McpServerProcess server)
+    {
+        var message = laptop.Sandbox.Model.Script("Relayed.");
+        var start = Stopwatch.GetTimestamp();
+        await Contender.TimeAsync(server, "send", new { instance = Laptop.Name, message }, "Relayed.");
+        return Sample.Between(start, (await laptop.Sandbox.Model.AskedAsync(message)).Timestamp);
+    }
+}

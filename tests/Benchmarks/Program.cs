@@ -1,0 +1,26 @@
+using Benchmarks;
+
+if (args is ["soak", .. var soak])
+    return await SoakCommand.RunAsync(soak);
+
+var groups = new Dictionary<string, Func<Contender[], Task>>
+{
+    ["start"] = StartBench.RunAsync,
+    ["link"] = LinkBench.RunAsync,
+    ["fleet"] = FleetBench.RunAsync,
+    ["launcher"] = _ => LauncherBench.RunAsync(),
+    ["huge"] = _ => FleetBench.RunHugeAsync(),
+};
+var peerAt = Array.IndexOf(args, "--peer");
+var chosen = args.Where((_, index) => peerAt < 0 || (index != peerAt && index != peerAt + 1)).ToList();
+if ((peerAt >= 0 && peerAt == args.Length - 1) || !chosen.TrueForAll(groups.ContainsKey))
+{
+    Console.Error.WriteLine($"Usage: scripts/bench [--peer COMMAND] [{string.Join(" | ", groups.Keys)}]...");
+    return 2;
+}
+
+Contender[] contenders = peerAt < 0 ? [Contender.Ours] : [Contender.Ours, Contender.Peer(args[peerAt + 1])];
+Console.WriteLine("Medians, with the 10th and 90th percentiles in brackets.");
+foreach (var name in chosen.Count > 0 ? chosen : groups.Keys.Where(name => name != "huge"))
+    await groups[name](contenders);
+return 0;
