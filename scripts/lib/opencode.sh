@@ -1,12 +1,12 @@
 # shellcheck shell=bash
 # Fetches the OpenCode releases that the tests run. tests/Rig/OpenCode/OpenCodeBinaries.cs reads the same cache.
 
-opencode_cache=${XDG_CACHE_HOME:-$HOME/.cache}/opencode-relay-mcp/opencode
-opencode_versions="1.2.27 1.19.5 2.2.5"
+opencode_cache=$cache/opencode
+opencode_oldest=1.2.27 opencode_v1=1.19.5 opencode_v2=2.2.5
 
 missing_opencode_versions() {
   local version
-  for version in $opencode_versions; do
+  for version in "$@"; do
     [ -x "$opencode_cache/$version/opencode" ] || echo "$version"
   done
 }
@@ -36,7 +36,7 @@ fetch_opencode() (
   cd "$download" || exit
 
   say "Fetching $package"
-  npm pack --ignore-scripts --loglevel=error "$package" >/dev/null || die "npm could not fetch $package."
+  npm pack --ignore-scripts --no-update-notifier --loglevel=error "$package" >/dev/null || die "npm could not fetch $package."
   actual=sha512-$(openssl dgst -sha512 -binary ./*.tgz | openssl base64 -A)
   pinned=$(awk -v package="$package" '$1 == package { print $2 }' "$root/scripts/lib/opencode-pins.txt")
   if [ -z "$pinned" ]; then

@@ -1,0 +1,23 @@
+# shellcheck shell=bash
+# Fetches the MCP clients that tests/Setup.Tests runs. Its NodeClients.cs reads the same cache.
+
+clients_manifest=$root/tests/Setup.Tests/Clients/node
+
+# A subshell, so that the trap is its own.
+fetch_clients() (
+  # Named for the lock file, so that checkouts with different pins can share the cache.
+  folder=$cache/clients/$(openssl dgst -sha256 -r <"$clients_manifest/package-lock.json" | cut -c1-16)
+  [ "$(node -p 'parseInt(process.versions.node)')" -ge 20 ] ||
+    die "The tests of real clients need Node.js 20 or later, and this is $(node --version). Upgrade it, or name the other test projects."
+  [ ! -d "$folder/node_modules" ] || exit 0
+
+  mkdir -p "$folder"
+  download=$(mktemp -d "$cache/clients/download.XXXXXX")
+  trap 'rm -rf "$download"' EXIT
+  cp "$clients_manifest"/package*.json "$download"
+  cd "$download" || exit
+
+  say "Fetching the MCP clients"
+  npm ci --ignore-scripts --no-audit --no-fund --no-update-notifier --loglevel=error >/dev/null || die "npm could not fetch the MCP clients."
+  [ -d "$folder/node_modules" ] || mv node_modules "$folder"
+)

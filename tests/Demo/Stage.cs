@@ -1,0 +1,35 @@
+using static Demo.Interruption;
+
+namespace Demo;
+
+/// <summary>Two projects whose launchers reach the server's registry through a private sshd, over a link that can be cut.</summary>
+internal sealed record Stage(Sandbox Shop, Sandbox Blog, FaultProxy Link, McpServerProcess Server, RegistryFolder Registry, LauncherProcess[] Launchers)
+{
+    public static async Task<Stage> SetAsync()
+    {
+        var registry = new RegistryFolder();
+        Watch();
+        var sshd = await UnlessSignalled(() => Sshd.StartAsync());
+        var link = new FaultProxy(sshd.Port);
+        var shop = UnlessSignalled(() => new Sandbox(OpenCodeBinaries.V1, folderName: "shop"));
+        var blog = UnlessSignalled(() => new Sandbox(OpenCodeBinaries.V2, folderName: "blog"));
+        var launchers = await Task.WhenAll(
+            UnlessSignalled(() => LauncherProcess.StartAsync(shop, "laptop-shop", registry, environment: new() { ["RELAY_SSH_CMD"] = sshd.SshCommandThrough(link.Port) })),
+            UnlessSignalled(() => LauncherProcess.StartAsync(blog, "desktop-blog", registry, sshd)));
+
+        // OpenCode takes seconds to load a project, and longer when two do so at once.
+        var server = await UnlessSignalled(() => McpServerProcess.StartAsync(registry, new() { ["HEALTH_CHECK_TIMEOUT_MS"] = "20000" }));
+        var listing = "";
+        await Wait.Until(
+            async () => (listing = (await server.CallAsync("instances")).Text).Contains("2 idle", StringComparison.Ordinal),
+            "both instances to answer",
+            details: () => listing);
+        return new(shop, blog, link, server, registry, launchers);
+    }
+
+    public async Task QuitAsync()
+    {
+        await Task.WhenAll(Launchers.Select(launcher => launcher.QuitAsync()));
+        await Registry.WaitUntilEmptyAsync();
+    }
+}

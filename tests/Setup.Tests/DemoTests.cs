@@ -1,0 +1,44 @@
+namespace Setup.Tests;
+
+public class DemoTests
+{
+    [Fact]
+    public async Task The_demo_shows_every_scene_and_leaves_nothing_behind()
+    {
+        using var temp = new TempFolder();
+        using var demo = Start(temp);
+        await demo.WaitForLineAsync("> send", Tool.BuildTime);
+        var started = demo.Descendants();
+
+        Assert.True(await demo.WaitForExitAsync(TimeSpan.FromMinutes(3)) == 0, demo.LastOutput());
+        Assert.Matches(@"(?s)model is scripted.*2 instances: 2 idle.*real SSH tunnel.*\[waiting.*""approve"":""once"".*\[finished.*five,.*is down.*ten\.\s*\[finished", demo.Stdout);
+        await AssertCleanAsync(temp, started);
+    }
+
+    [Fact]
+    public async Task Ctrl_C_leaves_nothing_behind()
+    {
+        using var temp = new TempFolder();
+        using var demo = Start(temp);
+        await demo.WaitForLineAsync("> send", Tool.BuildTime);
+        var started = demo.Descendants();
+        Command.Run("bash", "-c", $"kill -INT -- -{demo.Id}");
+
+        Assert.Equal(130, await demo.WaitForExitAsync());
+        Assert.DoesNotContain("failed", demo.Stderr);
+        await AssertCleanAsync(temp, started);
+    }
+
+    // In a process group of its own, as a terminal's shell would start it.
+    private static ChildProcess Start(TempFolder temp) => ChildProcess.Start(
+        "perl",
+        ["-e", "setpgrp; $SIG{INT} = 'DEFAULT'; exec { $ARGV[0] } @ARGV", Path.Combine(Repository.Root, "scripts", "demo")],
+        Tool.UserEnvironment.With(new Variables { ["TMPDIR"] = temp.Path }));
+
+    private static async Task AssertCleanAsync(TempFolder temp, IReadOnlyList<RunningProcess> started)
+    {
+        Assert.Contains(started, process => process.Name == "sshd");
+        await Wait.Until(() => !started.Any(process => process.IsAlive), "the demo's processes to end", details: () => string.Join('\n', started.Where(process => process.IsAlive)));
+        Assert.Empty(Directory.GetFileSystemEntries(temp.Path, "rig-*"));
+    }
+}

@@ -1,0 +1,32 @@
+using System.Text.Json.Nodes;
+using System.Xml.Linq;
+
+namespace Setup.Tests;
+
+/// <summary>What must hold for the two programs, however they were installed.</summary>
+public static class Installed
+{
+    public static string Version { get; } = XDocument.Load(Path.Combine(Repository.Root, "Directory.Build.props")).Descendants("Version").Single().Value;
+
+    /// <summary>The server's entry in what scripts/install printed.</summary>
+    public static JsonNode Configuration(this Tool.Ran install) => JsonNode.Parse(install.Succeeded().Stdout)["mcpServers"]["opencode"];
+
+    public static async Task AssertWorksAsync(string bin)
+    {
+        foreach (var name in new[] { "opencode-relay-mcp", "opencode-connected" })
+            Assert.Equal($"{name} {Version}", Command.Run(Path.Combine(bin, name), "--version").TrimEnd());
+
+        using var sandbox = new Sandbox(OpenCodeBinaries.V2);
+        using var registry = new RegistryFolder();
+        using var launcher = ChildProcess.Start(
+            Path.Combine(bin, "opencode-connected"), ["--headless"], LauncherProcess.EnvironmentFor(sandbox, Laptop.Name, registry), sandbox.Directory);
+        await launcher.WaitUntilAsync(() => Task.FromResult(registry.Read(Laptop.Name) is not null), "its registration");
+        using var server = await McpServerProcess.StartAsync(Laptop.SettingsFor(registry), Path.Combine(bin, "opencode-relay-mcp"));
+
+        (await server.CallAsync("send", new { instance = Laptop.Name, message = "installed" })).Replies("echo: installed");
+
+        launcher.Send(Signal.Terminate);
+        await launcher.WaitForExitAsync();
+        await registry.WaitUntilEmptyAsync();
+    }
+}
