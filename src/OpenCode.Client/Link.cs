@@ -22,7 +22,17 @@ public sealed class Link(Uri baseUrl, Credentials? credentials, Func<Cancellatio
     public Credentials? FallbackCredentials { get; init; }
 
     /// <summary>False closes each connection after its request, for fleets larger than the descriptor limit.</summary>
-    public bool KeepsConnections { get; set; } = true;
+    public bool KeepsConnections
+    {
+        get;
+        set
+        {
+            if (field == value)
+                return;
+            field = value;
+            DropConnections();
+        }
+    } = true;
 
     /// <summary>The time by the server's clock, which is the one that its sessions and messages are stamped with.</summary>
     public DateTimeOffset RemoteNow => DateTimeOffset.UtcNow.AddTicks(Volatile.Read(ref _clockOffsetTicks));
@@ -123,6 +133,7 @@ public sealed class Link(Uri baseUrl, Credentials? credentials, Func<Cancellatio
                 ActivityHeadersPropagator = null,
                 AutomaticDecompression = DecompressionMethods.GZip,
                 ConnectTimeout = Limits.SlowWork,
+                PooledConnectionLifetime = KeepsConnections ? Timeout.InfiniteTimeSpan : TimeSpan.Zero,
                 ResponseDrainTimeout = TimeSpan.Zero,
                 ConnectCallback = connect is null ? null : (_, cancellation) => connect(cancellation),
             });

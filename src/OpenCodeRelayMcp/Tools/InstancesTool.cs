@@ -17,7 +17,7 @@ internal sealed class InstancesTool(InstanceRegistry registry, Handouts handouts
             ? await new FleetWatch(registry, handouts).WatchAsync(instance => chosen is null || instance.Name == chosen.Name, wait, cancellation)
             : null;
         var news = watch is null ? null : WatchText.Of(watch);
-        var status = watch is { Changes: [], Quiet.Count: > 0 } ? CallStatus.Pending : CallStatus.Done;
+        var status = watch is { Changes: [], HadAnyToWatch: true } ? CallStatus.Pending : CallStatus.Done;
         if (chosen is not null)
             return await DescribeAsync(watch is null ? chosen : await registry.ResolveAsync(chosen.Name, cancellation), news, status, cancellation);
 

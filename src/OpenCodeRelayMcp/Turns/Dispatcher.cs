@@ -6,7 +6,7 @@ namespace OpenCodeRelayMcp.Turns;
 /// <summary>Carries out a <c>send</c>.</summary>
 internal sealed class Dispatcher(InstanceRegistry registry)
 {
-    // Held from seeing a session idle until it shows as busy, so that two calls cannot both find it free.
+    // One for each instance, held from seeing a session idle until it shows as busy, so that two calls cannot both find it free.
     private readonly ConcurrentDictionary<string, SemaphoreSlim> _doors = new();
 
     public async Task<Outcome> SendAsync(string instance, Order order, TimeSpan wait, IProgressSink progress, CancellationToken cancellation)
@@ -43,9 +43,7 @@ internal sealed class Dispatcher(InstanceRegistry registry)
 
     private async Task<Outcome> OneAtATimeAsync(Conversation conversation, Order order)
     {
-        // Siblings share sessions, and they share a directory too.
-        var endpoint = conversation.Instance.Endpoint;
-        var door = _doors.GetOrAdd($"{endpoint.Hostname}\n{endpoint.Directory ?? endpoint.Name}", _ => new(1));
+        var door = _doors.GetOrAdd(conversation.Instance.Name, _ => new(1));
         await conversation.Tether.WithinTimeAsync(door.WaitAsync(conversation.Tether.Token));
         var isHeld = 1;
         try

@@ -8,7 +8,7 @@ namespace OpenCodeRelayMcp.Turns;
 internal sealed record Change(Instance Instance, string? SessionId, Verdict Verdict);
 
 /// <param name="Quiet">By instance name: how long each busy one has shown no activity.</param>
-internal sealed record WatchResult(IReadOnlyList<Change> Changes, IReadOnlyDictionary<string, TimeSpan> Quiet, Survey Survey);
+internal sealed record WatchResult(bool HadAnyToWatch, IReadOnlyList<Change> Changes, IReadOnlyDictionary<string, TimeSpan> Quiet, Survey Survey);
 
 /// <summary>Watches all busy instances at once, until the first of them has news.</summary>
 internal sealed class FleetWatch(InstanceRegistry registry, Handouts handouts)
@@ -24,8 +24,11 @@ internal sealed class FleetWatch(InstanceRegistry registry, Handouts handouts)
         over.CancelAfter(wait);
         var lastActive = new ConcurrentDictionary<string, DateTimeOffset>();
         var first = await registry.SurveyAsync(cancellation);
-        var watches = first.Findings
-            .Where(finding => isOfInterest(finding.Instance))
+
+        // One that is only slow to answer may be busy.
+        var findings = await Task.WhenAll(first.Findings.Where(finding => isOfInterest(finding.Instance))
+            .Select(async finding => finding.Health is Overdue ? finding with { Health = await registry.Checks.CheckAsync(finding.Instance) } : finding));
+        var watches = findings
             .Select(finding => (finding.Instance, Sessions: SessionsToWatch(finding)))
             .Where(watched => watched.Sessions.Count > 0)
             .Select((watched, index) => WatchAsync(watched.Instance, watched.Sessions, index < MostStreams, wait, lastActive, over))
@@ -36,7 +39,7 @@ internal sealed class FleetWatch(InstanceRegistry registry, Handouts handouts)
 
         var survey = watches.Count == 0 ? first : await registry.SurveyAsync(cancellation);
         var now = registry.Time.GetUtcNow();
-        return new(changes, lastActive.ToDictionary(entry => entry.Key, entry => now - entry.Value), survey);
+        return new(watches.Count > 0, changes, lastActive.ToDictionary(entry => entry.Key, entry => now - entry.Value), survey);
     }
 
     private List<string> SessionsToWatch(Finding finding)

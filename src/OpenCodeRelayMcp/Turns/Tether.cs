@@ -62,7 +62,12 @@ internal sealed class Tether : IDisposable
     /// <summary>From here on only this very launch will do, under whatever name or port it returns.</summary>
     public void Pin(Instance instance) => (Instance, _pinned) = (instance, instance.Identity);
 
-    public void Reached() => (_downSince, _patience, _lastFailure) = (null, TimeSpan.Zero, null);
+    public void Reached()
+    {
+        (_downSince, _patience, _lastFailure) = (null, TimeSpan.Zero, null);
+        if (Instance.Health is Failing or Overdue)
+            Instance.Health = null;
+    }
 
     /// <summary>Runs a step that is safe to repeat until it gets through.</summary>
     public async Task<T> RetryAsync<T>(Func<Instance, Task<T>> step)

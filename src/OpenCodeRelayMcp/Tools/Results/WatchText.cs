@@ -17,7 +17,7 @@ internal static class WatchText
         [
             .. watch.Changes.Take(MostLines).Select(Of),
             watch.Changes.Count > MostLines ? $"{watch.Changes.Count - MostLines} more have ended or are waiting." : null,
-            watch.Changes.Count > 0 ? null : watch.Quiet.Count == 0 ? "No instance is busy, so there is nothing to wait for." : "Nothing finished in that time. Call again to go on waiting.",
+            watch.Changes.Count > 0 ? null : watch.HadAnyToWatch ? "Nothing finished in that time. Call again to go on waiting." : "No instance is busy, so there is nothing to wait for.",
             quiet.Length > 0 ? $"Still busy: {quiet}" : null,
         ]);
     }
