@@ -18,7 +18,7 @@ internal sealed class Launch(Invocation invocation, Settings settings, StateFold
     {
         var program = Installation.Find(settings.OpenCodeBin, Environment.GetEnvironmentVariable("PATH"), Settings.Home);
         using var signals = new Signals();
-        if (invocation.Headless || invocation.Protect || !OpenCodeArguments.AreAnotherCommand(invocation.ForOpenCode))
+        if (invocation.Headless || !OpenCodeArguments.AreAnotherCommand(invocation.ForOpenCode))
             return await new Launch(invocation, settings, state, program, signals).RunAsync();
 
         signals.LeaveKeyboardToChild = true;
@@ -48,29 +48,12 @@ internal sealed class Launch(Invocation invocation, Settings settings, StateFold
         using var ending = new CancellationTokenSource();
         var registered = Task.CompletedTask;
 
-        async Task RegisterAsync(Task answered)
-        {
-            var machine = new ThisMachine(state);
-            var record = new LaunchRecord(
-                machine.NewLaunchId(), Environment.ProcessId, settings.NameFor(folder), folder, port.Number, settings.Ssh is not null, settings.Username);
-            using var own = new OwnRecord(state, record, credentials?.Password);
-            log.Write($"Started OpenCode {version} in {folder} on port {port.Number}.");
-            machine.ForgetTheKilled();
-
-            await answered;
-            _answered = true;
-            _version.Remember(KnownVersion.Parse(server.Version!));
-            await using var instance = await Instance.WatchAsync(server, record, credentials, log, ending.Token);
-            await using var report = new Report(own, log, headless ? null : server);
-            using var name = new NameClaim(record.Name, settings.RegistryFolder, state);
-            await new Supervisor(settings, instance, name, report).RunAsync(ending.Token);
-        }
-
         // Begun only after OpenCode has been spawned, so that none of it delays the TUI.
         Task Answering()
         {
-            var answered = server.WaitUntilItAnswersAsync(ending.Token);
-            registered = RegisterAsync(answered);
+            var answered = AnswersAsync(server, ending.Token);
+            log.Write($"Started OpenCode {version} in {folder} on port {port.Number}.");
+            registered = new Presence(settings, state, log, server, toasts: !headless).KeepAsync(folder, port.Number, credentials, answered, ending.Token);
             return answered;
         }
 
@@ -84,9 +67,14 @@ internal sealed class Launch(Invocation invocation, Settings settings, StateFold
         finally
         {
             await ending.CancelAsync();
-            await registered.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            if (registered.Exception?.InnerException is { } error)
-                log.Write($"Registration stopped: {error}");
+            await registered;
         }
+    }
+
+    private async Task AnswersAsync(LocalServer server, CancellationToken ct)
+    {
+        await server.WaitUntilItAnswersAsync(ct);
+        _answered = true;
+        _version.Remember(KnownVersion.Parse(server.Version!));
     }
 }

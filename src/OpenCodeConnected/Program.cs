@@ -23,6 +23,11 @@ try
         _ => await Launch.RunAsync(invocation, settings, state),
     };
 }
+catch (FileNotFoundException) when (!Directory.Exists("."))
+{
+    Output.Error("The current folder no longer exists. Change to one that does.");
+    return UserError.Failed;
+}
 catch (UserError error)
 {
     Output.Error(error.Message);

@@ -22,12 +22,12 @@ internal sealed class Backoff
             (_drops, _failures, _refusals) = (registeredFor >= StableRun ? 0 : _drops, 0, 0);
         var seconds = setback switch
         {
-            Setback.Unreachable or Setback.Silent when registeredFor is not null => Doubling(0.02, _drops++, cap: 0.4),
+            _ when registeredFor is not null => Doubling(0.02, _drops++, cap: 0.4),
             Setback.Unreachable or Setback.Silent when _failures < EagerFailures => Doubling(0.1, _failures++, cap: 1),
             Setback.Unreachable or Setback.Silent => Doubling(2, _failures++ - EagerFailures, cap: 15),
             Setback.PortRefused when _refusals < EagerPorts => Doubling(0.02, _refusals++, cap: 1),
             // Slowly, because relays ban addresses whose logins keep failing.
-            _ => Doubling(2, _refusals++, cap: 120),
+            _ => Doubling(2, _refusals++, cap: 60),
         };
         // Jitter keeps a fleet from returning to a restarted relay in step.
         return TimeSpan.FromSeconds(seconds * (1 - (Random.Shared.NextDouble() / 2)));

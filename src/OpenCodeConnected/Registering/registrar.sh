@@ -45,6 +45,7 @@ $3
 END
 }
 publish() { mv -f "$held/$1" "$dir/"; }
+publish_key() { if [ -n "$key" ]; then publish "$stem.key"; else rm -f "$dir/$stem.key" || :; fi; }
 
 release() {
   if [ -n "$my_stem" ] && [ -d "$dir" ]; then
@@ -68,9 +69,11 @@ put() {
     answer="taken $found"
   elif ! { draft 022 "$stem.json" "$json" && { [ -z "$key" ] || draft 077 "$stem.key" "$key"; }; }; then
     answer=unwritable
-  elif if [ -n "$key" ]; then publish "$stem.key"; else rm -f "$dir/$stem.key" || :; fi && publish "$stem.json"; then
+  elif publish_key && publish "$stem.json"; then
     my_stem=$stem my_json=$json my_key=$key answer=ok
   else
+    # Another user's file is in the way.
+    [ -z "$key" ] || rm -f "$dir/$stem.key"
     answer=taken
   fi
   unlock

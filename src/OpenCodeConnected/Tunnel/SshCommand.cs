@@ -16,7 +16,8 @@ internal sealed class SshCommand(string text)
         "-o", "ConnectTimeout=10",
         "-o", "ExitOnForwardFailure=yes",
         "-o", "RemoteCommand=none",
-        "-o", "ServerAliveInterval=30", // keeps the link open while the launcher is suspended
+        "-o", "ServerAliveInterval=6", // for when there are no heartbeats: during the login, and while the launcher is suspended
+        "-o", "ServerAliveCountMax=3",
     ];
 
     // gcloud needs its trailing "--"; ssh itself would take the options after one for the remote command.

@@ -23,8 +23,8 @@ public sealed class BackoffTests
     {
         var pauses = Pauses(Setback.Refused);
 
-        Assert.All(pauses, pause => Assert.InRange(pause, 1, 120));
-        Assert.True(pauses[..10].Sum() > 300);
+        Assert.All(pauses, pause => Assert.InRange(pause, 1, 60));
+        Assert.True(pauses[..10].Sum() > 180);
     }
 
     [Fact]
@@ -33,7 +33,7 @@ public sealed class BackoffTests
         var pauses = Pauses(Setback.PortRefused);
 
         Assert.True(pauses[..3].Sum() < 0.2);
-        Assert.All(pauses[3..], pause => Assert.InRange(pause, 8, 120));
+        Assert.All(pauses[3..], pause => Assert.InRange(pause, 8, 60));
     }
 
     [Fact]

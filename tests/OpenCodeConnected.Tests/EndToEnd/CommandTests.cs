@@ -1,0 +1,60 @@
+using OpenCodeConnected.Tests.Support;
+
+namespace OpenCodeConnected.Tests.EndToEnd;
+
+public sealed class CommandTests
+{
+    [Fact]
+    public async Task Status_and_sessions_show_a_launcher_and_then_why_its_tunnel_is_down()
+    {
+        using var laptop = new Laptop();
+        using var relay = await Relay.StartAsync(laptop);
+        laptop.Start("--headless");
+        var registration = await laptop.RegisteredAsync();
+        await laptop.LoggedAsync("Registered as");
+        var session = await laptop.AskAsync(registration, (openCode, ct) => openCode.CreateSessionAsync(ct));
+
+        var up = await laptop.RunAsync("status");
+        Assert.Equal(0, up.ExitCode);
+        Assert.Matches($"shop +{laptop.Sandbox.Directory} .*\n +OpenCode +2.2.5 on port .*protected\n +tunnel +connected .* relay port {Laptop.PortOf(registration)}", up.Stdout);
+        Assert.Contains("login works; 1 registered", up.Stdout);
+
+        relay.Link.Refuse();
+        relay.Link.Cut();
+        await laptop.LoggedAsync("cannot be reached");
+        var down = await laptop.RunAsync("status");
+        Assert.Equal(1, down.ExitCode);
+        Assert.Matches("tunnel +down .*\n +last error .*Connection refused.*sshd is running", down.Stdout);
+        Assert.Matches("Relay +The relay cannot be reached", down.Stdout);
+        Assert.Contains(session.Id, (await laptop.RunAsync("sessions")).Stdout);
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task Cleanup_removes_only_this_machines_dead_registrations(bool throughRelay)
+    {
+        using var laptop = new Laptop();
+        using var relay = await Relay.StartAsync(throughRelay ? laptop : null);
+        var killed = laptop.Start("--headless");
+        await laptop.RegisteredAsync();
+        await laptop.LoggedAsync("Registered as");
+        var hostname = Environment.MachineName;
+        laptop.Registry.Register("other-machine", FreePort.Next());
+        laptop.Registry.Register("same-hostname", FreePort.Next(), fields: new { hostname, launchId = "0123456789ab-cdef" });
+        laptop.Registry.Register("old-script-alive", relay.Sshd.Port, fields: new { hostname });
+        laptop.Registry.Write("notes.json", "not a registration");
+        string[] kept = ["notes.json", "old-script-alive.json", "other-machine.json", "same-hostname.json"];
+        laptop.Registry.Register("old-script-dead", FreePort.Next(), fields: new { hostname });
+
+        Assert.Equal((0, "Removed old-script-dead.", ""), await laptop.RunAsync("cleanup"));
+
+        // As in a power cut: nothing on either side gets to tidy up.
+        relay.Sshd.Freeze();
+        await killed.KillAsync();
+        await relay.Sshd.RestartAsync();
+        Assert.Equal((0, "Removed shop.", ""), await laptop.RunAsync("cleanup"));
+        Assert.Equal(kept, laptop.Registry.FileNames);
+        Assert.Contains("No launcher is running", (await laptop.RunAsync("sessions")).Stdout);
+    }
+}
