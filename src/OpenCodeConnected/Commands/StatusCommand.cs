@@ -73,11 +73,11 @@ internal static class StatusCommand
         {
             var listing = await RegistryListing.ReadAsync(registrar, settings.RegistryFolder);
             if (!listing.Writable)
-                throw Trouble.Unwritable(settings.RegistryFolder, "");
+                throw Trouble.Unwritable(registrar.Folder!, "");
             var dead = listing.Files.Count(file => machine.IsDead(file.Registration));
             return new(
                 "Relay",
-                $"{(settings.Ssh is null ? "none (RELAY_SSH_CMD is not set)" : "login works")}; {listing.Files.Count} registered in {settings.RegistryFolder}"
+                $"{(settings.Ssh is null ? "none (RELAY_SSH_CMD is not set)" : "login works")}; {listing.Files.Count} registered in {registrar.Folder}"
                 + (dead > 0 ? $", {dead} of them dead: run opencode-connected cleanup" : ""));
         }
         catch (Trouble trouble)

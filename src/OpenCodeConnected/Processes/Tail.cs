@@ -15,6 +15,8 @@ internal sealed class Tail
 
     public IReadOnlyList<string> SoFar => _lines;
 
+    public void Clear() => _lines = [];
+
     /// <summary>For a child that has exited. The wait is short, because a grandchild may hold the pipe open.</summary>
     public async Task<IReadOnlyList<string>> LastAsync()
     {

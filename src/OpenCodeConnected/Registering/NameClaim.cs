@@ -47,6 +47,6 @@ internal sealed class NameClaim(string wanted, string folder, StateFolder state)
         var answer = await registrar.AskAsync([.. put, ""], ct);
         if (answer.Word is "taken" && Read(answer.Rest) is { } holder && (holder.LaunchId == registration.LaunchId || _machine.IsDead(holder)))
             answer = await registrar.AskAsync([.. put, answer.Rest], ct);
-        return answer.Word is "unwritable" ? throw Trouble.Unwritable(folder, registrar.LastError) : answer.Ok;
+        return answer.Word is "unwritable" ? throw Trouble.Unwritable(registrar.Folder!, registrar.LastError) : answer.Ok;
     }
 }

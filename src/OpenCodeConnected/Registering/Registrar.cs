@@ -31,7 +31,6 @@ internal sealed class Registrar : IAsyncDisposable
     private readonly Tail _errors;
     private readonly SshCommand? _ssh;
     private readonly Channel<Answer> _answers = Channel.CreateBounded<Answer>(16);
-    private bool _open;
 
     public Registrar(SshCommand? ssh, Forward? forward = null)
     {
@@ -43,6 +42,9 @@ internal sealed class Registrar : IAsyncDisposable
 
     public Task Ended { get; }
 
+    /// <summary>The registry folder, once open. A restricted account has its own, whatever was asked for.</summary>
+    public string? Folder { get; private set; }
+
     /// <summary>Once this is cancelled, the machine has slept and the link is probably dead, so an answer must come quickly.</summary>
     public CancellationToken Woke { get; set; }
 
@@ -53,14 +55,21 @@ internal sealed class Registrar : IAsyncDisposable
     {
         if (await ExchangeAsync(ScriptLine, LoginPatience, ct) is not { Word: "ready", Rest: "1" })
             throw new Trouble(Setback.Refused, "The relay's forced command is another version of registrar.sh. Install this version's copy there.");
-        _open = (await AskAsync(["folder", folder], ct)).Ok;
+        Folder = (await ExchangeAsync($"folder\n{folder}\n", Patience, ct)).Rest;
         // Unless the user's own options told ssh to carry on.
         if (SshTrouble.ForwardFailed(_errors.SoFar))
             throw SshTrouble.Explain(_errors.SoFar, null);
     }
 
     /// <param name="request">A verb and its fields, none with a line break. An empty request just takes the next answer.</param>
-    public Task<Answer> AskAsync(string[] request, CancellationToken ct) => ExchangeAsync(string.Concat(request.Select(line => line + "\n")), Patience, ct);
+    public async Task<Answer> AskAsync(string[] request, CancellationToken ct)
+    {
+        var answer = await ExchangeAsync(string.Concat(request.Select(line => line + "\n")), Patience, ct);
+        // A banner or an old complaint must not be given as the reason for a later end.
+        if (answer.Ok)
+            _errors.Clear();
+        return answer;
+    }
 
     public async Task<Trouble> WhyItEndedAsync()
     {
@@ -77,7 +86,7 @@ internal sealed class Registrar : IAsyncDisposable
     {
         _answers.Writer.TryComplete();
         await _child.Process.Input.DisposeAsync();
-        if (release && _open)
+        if (release && Folder is not null)
             await Task.WhenAny(Ended, Task.Delay(TimeSpan.FromSeconds(2)));
         await _child.DisposeAsync();
     }

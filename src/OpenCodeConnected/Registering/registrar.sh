@@ -116,7 +116,7 @@ while field verb; do
       field dir
       dir=${pinned:-$dir}
       case $dir in '~' | '~/'*) dir=$HOME${dir#?} ;; /*) ;; *) dir=$PWD/$dir ;; esac
-      say ok
+      say "ok $dir"
       ;;
     listeners) field port; case $port in '' | *[!0-9]*) exit 2 ;; esac; say "ok $(listeners)" ;;
     put) field stem; field json; field key; field over; [ -n "$dir" ] && safe "$stem" || exit 2; put ;;
