@@ -76,7 +76,7 @@ public sealed class SshHostKeyTests : TransportFixture
     [InlineData("127.0.0.1", "@cert-authority * CA\n@revoked * HOST", "is revoked")]
     public async Task A_certificate_counts_for_its_own_host_from_a_trusted_authority(string principal, string knownHosts, string? refusal)
     {
-        var (authority, host) = (_files.NewKey("authority"), _files.NewKey("host"));
+        var (authority, host) = (_files.NewKey("authority"), _files.NewKeyOfLeadingOnes("host"));
         Command.Run("ssh-keygen", "-q", "-s", authority, "-h", "-I", "relay", "-n", principal, host + ".pub");
         var sshd = Own(await Sshd.StartAsync($"HostKey {host}", $"HostCertificate {host}-cert.pub"));
 

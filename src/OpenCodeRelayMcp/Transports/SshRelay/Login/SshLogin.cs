@@ -59,6 +59,7 @@ internal sealed class SshLogin(SshAddress address, SshSettings settings)
     {
         using var authentication = new KeyAuthentication(address.User, keys.Keys);
         var connection = new ConnectionInfo(address.Host, address.Port, address.User, authentication) { Timeout = StepTimeout };
+        Ed25519Certificates.Mend(connection);
         knownHosts.AskForKnownTypesFirst(connection);
         var client = new SshClient(connection);
         string? objection = null;
