@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Net;
 using System.Net.Sockets;
 using System.Text.Json;
 using System.Text.Json.Serialization.Metadata;
@@ -91,10 +90,9 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
             : $"it needs a password (HTTP {(int)Response.StatusCode})"),
         < 400 => OpenCodeException.NotOpenCode("answers with a redirect, which is never followed"),
         499 => new(Fault.Rejected, "it was interrupted while loading and has not recovered (HTTP 499); restart it"),
+        503 => new(Fault.Unreachable, $"it is starting, stopping or unavailable (HTTP 503{await ReasonAsync()})"),
         var status and (502 or 504 or >= 520) => new(Fault.Unreachable, $"a proxy in front of it cannot reach it (HTTP {status})"),
-        var status => new(
-            Response.StatusCode == HttpStatusCode.NotFound ? Fault.NotFound : Fault.Rejected,
-            $"it answered HTTP {status}{(await ReadErrorAsync() is { } reason ? $": {reason}" : "")}"),
+        var status => new(status == 404 ? Fault.NotFound : Fault.Rejected, $"it answered HTTP {status}{await ReasonAsync()}"),
     };
 
     // The serializer's own buffers are pooled, so those of one huge reply would be held for good.
@@ -105,15 +103,15 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
         return whole.GetBuffer().AsMemory(0, (int)whole.Length);
     }
 
-    private async Task<string?> ReadErrorAsync()
+    private async Task<string> ReasonAsync()
     {
         try
         {
-            return JsonSerializer.Deserialize((await ReadWholeAsync()).Span, SharedJson.Default.ErrorWire)?.Reason;
+            return JsonSerializer.Deserialize((await ReadWholeAsync()).Span, SharedJson.Default.ErrorWire)?.Reason is { } reason ? $": {reason}" : "";
         }
         catch (JsonException)
         {
-            return null;
+            return "";
         }
     }
 

@@ -32,6 +32,12 @@ internal sealed class LocalServer(int port, Credentials? credentials) : IDisposa
 
     public Task<Identity?> IdentifyAsync(CancellationToken ct) => AskAsync((openCode, token) => openCode.IdentifyAsync(token), ct);
 
+    /// <summary>
+    /// Has OpenCode load its providers for a caller that stays. If the first to ask is cut off meanwhile, as one
+    /// behind a tunnel can be, 1.19 fails every prompt until it is restarted.
+    /// </summary>
+    public Task WarmUpAsync(CancellationToken ct) => AskAsync((openCode, token) => openCode.GetCatalogAsync(token), ct);
+
     public Task ToastAsync(string text, CancellationToken ct) => AskAsync((openCode, token) => openCode.ShowToastAsync(text, token), ct);
 
     public Task<T?> AskAsync<T>(Func<IOpenCode, CancellationToken, Task<T>> question, CancellationToken ct) => AskAsync(question, Patience, ct);

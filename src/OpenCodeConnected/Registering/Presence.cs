@@ -19,6 +19,7 @@ internal sealed class Presence(Settings settings, StateFolder state, Log log, Lo
             machine.ForgetTheKilled();
 
             await answered;
+            _ = server.WarmUpAsync(ct);
             await using var instance = await Instance.WatchAsync(server, record, credentials, log, ct);
             await using var report = new Report(own, log, toasts ? server : null);
             using var name = new NameClaim(record.Name, settings.RegistryFolder, state);

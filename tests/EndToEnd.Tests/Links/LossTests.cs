@@ -1,3 +1,5 @@
+using System.Net.Sockets;
+
 namespace EndToEnd.Tests.Links;
 
 public class LossTests
@@ -34,6 +36,40 @@ public class LossTests
         (await chat.ReadAsync()).Has("· idle ·", "(broke off)").Lacks("in progress");
         (await chat.ListAsync()).Has(": idle");
         (await chat.SendAsync("go on")).Replies("echo: go on");
+    }
+
+    [Fact]
+    public async Task A_launcher_that_is_restarted_mid_turn_is_reported_as_that()
+    {
+        using var sandbox = new Sandbox(OpenCodeBinaries.V2);
+        using var registry = new RegistryFolder();
+        using var first = await LauncherProcess.StartAsync(sandbox, "shop", registry);
+        using var server = await McpServerProcess.StartAsync(registry);
+        var call = server.Begin("send", new { instance = "shop", message = sandbox.Model.Script(new Step().Say("Half").WaitAt(new Gate())) });
+        await call.WaitForProgressAsync("Half");
+
+        await first.Process.KillAsync();
+        using var second = await LauncherProcess.StartAsync(sandbox, "shop", registry);
+
+        (await call.ResultAsync()).Is("link lost").Has("Half", "was restarted", "The prompt was delivered.");
+    }
+
+    [Fact]
+    public async Task Hanging_up_on_a_new_launch_while_it_loads_its_providers_does_no_harm()
+    {
+        using var sandbox = new Sandbox(OpenCodeBinaries.V1);
+        using var registry = new RegistryFolder();
+        using var launcher = await LauncherProcess.StartAsync(sandbox, "shop", registry);
+        using (var caller = new TcpClient("127.0.0.1", launcher.Port))
+        using (var http = OpenCodeServer.ClientFor(launcher.Port, null))
+        {
+            await caller.GetStream().WriteAsync("GET /config/providers HTTP/1.1\r\nHost: localhost\r\n\r\n"u8.ToArray());
+            // Once this is answered, the request before it has been read.
+            await http.GetStringAsync("/global/health");
+        }
+
+        using var server = await McpServerProcess.StartAsync(registry);
+        (await server.CallAsync("send", new { instance = "shop", message = "hello" })).Replies("echo: hello");
     }
 
     [Fact]

@@ -39,6 +39,29 @@ public class MidTurnTests
         Assert.Equal([message], await chat.StoredPromptsAsync());
     }
 
+    [Fact]
+    public async Task A_server_that_is_unavailable_for_a_while_is_waited_for()
+    {
+        using var chat = await Chat.StartAsync(OpenCodeBinaries.V2);
+        var (gate, turnedAway) = (new Gate(), 0);
+        using var unavailable = new StandIn(async (_, stream) =>
+        {
+            Interlocked.Increment(ref turnedAway);
+            await stream.WriteAsync(StandIn.Response("", "503 Service Unavailable"));
+        });
+        var call = chat.Begin("send", new { message = chat.Model.Script(new Step().Say("one ").WaitAt(gate).Say("two")) });
+        await call.WaitForProgressAsync("one ");
+
+        chat.Proxy.Retarget(unavailable.Port);
+        chat.Proxy.Cut();
+        await Wait.Until(() => call.IsCompleted || turnedAway > 10, "several attempts");
+        gate.Open();
+        chat.Proxy.Retarget(chat.OpenCode.Port);
+        chat.Proxy.Cut();
+
+        (await call.ResultAsync()).Replies("one two");
+    }
+
     [Theory, MemberData(nameof(Losses))]
     public async Task Lost_events_cost_neither_the_request_nor_the_reply(string version, string lost)
     {
