@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Net;
 using System.Net.Http.Headers;
+using System.Net.ServerSentEvents;
 using System.Text;
 using OpenCode.Client.Http;
 
@@ -10,11 +11,16 @@ namespace OpenCode.Client;
 /// <param name="connect">Opens the byte stream, where that is not a plain socket to the URL's host.</param>
 public sealed class Link(Uri baseUrl, Credentials? credentials, Func<CancellationToken, ValueTask<Stream>>? connect = null) : IDisposable
 {
+    /// <summary>As many as a call asks questions at once.</summary>
+    private const int SparesAtFirst = 7;
+
+    private readonly SpareConnections? _spares = connect is null ? null : new(connect);
     private readonly string _prefix = baseUrl.GetLeftPart(UriPartial.Path).TrimEnd('/');
     private readonly Lock _lock = new();
     private Credentials? _credentials = credentials;
     private HttpMessageInvoker? _pool;
     private bool _disposed;
+    private bool _hasBeenUsed;
     private long _clockOffsetTicks;
     private long _lastHeard;
 
@@ -57,6 +63,8 @@ public sealed class Link(Uri baseUrl, Credentials? credentials, Func<Cancellatio
             _pool?.Dispose();
             _pool = null;
         }
+
+        _spares?.Drop();
     }
 
     internal Task<T> GetAsync<T>(Route<T> route, CancellationToken cancellation) => CallAsync(route, [], null, cancellation);
@@ -73,6 +81,15 @@ public sealed class Link(Uri baseUrl, Credentials? credentials, Func<Cancellatio
     {
         using var exchange = await OpenAsync(route, arguments, body, cancellation);
         await exchange.DiscardAsync();
+    }
+
+    internal async Task<IEventSubscription> SubscribeAsync(Route route, SseItemParser<TurnEvent?> translate, CancellationToken cancellation)
+    {
+        var subscription = new EventSubscription(await OpenAsync(route, [], null, cancellation), translate);
+
+        // A stream never gives its connection back, which would leave the next call one short.
+        OpenSpares(1);
+        return subscription;
     }
 
     internal async Task<Exchange> OpenAsync(Route route, object?[] arguments, object? body, CancellationToken cancellation)
@@ -99,7 +116,10 @@ public sealed class Link(Uri baseUrl, Credentials? credentials, Func<Cancellatio
         if (offered is not null)
             request.Headers.Authorization = new AuthenticationHeaderValue("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes($"{offered.Username}:{offered.Password}")));
 
-        var response = await Pool().SendAsync(request, cancellation);
+        var pool = Pool();
+        if (!Interlocked.Exchange(ref _hasBeenUsed, true))
+            OpenSpares(SparesAtFirst);
+        var response = await pool.SendAsync(request, cancellation);
         Heard();
         NoteClock(response.Headers.Date);
         if (response.StatusCode != HttpStatusCode.Unauthorized || offered is not null || FallbackCredentials is null)
@@ -111,6 +131,12 @@ public sealed class Link(Uri baseUrl, Credentials? credentials, Func<Cancellatio
     }
 
     internal void Heard() => Volatile.Write(ref _lastHeard, Stopwatch.GetTimestamp());
+
+    private void OpenSpares(int count)
+    {
+        if (KeepsConnections)
+            _spares?.Open(count);
+    }
 
     private void NoteClock(DateTimeOffset? remote)
     {
@@ -135,7 +161,7 @@ public sealed class Link(Uri baseUrl, Credentials? credentials, Func<Cancellatio
                 ConnectTimeout = Limits.SlowWork,
                 PooledConnectionLifetime = KeepsConnections ? Timeout.InfiniteTimeSpan : TimeSpan.Zero,
                 ResponseDrainTimeout = TimeSpan.Zero,
-                ConnectCallback = connect is null ? null : (_, cancellation) => connect(cancellation),
+                ConnectCallback = _spares is null ? null : (_, cancellation) => _spares.TakeAsync(cancellation),
             });
         }
     }

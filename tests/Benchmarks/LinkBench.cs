@@ -87,7 +87,8 @@ internal static class LinkBench
 
     private static async Task<double> SendAsync(Laptop laptop, McpServerProcess server)
     {
-        var message = laptop.Sandbox.Model.Script("Relayed.");
+        // A peer may subscribe only after prompting, and would then miss the end of an instant reply.
+        var message = laptop.Sandbox.Model.Script(new Step().Delay(TimeSpan.FromMilliseconds(500)).Say("Relayed."));
         var start = Stopwatch.GetTimestamp();
         await Contender.TimeAsync(server, "send", new { instance = Laptop.Name, message }, "Relayed.");
         return Sample.Between(start, (await laptop.Sandbox.Model.AskedAsync(message)).Timestamp);

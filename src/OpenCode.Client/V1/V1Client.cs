@@ -93,8 +93,7 @@ internal sealed class V1Client(Link link, string version) : IOpenCode
         return new(busy, await this.KeepLiveAsync(listed, busy, cancellation));
     }
 
-    public async Task<IEventSubscription> SubscribeAsync(CancellationToken cancellation) =>
-        new EventSubscription(await link.OpenAsync(V1Routes.Events, [], null, cancellation), new V1Events().Translate);
+    public Task<IEventSubscription> SubscribeAsync(CancellationToken cancellation) => link.SubscribeAsync(V1Routes.Events, new V1Events().Translate, cancellation);
 
     public Task PromptAsync(Session session, Prompt prompt, CancellationToken cancellation)
     {

@@ -89,8 +89,7 @@ internal sealed class V2Client(Link link, InfoWire detected) : IOpenCode
         return new(busy, await this.KeepLiveAsync(listed, busy, cancellation));
     }
 
-    public async Task<IEventSubscription> SubscribeAsync(CancellationToken cancellation) =>
-        new EventSubscription(await link.OpenAsync(V2Routes.Events, [], null, cancellation), new V2Events().Translate);
+    public Task<IEventSubscription> SubscribeAsync(CancellationToken cancellation) => link.SubscribeAsync(V2Routes.Events, new V2Events().Translate, cancellation);
 
     public async Task PromptAsync(Session session, Prompt prompt, CancellationToken cancellation)
     {
