@@ -1,3 +1,4 @@
+using System.Buffers.Text;
 using OpenCode.Client;
 using OpenCodeConnected.Processes;
 using OpenCodeConnected.Startup;
@@ -14,8 +15,8 @@ internal sealed record LaunchPlan(Command Server, Command? Tui)
 
     public static Credentials? CredentialsFor(Version version, bool protect, Settings settings) =>
         settings.Password is not null || protect || version.Major >= 2
-            // A GUID comes from the system's secure generator, without loading OpenSSL as the crypto classes do.
-            ? new(settings.Username, settings.Password ?? $"{Guid.NewGuid():N}{Guid.NewGuid():N}")
+            // A GUID has 122 bits from the system's secure generator, without loading OpenSSL as the crypto classes do.
+            ? new(settings.Username, settings.Password ?? Base64Url.EncodeToString(Guid.NewGuid().ToByteArray()))
             : null;
 
     public static LaunchPlan For(string program, Version version, OpenCodeArguments arguments, bool headless, int port, Credentials? credentials)

@@ -14,41 +14,61 @@ internal sealed class McpHost(InstanceRegistry registry, Settings settings, ILog
     /// <summary>For requests that were piped in just before the end of the input.</summary>
     private static readonly TimeSpan LastAnswers = TimeSpan.FromSeconds(1);
 
+    /// <summary>For telling running calls that the server is going.</summary>
+    private static readonly TimeSpan LastWords = TimeSpan.FromMilliseconds(250);
+
     private readonly Toolbox _toolbox = new(registry, settings, logging);
     private CancellationToken _stopping;
     private int _callsRunning;
 
     public async Task RunAsync()
     {
+        // The SDK would wait for running calls, which is how gateways come to leak servers.
+        using var stopping = new CancellationTokenSource();
+        _stopping = stopping.Token;
+
+        // Beside the host and not inside it, so that the handshake does not wait for a service container to be built.
+        var serving = Task.Run(() => ServeAsync(stopping));
+        using var host = BuildHost();
+        await using var onSignal = host.Services.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping.Register(stopping.Cancel);
+        await host.StartAsync(CancellationToken.None);
+        await host.WaitForShutdownAsync(_stopping);
+        await await Task.WhenAny(serving, Task.Delay(LastWords, registry.Time, CancellationToken.None));
+    }
+
+    private IHost BuildHost()
+    {
         // The empty builder reads no file from the working directory, and starts fastest.
         var builder = Host.CreateEmptyApplicationBuilder(null);
         builder.Services
             .AddSingleton(logging)
-            .Configure<HostOptions>(options => options.ShutdownTimeout = TimeSpan.FromMilliseconds(500))
+            .Configure<HostOptions>(options => options.ShutdownTimeout = LastWords)
             .AddHostedService(_ => new BackgroundRefresh(registry, settings.DiscoveryInterval, logging.CreateLogger<BackgroundRefresh>()));
-        IHostApplicationLifetime? lifetime = null;
+        return builder.Build();
+    }
+
+    private async Task ServeAsync(CancellationTokenSource stopping)
+    {
         await using var input = new RequestStream(Console.OpenStandardInput(), async () =>
         {
             await UntilAnsweredAsync();
-            lifetime?.StopApplication();
+            await stopping.CancelAsync();
         });
-        builder.Services
-            .AddMcpServer(options =>
-            {
-                options.ServerInfo = new() { Name = Product.Name, Version = Product.Version };
-                options.ServerInstructions = ToolSpecs.Instructions;
-            })
-            .WithStreamServerTransport(input, new BufferedStream(Console.OpenStandardOutput()))
-            .WithListToolsHandler((_, _) => ValueTask.FromResult(ToolList.Create()))
-            .WithCallToolHandler(CallAsync);
-
-        using var host = builder.Build();
-        lifetime = host.Services.GetRequiredService<IHostApplicationLifetime>();
-
-        // The SDK would wait for running calls, which is how gateways come to leak servers.
-        _stopping = lifetime.ApplicationStopping;
-        await host.StartAsync(CancellationToken.None);
-        await host.WaitForShutdownAsync(CancellationToken.None);
+        var options = new McpServerOptions
+        {
+            ServerInfo = new() { Name = Product.Name, Version = Product.Version },
+            ServerInstructions = ToolSpecs.Instructions,
+            Handlers = { ListToolsHandler = (_, _) => ValueTask.FromResult(ToolList.Create()), CallToolHandler = CallAsync },
+        };
+        try
+        {
+            var transport = new StreamServerTransport(input, new BufferedStream(Console.OpenStandardOutput()), Product.Name, logging);
+            await McpServer.Create(transport, options, logging).RunAsync(CancellationToken.None);
+        }
+        finally
+        {
+            await stopping.CancelAsync();
+        }
     }
 
     private async Task UntilAnsweredAsync()
