@@ -8,8 +8,6 @@ internal sealed partial class BackgroundRefresh(InstanceRegistry registry, TimeS
 {
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        // The first round would compete with the handshake for a small machine's cores.
-        await Task.Delay(TimeSpan.FromMilliseconds(50), registry.Time, stoppingToken);
         while (true)
         {
             try

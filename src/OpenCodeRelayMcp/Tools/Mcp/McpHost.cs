@@ -11,6 +11,8 @@ namespace OpenCodeRelayMcp.Tools.Mcp;
 /// <summary>Serves the tools on stdio until standard input closes or a signal comes.</summary>
 internal sealed class McpHost(InstanceRegistry registry, Settings settings, ILoggerFactory logging)
 {
+    private static readonly TimeSpan Handshake = TimeSpan.FromMilliseconds(50);
+
     /// <summary>For requests that were piped in just before the end of the input.</summary>
     private static readonly TimeSpan LastAnswers = TimeSpan.FromSeconds(1);
 
@@ -27,8 +29,9 @@ internal sealed class McpHost(InstanceRegistry registry, Settings settings, ILog
         using var stopping = new CancellationTokenSource();
         _stopping = stopping.Token;
 
-        // Beside the host and not inside it, so that the handshake does not wait for a service container to be built.
-        var serving = Task.Run(() => ServeAsync(stopping));
+        // The handshake gets a small machine's cores to itself: building the host and the first refresh can wait.
+        var serving = ServeAsync(stopping);
+        await Task.WhenAny(serving, Task.Delay(Handshake, registry.Time, CancellationToken.None));
         using var host = BuildHost();
         await using var onSignal = host.Services.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping.Register(stopping.Cancel);
         await host.StartAsync(CancellationToken.None);
