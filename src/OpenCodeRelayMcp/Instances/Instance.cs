@@ -91,7 +91,8 @@ internal sealed class Instance(string name, Endpoint endpoint, Credentials? fall
             {
                 throw new OpenCodeException(
                     Fault.WrongInstance,
-                    $"its registration is stale: its port now leads to another OpenCode, in {found.Directory.OneLine()}. Restart its launcher");
+                    $"its registration is stale: its port now leads to another OpenCode, in {found.Directory.OneLine()}. "
+                    + (endpoint.Fingerprint is null ? "If that is the one you mean, start its launcher in that folder" : "Restart its launcher"));
             }
 
             Identity = found;

@@ -4,7 +4,7 @@ public class CutTests
 {
     private const string PromptRequest = "POST .*/prompt";
 
-    public static MatrixTheoryData<string, string> Moments => new([OpenCodeBinaries.V1, OpenCodeBinaries.V2], ["before", "during", "after", "session"]);
+    public static MatrixTheoryData<string, string> Moments => new([OpenCodeBinaries.V1, OpenCodeBinaries.V2], ["before", "during", "after", "unanswered", "session"]);
 
     [Theory, MemberData(nameof(Moments))]
     public async Task A_cut_around_the_prompt_stores_it_once(string version, string moment)
@@ -15,6 +15,7 @@ public class CutTests
             "before" => chat.Proxy.CutBeforeRequest(PromptRequest),
             "during" => chat.Proxy.CutDuringRequest(PromptRequest),
             "after" => chat.Proxy.CutAfterRequest(PromptRequest),
+            "unanswered" => chat.Proxy.SwallowAnswer(PromptRequest),
             _ => chat.Proxy.CutAfterRequest(@"POST \S*/session HTTP"),
         };
         var message = chat.Model.Script("The whole reply.");

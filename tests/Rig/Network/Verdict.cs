@@ -15,8 +15,6 @@ public readonly record struct Verdict
     /// <summary>Drops this and closes its connection.</summary>
     public static Verdict Cut => new(0, Then.Cut);
 
-    public static Verdict PassThenCut => new(int.MaxValue, Then.Cut);
-
     internal int Forward { get; }
 
     internal Then Then { get; }
