@@ -43,10 +43,10 @@ internal static class LinkBench
         var session = await laptop.CreateSessionAsync();
         var own = await Sample.TakeAsync(Runs, () => laptop.PromptLocallyAsync(session, laptop.Sandbox.Model.Script("Direct.")));
         own.Print($"{label} floor: OpenCode's own time until the model is asked");
-        void Print(Sample sample, string what, double less = 0) => sample.Print($"{label} {what}", note: $"= {(sample.Median - less) / floor.Median:0.00} round trips");
+        void Print(Sample sample, string what, double less = 0) => sample.Print($"{label} {what}", note: $"= {(sample.Median - less) / floor.Median:0.00} round trips{(less > 0 ? " over OpenCode's own time" : "")}");
 
         await laptop.CreateSessionAsync();
-        Print(await Sample.TakeAsync(Runs, () => SendAsync(laptop, server)), "send until the model is asked, less OpenCode's own time", own.Median);
+        Print(await Sample.TakeAsync(Runs, () => SendAsync(laptop, server)), "send until the model is asked", own.Median);
         Print(await Sample.TakeAsync(Runs, () => ListAsync(server)), "instances");
         Print(await Sample.TakeAsync(Runs, () => ReadAsync(server)), "read");
         var bytes = await Sample.TakeAsync(Runs, async () =>
