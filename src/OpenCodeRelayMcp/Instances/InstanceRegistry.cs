@@ -1,4 +1,5 @@
 using Microsoft.Extensions.Logging;
+using OpenCode.Client;
 using OpenCodeRelayMcp.Transports;
 
 namespace OpenCodeRelayMcp.Instances;
@@ -46,8 +47,14 @@ internal sealed class InstanceRegistry(Settings settings, TimeProvider time, ILo
     {
         var fleet = await RefreshAsync(cancellation);
         await Task.WhenAll(fleet.Instances.Select(instance => Checks.CheckPromptlyAsync(instance, cancellation)));
-        var findings = fleet.Instances.Select(instance => new Finding(instance, instance.Health ?? new Overdue(time.GetUtcNow())));
-        return new([.. findings.Where(finding => finding.Health is not Failing { Pruned: true })], fleet.Problems);
+        var findings = fleet.Instances.Select(instance => new Finding(instance, instance.Health ?? new Overdue(time.GetUtcNow()))).ToList();
+
+        // Only the registry can say which of these are gone, since another check or server may have pruned them first.
+        if (findings.Exists(IsRefused))
+            await RefreshAsync(cancellation);
+        return new(findings.FindAll(finding => !IsRefused(finding) || finding.Instance.DepartedAt is null), fleet.Problems);
+
+        static bool IsRefused(Finding finding) => finding.Health is Failing { Fault: Fault.Refused };
     }
 
     public async ValueTask DisposeAsync()

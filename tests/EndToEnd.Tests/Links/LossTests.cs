@@ -104,4 +104,23 @@ public class LossTests
         (await server.ListAnsweredAsync()).Has("blip: unreachable", "refuses connections", "notes.json").Lacks("- dead");
         Assert.Equal(["blip.json", "notes.json"], registry.FileNames);
     }
+
+    [Fact]
+    public async Task A_dead_registration_is_left_out_whichever_server_prunes_it()
+    {
+        using var registry = new RegistryFolder();
+        using McpServerProcess first = await McpServerProcess.StartAsync(registry), second = await McpServerProcess.StartAsync(registry);
+        using var staged = new RegistryFolder();
+        foreach (var name in Enumerable.Range(0, 100).Select(number => $"dead-{number}"))
+        {
+            staged.Register(name, FreePort.Next());
+            staged.Age(name, TimeSpan.FromHours(1));
+            File.Move(staged.RegistrationPath(name), registry.RegistrationPath(name));
+        }
+
+        var listings = await Task.WhenAll(first.ListAnsweredAsync(), second.ListAnsweredAsync());
+
+        Assert.All(listings, listing => listing.Has("No instances are connected"));
+        Assert.Empty(registry.FileNames);
+    }
 }
