@@ -1,4 +1,3 @@
-using System.Net.Http.Json;
 using System.Net.Sockets;
 
 namespace Benchmarks;
@@ -50,7 +49,7 @@ internal static class FleetBench
     private static async Task<OpenCodeServer> StartRealAsync(string version)
     {
         var real = await OpenCodeServer.StartAsync(version);
-        (await real.Http.PostAsJsonAsync(OpenCodeBinaries.IsV2(version) ? "/api/session" : "/session", new { })).Dispose();
+        await Sessions.CreateAsync(real.Http, version);
         return real;
     }
 

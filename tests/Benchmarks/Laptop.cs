@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using System.Net.Http.Json;
-using System.Text.Json.Nodes;
 
 namespace Benchmarks;
 
@@ -48,12 +47,7 @@ internal sealed class Laptop : IDisposable
         return laptop;
     }
 
-    public async Task<string> CreateSessionAsync()
-    {
-        using var response = await Local.PostAsJsonAsync($"{Api}/session", new { title = "A session for the benchmark" });
-        var created = JsonNode.Parse(await response.Content.ReadAsStringAsync());
-        return (string)(created["data"] ?? created)["id"];
-    }
+    public Task<string> CreateSessionAsync() => Sessions.CreateAsync(Local, Sandbox.Version, "A session for the benchmark");
 
     /// <returns>Milliseconds until the model was asked, once the turn is over.</returns>
     public async Task<double> PromptLocallyAsync(string session, string text)

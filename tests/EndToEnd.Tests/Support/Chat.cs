@@ -40,7 +40,7 @@ public sealed class Chat : IDisposable
 
     public bool IsV2 => OpenCodeBinaries.IsV2(OpenCode.Version);
 
-    public string SessionRoute => IsV2 ? "/api/session" : "/session";
+    public string SessionRoute => Sessions.Route(OpenCode.Version);
 
     /// <summary>On the OpenCode that all tests share, in a session of its own.</summary>
     public static async Task<Chat> StartAsync(string version, Variables environment = null)
@@ -102,11 +102,7 @@ public sealed class Chat : IDisposable
         return (server ?? Server).Begin(tool, all);
     }
 
-    public async Task<string> CreateSessionAsync(string title = null)
-    {
-        var created = await PostAsync(SessionRoute, title is null ? new { } : new { title });
-        return (string)(created["data"] ?? created)["id"];
-    }
+    public Task<string> CreateSessionAsync(string title = null) => Sessions.CreateAsync(OpenCode.Http, OpenCode.Version, title);
 
     public async Task<JsonNode> PostAsync(string route, object body, HttpMethod method = null)
     {

@@ -7,7 +7,7 @@ public static class Stored
 {
     public static async Task<List<string>> SessionIdsAsync(HttpClient http, string version)
     {
-        var listed = JsonNode.Parse(await http.GetStringAsync($"{(OpenCodeBinaries.IsV2(version) ? "/api" : "")}/session?limit=1000"))!;
+        var listed = JsonNode.Parse(await http.GetStringAsync($"{Sessions.Route(version)}?limit=1000"))!;
         return [.. (listed as JsonArray ?? listed["data"]!.AsArray()).Select(session => (string)session!["id"]!)];
     }
 
