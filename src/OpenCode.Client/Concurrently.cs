@@ -15,14 +15,21 @@ public static class Concurrently
         return (await first, await second, await third);
     }
 
-    public static async Task<T?> UnlessMissing<T>(this Task<T> request)
+    public static Task<T?> UnlessMissing<T>(this Task<T> request)
+        where T : class => request.Unless(fault => fault is Fault.NotFound);
+
+    /// <summary>Null if OpenCode answered with an error, whichever it was.</summary>
+    public static Task<T?> UnlessRejected<T>(this Task<T> request)
+        where T : class => request.Unless(fault => fault is Fault.NotFound or Fault.Rejected);
+
+    private static async Task<T?> Unless<T>(this Task<T> request, Func<Fault, bool> isExpected)
         where T : class
     {
         try
         {
             return await request;
         }
-        catch (OpenCodeException failure) when (failure.Fault is Fault.NotFound)
+        catch (OpenCodeException failure) when (isExpected(failure.Fault))
         {
             return null;
         }

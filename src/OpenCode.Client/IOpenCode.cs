@@ -8,6 +8,11 @@ public interface IOpenCode
     /// <summary>True where one prompt sent twice runs once.</summary>
     bool IgnoresRepeatedPrompts { get; }
 
+    /// <summary>True where a session's agent and model must be read from its messages.</summary>
+    bool StoresSelectionOnMessages { get; }
+
+    ITurnRules TurnRules { get; }
+
     bool LooksLikeSessionId(string text);
 
     /// <summary>Always asks the server, and brings <see cref="Version"/> up to date.</summary>
@@ -18,10 +23,16 @@ public interface IOpenCode
 
     Task<Catalog> GetCatalogAsync(CancellationToken cancellation);
 
-    /// <summary>The latest updated sessions of the server's own directory that are neither a subagent's nor archived.</summary>
+    /// <summary>Whether a plugin could be holding a prompt that was received and is not stored yet.</summary>
+    Task<bool> MayDelayPromptsAsync(CancellationToken cancellation);
+
+    /// <summary>The latest updated sessions that are in the server's own directory or moved out of it, without subagents' and archived ones.</summary>
     Task<IReadOnlyList<Session>> ListSessionsAsync(int limit, CancellationToken cancellation);
 
     Task<Session> GetSessionAsync(string sessionId, CancellationToken cancellation);
+
+    /// <summary>Whether the session was in the server's own directory, and is now in another.</summary>
+    Task<bool> HasMovedAwayAsync(Session session, CancellationToken cancellation);
 
     Task<Session> CreateSessionAsync(CancellationToken cancellation);
 
@@ -31,9 +42,14 @@ public interface IOpenCode
     /// <param name="withToolOutput">Otherwise long tool output is dropped as it arrives.</param>
     Task<MessagePage> GetMessagesAsync(string sessionId, int limit, string? page, bool withToolOutput, CancellationToken cancellation);
 
+    /// <summary>Whether the message that a reply answers is only a notice. It asks only about one that has not been read before.</summary>
+    Task<bool> IsNoticeAsync(string sessionId, string messageId, CancellationToken cancellation);
+
     Task<IReadOnlyList<Todo>> GetTodosAsync(string sessionId, CancellationToken cancellation);
 
-    Task<IReadOnlyList<FileChange>> GetChangesAsync(string sessionId, string promptId, CancellationToken cancellation);
+    /// <param name="turn">The messages of one turn, oldest first.</param>
+    /// <returns>Null if OpenCode cannot make a diff of this turn.</returns>
+    Task<IReadOnlyList<FileChange>?> GetChangesAsync(string sessionId, IReadOnlyList<Message> turn, CancellationToken cancellation);
 
     /// <param name="expectRequests">Asks for pending requests at once, instead of a round trip later if anything is busy.</param>
     Task<Activity> GetActivityAsync(bool expectRequests, CancellationToken cancellation);
@@ -41,7 +57,10 @@ public interface IOpenCode
     /// <summary>Completes once the subscription stands. Nothing is replayed, and the stream ends only by failing.</summary>
     Task<IEventSubscription> SubscribeAsync(CancellationToken cancellation);
 
-    /// <summary>For a command or a compaction, some versions answer only when the whole turn is over.</summary>
+    /// <summary>
+    /// This can take minutes: OpenCode may answer only after its plugins, a command's shell template or the whole turn.
+    /// Cancelling it before the prompt is stored may or may not withdraw the prompt.
+    /// </summary>
     Task PromptAsync(Session session, Prompt prompt, CancellationToken cancellation);
 
     Task AbortAsync(string sessionId, CancellationToken cancellation);

@@ -12,7 +12,7 @@ namespace OpenCode.Client;
 public sealed class Link(Uri baseUrl, Credentials? credentials, Func<CancellationToken, ValueTask<Stream>>? connect = null) : IDisposable
 {
     /// <summary>As many as a call asks questions at once.</summary>
-    private const int SparesAtFirst = 7;
+    private const int SparesAtFirst = 8;
 
     private readonly SpareConnections? _spares = connect is null ? null : new(connect);
     private readonly string _prefix = baseUrl.GetLeftPart(UriPartial.Path).TrimEnd('/');

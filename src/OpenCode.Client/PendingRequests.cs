@@ -8,12 +8,13 @@ internal static class PendingRequests
     /// <summary>
     /// Keeps the requests that somebody still waits on. OpenCode goes on listing those of an aborted turn, even
     /// when the session is busy again, so the call that asked must be running in the session's newest reply.
+    /// An MCP server's question is withdrawn properly, and may belong to no session.
     /// </summary>
     public static async Task<IReadOnlyList<Request>> KeepLiveAsync(
         this IOpenCode client, IEnumerable<Request> listed, IReadOnlyList<BusySession> busy, CancellationToken cancellation)
     {
         var examined = await Task.WhenAll(listed
-            .Where(request => busy.Any(session => session.Id == request.SessionId))
+            .Where(request => request is QuestionRequest { Server: not null } || busy.Any(session => session.Id == request.SessionId))
             .Select(request => request.Origin is { } origin ? ExamineAsync(client, request, origin, cancellation) : Task.FromResult<Request?>(request)));
         return [.. examined.OfType<Request>()];
     }

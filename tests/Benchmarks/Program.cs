@@ -1,5 +1,9 @@
 using Benchmarks;
 
+if (args is ["soak"])
+    return Math.Max(await SoakCommand.RunAsync([]), await TurnSoakCommand.RunAsync([]));
+if (args is ["soak", "turns", .. var turns])
+    return await TurnSoakCommand.RunAsync(turns);
 if (args is ["soak", .. var soak])
     return await SoakCommand.RunAsync(soak);
 

@@ -55,6 +55,13 @@ internal static class UnifiedDiff
         return hunks.Append(Hunks(lines ?? [])).ToString();
     }
 
+    /// <summary>Keeps the file headers, and drops the two lines that OpenCode's diff library puts above them.</summary>
+    public static string WithoutBanners(string patch)
+    {
+        var lines = patch.Split('\n').Where(line => !line.StartsWith("Index: ", StringComparison.Ordinal) && !line.StartsWith("====", StringComparison.Ordinal));
+        return string.Join('\n', lines).TrimEnd('\n');
+    }
+
     private static int LinesBefore(string range) =>
         !int.TryParse(range.Split(',')[0], CultureInfo.InvariantCulture, out var start) ? 0
         : range.EndsWith(",0", StringComparison.Ordinal) ? start

@@ -17,7 +17,7 @@ internal static class Limits
     /// <summary>Two of the slowest heartbeats, and a little.</summary>
     public static readonly TimeSpan StreamSilence = TimeSpan.FromSeconds(35);
 
-    /// <summary>For a route that answers when a whole turn is over. Its caller gives up much sooner.</summary>
+    /// <summary>For a route that waits for the user's plugins or a whole turn. Other requests show whether the link holds meanwhile.</summary>
     public static readonly TimeSpan WholeTurn = TimeSpan.FromDays(1);
 
     /// <summary>Ends a reply that drips in for ever.</summary>

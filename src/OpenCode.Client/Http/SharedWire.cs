@@ -37,7 +37,14 @@ internal sealed record RevertWire(string MessageID);
 
 internal sealed record CommandWire(string Name, string? Description = null);
 
-internal sealed record MarkWire(string? RelayMark = null);
+/// <summary>What is stored with each text prompt of ours.</summary>
+internal sealed record MarkWire(string? RelayMark = null, double? RelayAfter = null)
+{
+    [JsonIgnore]
+    public DateTimeOffset? SentAfter => RelayAfter is { } time ? WireValues.Time(time) : null;
+
+    public static MarkWire Of(Prompt prompt) => new(prompt.Mark, prompt.After.ToUnixTimeMilliseconds());
+}
 
 internal static class WireValues
 {
@@ -51,16 +58,21 @@ internal static class WireValues
 
     public static string Decision(Answer answer) => answer is Approval approval ? (approval.Always ? "always" : "once") : "reject";
 
+    /// <summary>For metadata, whose shape is up to each tool and plugin. Undefined if there is no such field.</summary>
+    public static JsonElement Field(this JsonElement holder, string name) =>
+        holder.ValueKind == JsonValueKind.Object && holder.TryGetProperty(name, out var value) ? value : default;
+
+    public static string? AsText(this JsonElement value) => value.ValueKind == JsonValueKind.String ? value.Deserialize(SharedJson.Default.String) : null;
+
     /// <summary>Treats built-in, custom and plugin tools alike: by their arguments, never by their name.</summary>
     public static ToolPart ToolCall(string id, string name, ToolStatus status, JsonElement input, string output)
     {
         if (input.ValueKind != JsonValueKind.Object)
             return new(id, name, status, "", "{}", output);
-        var subject = TellingArguments.Select(key => input.TryGetProperty(key, out var value) ? value : default)
+        var subject = TellingArguments.Select(key => input.Field(key))
             .Concat(input.EnumerateObject().Select(argument => argument.Value))
             .FirstOrDefault(value => value.ValueKind == JsonValueKind.String);
-        var text = subject.ValueKind == JsonValueKind.String ? subject.Deserialize(SharedJson.Default.String) : null;
-        return new(id, name, status, text ?? "", input.GetRawText(), output);
+        return new(id, name, status, subject.AsText() ?? "", input.GetRawText(), output);
     }
 }
 

@@ -11,8 +11,8 @@ public enum MessageKind
     /// <summary>What OpenCode told the agent on its own account.</summary>
     Note,
 
-    /// <summary>Something that happened in the session and calls for no reply, such as a change of model.</summary>
-    Aside,
+    /// <summary>Something that happened in the session and calls for no reply, such as a change of model or a plugin's status line.</summary>
+    Notice,
 
     /// <summary>The record that a turn ended, where the version keeps one.</summary>
     End,
@@ -26,7 +26,10 @@ public sealed record Message(string Id, MessageKind Kind, DateTimeOffset Created
     /// <summary>The <see cref="Prompt.Mark"/> that a prompt was sent with.</summary>
     public string? Mark { get; init; }
 
-    /// <summary>What the next prompt must repeat, where the session does not record it.</summary>
+    /// <summary>For a prompt of ours: the session had been seen idle, holding every message made up to this time.</summary>
+    public DateTimeOffset? SentAfter { get; init; }
+
+    /// <summary>What the next prompt must repeat. Empty where the session records it, or this message does not show it.</summary>
     public Selection Selection { get; init; }
 
     /// <summary>Asks for, or holds, a summary of the conversation; never part of an answer.</summary>
@@ -35,8 +38,14 @@ public sealed record Message(string Id, MessageKind Kind, DateTimeOffset Created
     /// <summary>False while the message can still change.</summary>
     public bool Completed { get; init; } = true;
 
-    /// <summary>Set when the agent has nothing more to do after this message.</summary>
+    /// <summary>How this message ended. Whether its turn ended with it is for <see cref="ITurnRules"/> to say.</summary>
     public Ending? Ending { get; init; }
+
+    /// <summary>OpenCode stops after this reply, even if another prompt is waiting.</summary>
+    public bool Halts { get; init; }
+
+    /// <summary>The folder that the session moved to here.</summary>
+    public string? MovedTo { get; init; }
 
     /// <summary>The latest time recorded anywhere in the message.</summary>
     public DateTimeOffset Touched { get; init; } = Created;
@@ -44,6 +53,8 @@ public sealed record Message(string Id, MessageKind Kind, DateTimeOffset Created
     public Usage Usage { get; init; }
 
     public IReadOnlyList<string> ChangedFiles { get; init; } = [];
+
+    public ToolPart? RefusedCall => Completed ? Parts.OfType<ToolPart>().FirstOrDefault(tool => tool.Status == ToolStatus.Refused) : null;
 
     public string Text => string.Join("\n\n", Parts.OfType<TextPart>().Select(part => part.Text).Where(text => text.Length > 0).ToArray());
 }
@@ -60,7 +71,8 @@ public sealed record Ending(EndingKind Kind, string? Reason = null)
     /// <summary>Null for a finish reason after which the agent goes on.</summary>
     internal static Ending? OfFinish(string? reason) => reason switch
     {
-        null or "tool-calls" or "unknown" or "error" => null,
+        null or "tool-calls" or "unknown" => null,
+        "error" => new(EndingKind.Failed, "the provider ended the reply with an error, and gave no reason"),
         "length" => new(EndingKind.Finished, "the model reached its output limit, so the reply breaks off"),
         "content-filter" => new(EndingKind.Failed, "the provider's content filter stopped the reply"),
         _ => new(EndingKind.Finished),

@@ -8,7 +8,7 @@ public enum PromptKind
 }
 
 /// <param name="Text">The message, or a command's arguments.</param>
-/// <param name="After">A time no earlier than the session's newest message.</param>
+/// <param name="After">When the session's newest message was made. The session was idle with it.</param>
 public sealed record Prompt(PromptKind Kind, string Text, Selection Selection, DateTimeOffset After)
 {
     public string? Command { get; init; }

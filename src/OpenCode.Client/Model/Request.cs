@@ -13,15 +13,39 @@ public sealed record PermissionRequest(string Id, string SessionId, string Actio
 {
     /// <summary>The call that asks. Its subject is the whole command, of which the targets may be only pieces.</summary>
     public ToolPart? Call { get; init; }
+
+    /// <summary>For a request to edit files: what would change, as a unified diff.</summary>
+    public string? Change { get; init; }
 }
 
-public sealed record QuestionRequest(string Id, string SessionId, IReadOnlyList<Question> Questions) : Request(Id, SessionId);
+public sealed record QuestionRequest(string Id, string SessionId, IReadOnlyList<Question> Questions) : Request(Id, SessionId)
+{
+    /// <summary>The MCP server that asks, if one does.</summary>
+    public string? Server { get; init; }
+
+    /// <summary>What it says above its questions.</summary>
+    public string? Message { get; init; }
+
+    /// <summary>The session that OpenCode files it under, which for an MCP server is not a real one.</summary>
+    internal string Owner { get; init; } = SessionId;
+}
+
+public enum AnswerType
+{
+    Text,
+    Boolean,
+    Number,
+    WholeNumber,
+}
 
 public sealed record Question(string Text, IReadOnlyList<Choice> Choices, bool Multiple, bool FreeText)
 {
-    internal string Key { get; init; } = "";
+    public AnswerType Type { get; init; }
 
-    internal string? ValueType { get; init; }
+    /// <summary>Null where the request does not say.</summary>
+    public bool? IsRequired { get; init; }
+
+    internal string Key { get; init; } = "";
 }
 
 public sealed record Choice(string Label, string? Description)

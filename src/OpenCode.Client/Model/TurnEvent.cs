@@ -23,8 +23,10 @@ public sealed record ToolStarted(string SessionId, string MessageId, ToolPart Ca
 
 public sealed record SessionBusy(string SessionId) : TurnEvent(SessionId);
 
-/// <summary>The session went idle, is retrying, or asks something: its stored state is worth reading.</summary>
-public sealed record StateChanged(string SessionId) : TurnEvent(SessionId);
+/// <summary>The session is retrying, asks something or went idle: its stored state is worth reading.</summary>
+public record StateChanged(string SessionId) : TurnEvent(SessionId);
+
+public sealed record SessionIdle(string SessionId) : StateChanged(SessionId);
 
 /// <summary>The turn may still recover from it.</summary>
 public sealed record ErrorRaised(string SessionId, string Reason) : TurnEvent(SessionId);

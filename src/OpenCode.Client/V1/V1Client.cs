@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using OpenCode.Client.Http;
 
 namespace OpenCode.Client.V1;
@@ -5,12 +6,19 @@ namespace OpenCode.Client.V1;
 internal sealed class V1Client(Link link, string version) : IOpenCode
 {
     private const int MostSessionsListed = 10_000;
+    private const int MostPromptsRemembered = 1_000;
 
+    private readonly ConcurrentDictionary<string, bool> _promptsRead = new(concurrencyLevel: 1, capacity: 1);
     private string? _directory;
 
     public string Version { get; private set; } = version;
 
     public bool IgnoresRepeatedPrompts => false;
+
+    // The session's own record misses an approved plan, and a plugin's notice overwrites it.
+    public bool StoresSelectionOnMessages => true;
+
+    public ITurnRules TurnRules => V1TurnRules.Instance;
 
     public static async Task<IOpenCode> ConnectAsync(Link link, CancellationToken cancellation) =>
         new V1Client(link, (await link.GetAsync(V1Routes.Health, cancellation)).Version);
@@ -40,9 +48,16 @@ internal sealed class V1Client(Link link, string version) : IOpenCode
         var (agents, providers, commands) = await Concurrently.All(
             link.GetAsync(V1Routes.Agents, never), link.GetAsync(V1Routes.Providers, never), link.GetAsync(V1Routes.Commands, never)).WaitAsync(cancellation);
         return new(
-            [.. agents.Where(agent => agent.Hidden != true && agent.Mode != "subagent").Select(agent => new CatalogEntry(agent.Name, agent.Description))],
+            [.. agents.Select(V1Mapping.ToAgent)],
             [.. providers.Providers.SelectMany(provider => provider.Models.Keys.Select(model => new ModelRef(provider.Id, model)))],
             [.. commands.Select(command => new CatalogEntry(command.Name, command.Description))]);
+    }
+
+    public async Task<bool> MayDelayPromptsAsync(CancellationToken cancellation)
+    {
+        // A cold OpenCode stores a prompt only once it has loaded what the catalog also waits for.
+        var (config, _) = await Concurrently.Both(link.GetAsync(V1Routes.Config, cancellation), GetCatalogAsync(cancellation));
+        return config.Plugin is { Count: > 0 };
     }
 
     public async Task<IReadOnlyList<Session>> ListSessionsAsync(int limit, CancellationToken cancellation)
@@ -62,6 +77,9 @@ internal sealed class V1Client(Link link, string version) : IOpenCode
     public async Task<Session> GetSessionAsync(string sessionId, CancellationToken cancellation) =>
         (await link.GetAsync(V1Routes.Session, [sessionId], cancellation)).ToSession();
 
+    // An agent of this dialect cannot move its session.
+    public Task<bool> HasMovedAwayAsync(Session session, CancellationToken cancellation) => Task.FromResult(false);
+
     public async Task<Session> CreateSessionAsync(CancellationToken cancellation) =>
         (await link.CallAsync(V1Routes.CreateSession, [], null, cancellation)).ToSession();
 
@@ -74,15 +92,32 @@ internal sealed class V1Client(Link link, string version) : IOpenCode
 
         // A limit of 0 would return the whole session.
         using var exchange = await link.OpenAsync(route, [sessionId, Math.Max(1, limit), page], null, cancellation);
-        var messages = await exchange.ReadAsync(route.TypedReply);
-        return new([.. messages.Select(V1Mapping.ToMessage).Reverse()], exchange.Header("x-next-cursor"));
+        List<Message> messages = [.. (await exchange.ReadAsync(route.TypedReply)).Select(V1Mapping.ToMessage).Reverse()];
+        if (_promptsRead.Count > MostPromptsRemembered)
+            _promptsRead.Clear();
+        foreach (var prompt in messages.Where(message => message.Kind is MessageKind.Prompt or MessageKind.Note))
+            _promptsRead[prompt.Id] = true;
+        return new(messages, exchange.Header("x-next-cursor"));
+    }
+
+    public async Task<bool> IsNoticeAsync(string sessionId, string messageId, CancellationToken cancellation)
+    {
+        if (_promptsRead.ContainsKey(messageId))
+            return false;
+        var message = await link.GetAsync(V1Routes.Message, [sessionId, messageId], cancellation).UnlessMissing();
+        return message?.ToMessage().Kind == MessageKind.Notice;
     }
 
     public async Task<IReadOnlyList<Todo>> GetTodosAsync(string sessionId, CancellationToken cancellation) =>
         [.. (await link.GetAsync(V1Routes.Todos, [sessionId], cancellation)).Select(todo => new Todo(todo.Content, todo.Status))];
 
-    public async Task<IReadOnlyList<FileChange>> GetChangesAsync(string sessionId, string promptId, CancellationToken cancellation) =>
-        [.. (await link.GetAsync(V1Routes.Diff, [sessionId, promptId], cancellation)).Select(V1Mapping.ToChange)];
+    public async Task<IReadOnlyList<FileChange>?> GetChangesAsync(string sessionId, IReadOnlyList<Message> turn, CancellationToken cancellation)
+    {
+        // Each reply's changes are kept with the message that it answers, and one turn can have several of those.
+        var answered = turn.Where(message => !message.IsCompaction).Select(message => message.PromptId).OfType<string>().Distinct();
+        var prompts = await Task.WhenAll(answered.Select(id => link.GetAsync(V1Routes.PromptDiffs, [sessionId, id], cancellation).UnlessMissing()));
+        return [.. prompts.SelectMany(prompt => prompt?.Info.Summary?.Diffs ?? []).Select(V1Mapping.ToChange)];
+    }
 
     public async Task<Activity> GetActivityAsync(bool expectRequests, CancellationToken cancellation)
     {
@@ -104,7 +139,7 @@ internal sealed class V1Client(Link link, string version) : IOpenCode
         return prompt.Kind switch
         {
             PromptKind.Text => link.SendAsync(
-                V1Routes.Prompt, [session.Id], new PromptBody([new("text", prompt.Text, new(prompt.Mark))], agent, modelBody, model?.Variant), cancellation),
+                V1Routes.Prompt, [session.Id], new PromptBody([new("text", prompt.Text, MarkWire.Of(prompt))], agent, modelBody, model?.Variant), cancellation),
             PromptKind.Command => link.SendAsync(
                 V1Routes.Command, [session.Id], new CommandBody(prompt.Command, prompt.Text, agent, model?.ToString(), model?.Variant), cancellation),
             _ => link.SendAsync(V1Routes.Compact, [session.Id], modelBody, cancellation),

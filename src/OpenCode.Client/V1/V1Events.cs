@@ -20,7 +20,9 @@ internal sealed class V1Events
         ("message.part.updated", { Part: { } part }) => Translate(part),
         ("message.part.delta", { SessionID: { } session, MessageID: { } message, PartID: { } part, Field: "text", Delta: { } text }) =>
             _reasoningParts.Contains(part) ? new Stirred(session) : new TextDelta(session, message, part, text),
-        ("session.status", { SessionID: { } session, Status: { } status }) => status.Type == "busy" ? new SessionBusy(session) : new StateChanged(session),
+        ("session.status", { SessionID: { } session, Status.Type: "busy" }) => new SessionBusy(session),
+        ("session.status", { SessionID: { } session, Status.Type: "idle" }) => new SessionIdle(session),
+        ("session.status", { SessionID: { } session }) => new StateChanged(session),
         ("session.error", { SessionID: { } session, Error: { } error }) when !error.IsAbort() => new ErrorRaised(session, error.Reason()),
         ("permission.asked" or "question.asked", { SessionID: { } session }) => new StateChanged(session),
         _ => null,

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.RegularExpressions;
 using OpenCode.Client.Diffs;
 using OpenCode.Client.Http;
 using static OpenCode.Client.Http.WireValues;
@@ -41,13 +42,23 @@ internal static class V1Mapping
         new(sessionId, status.Type == "retry" ? new Retry(ErrorWire.Tidy(status.Message) ?? "", (int)status.Attempt + 1, Time(status.Next)) : null);
 
     public static Request ToRequest(this PermissionWire asked) =>
-        new PermissionRequest(asked.Id, asked.SessionID, asked.Permission, asked.Patterns, asked.Always ?? []) { Origin = ToOrigin(asked.Tool) };
+        new PermissionRequest(asked.Id, asked.SessionID, asked.Permission, asked.Patterns, asked.Always ?? [])
+        {
+            Origin = ToOrigin(asked.Tool),
+            Change = asked.Metadata.Field("diff").AsText() is { } patch ? UnifiedDiff.WithoutBanners(patch) : null,
+        };
 
     public static Request ToRequest(this QuestionsWire asked) =>
         new QuestionRequest(asked.Id, asked.SessionID, [.. asked.Questions.Select(ToQuestion)]) { Origin = ToOrigin(asked.Tool) };
 
+    public static AgentEntry ToAgent(this AgentWire agent) => new(
+        agent.Name,
+        agent.Description,
+        CanLead: agent.Hidden != true && agent.Mode != "subagent",
+        agent.Model is { } model ? new(model.ProviderID, model.ModelID) : null);
+
     public static FileChange ToChange(this DiffWire diff) => new(
-        diff.File ?? "",
+        Unquoted(diff.File ?? ""),
         diff.Status ?? "modified",
         (int)diff.Additions,
         (int)diff.Deletions,
@@ -56,40 +67,67 @@ internal static class V1Mapping
     private static Message ToPrompt(MessageWire message)
     {
         var (info, parts) = (message.Info, message.Parts);
-        var compaction = parts.Find(part => part.Type == "compaction");
-        var isOwnAccount = compaction?.Auto ?? (parts.Count > 0 && parts.TrueForAll(part => part.Synthetic));
-        return new(info.Id, isOwnAccount ? MessageKind.Note : MessageKind.Prompt, Time(info.Time.Created), [.. parts.SelectMany(ToParts)])
+        var kind = KindOfUserMessage(parts);
+        var isCompaction = parts.Exists(part => part.Type == "compaction");
+        var mark = parts.Find(part => part.Metadata?.RelayMark is not null)?.Metadata;
+        var model = info.Model is { } named ? new ModelRef(named.ProviderID, named.ModelID, named.Variant ?? info.Variant) : null;
+        return new(info.Id, kind, Time(info.Time.Created), [.. parts.SelectMany(ToParts)])
         {
-            Mark = parts.Select(part => part.Metadata?.RelayMark).FirstOrDefault(mark => mark is not null),
-            Selection = new(info.Agent, info.Model is { } model ? new(model.ProviderID, model.ModelID, model.Variant ?? info.Variant) : null),
-            IsCompaction = compaction is not null,
+            Mark = mark?.RelayMark,
+            SentAfter = mark?.SentAfter,
+            Selection = kind == MessageKind.Prompt && !isCompaction ? new(info.Agent, model) : default,
+            IsCompaction = isCompaction,
 
-            // A prompt's parts are stored a moment after the prompt itself.
+            // A message's parts are stored a moment after the message itself.
             Completed = parts.Count > 0,
         };
+    }
+
+    private static MessageKind KindOfUserMessage(List<PartWire> parts)
+    {
+        var forModel = parts.FindAll(part => !part.Ignored);
+        if (forModel.Count == 0)
+            return MessageKind.Notice;
+        var isFromOpenCode = forModel.TrueForAll(part => part.Synthetic || part is { Type: "compaction", Auto: true });
+        return isFromOpenCode ? MessageKind.Note : MessageKind.Prompt;
     }
 
     private static Message ToReply(MessageWire message)
     {
         var (info, parts) = (message.Info, message.Parts);
         var spans = parts.Select(part => part.State?.Time ?? part.Time);
+        var isSummary = info.Summary.ValueKind == JsonValueKind.True;
+        var model = info is { ProviderID: { } provider, ModelID: { } id } ? new ModelRef(provider, id, info.Variant) : null;
+        var ending = EndingOf(message);
         return new(info.Id, MessageKind.Reply, Time(info.Time.Created), [.. parts.SelectMany(ToParts)])
         {
             PromptId = info.ParentID,
-            Selection = new(info.Agent, info is { ProviderID: { } provider, ModelID: { } model } ? new(provider, model, info.Variant) : null),
-            IsCompaction = info.Summary.ValueKind == JsonValueKind.True,
+            Selection = isSummary || IsMadeWithoutModel(message) ? default : new(info.Agent, model),
+            IsCompaction = isSummary,
             Completed = info.Time.Completed is not null || info.Error is not null,
-            Ending = info switch
-            {
-                { Error: { } error } => error.IsAbort() ? new(EndingKind.Aborted) : new(EndingKind.Failed, error.Reason()),
-                { Time.Completed: null } => null,
-                _ => Ending.OfFinish(info.Finish),
-            },
+            Ending = ending,
+            Halts = info.Error is not null || ending?.Kind == EndingKind.Aborted,
             Touched = Time(spans.Select(span => span?.End ?? span?.Start ?? 0).Append(info.Time.Completed ?? info.Time.Created).Max()),
             Usage = info.Tokens?.ToUsage(info.Cost) ?? default,
             ChangedFiles = [.. parts.Where(part => part.Type == "patch").SelectMany(part => part.Files ?? []).Select(file => Relative(file, info.Path?.Root))],
         };
     }
+
+    private static Ending? EndingOf(MessageWire reply)
+    {
+        if (reply.Info.Error is { } error)
+            return error.IsAbort() ? new(EndingKind.Aborted) : new(EndingKind.Failed, error.Reason());
+        if (reply.Info.Time.Completed is null)
+            return null;
+        if (!IsMadeWithoutModel(reply))
+            return Ending.OfFinish(reply.Info.Finish);
+        if (reply.Info.Finish is null)
+            return new(EndingKind.Finished, "this was a shell command typed at the machine, which the agent does not answer");
+        return reply.Parts[0].State?.Error == "Cancelled" ? new(EndingKind.Aborted) : null;
+    }
+
+    /// <summary>A shell command typed in the TUI, and a command's subtask, are stored as a reply with only that call in it.</summary>
+    private static bool IsMadeWithoutModel(MessageWire reply) => reply.Parts is [{ Type: "tool" }];
 
     private static IEnumerable<Part> ToParts(PartWire part) => part switch
     {
@@ -105,6 +143,9 @@ internal static class V1Mapping
 
     private static string Relative(string file, string? root) =>
         root is not null && file.StartsWith(root + "/", StringComparison.Ordinal) ? file[(root.Length + 1)..] : file;
+
+    // Git puts a name with a quote or a control character in quotes, with C's escapes.
+    private static string Unquoted(string path) => path is ['"', .. var escaped, '"'] ? Regex.Unescape(escaped) : path;
 
     private static ToolCallRef? ToOrigin(ToolRefWire? tool) => tool is null ? null : new(tool.MessageID, tool.CallID);
 

@@ -10,6 +10,7 @@ internal static class V1Routes
     public static readonly Route<HealthWire> Health = new(Get, "/global/health", Json.HealthWire);
     public static readonly Route<PathWire> Paths = new(Get, "/path?directory={directory}", Json.PathWire);
     public static readonly Route<ProjectWire> Project = new(Get, "/project/current", Json.ProjectWire);
+    public static readonly Route<ConfigWire> Config = new(Get, "/config", Json.ConfigWire) { IsBulky = _ => true };
     public static readonly Route<List<AgentWire>> Agents = new(Get, "/agent", Json.ListAgentWire) { Patience = Limits.SlowWork };
     public static readonly Route<List<CommandWire>> Commands = new(Get, "/command", Json.ListCommandWire) { Patience = Limits.SlowWork };
     public static readonly Route<ProvidersWire> Providers = new(Get, "/config/providers", Json.ProvidersWire) { Patience = Limits.SlowWork };
@@ -26,13 +27,19 @@ internal static class V1Routes
 
     public static readonly Route<List<MessageWire>> Messages = FullMessages with { IsBulky = IsBaggageOrOutput };
 
+    public static readonly Route<MessageWire> Message = new(Get, "/session/{sessionID}/message/{messageID}", Json.MessageWire) { IsBulky = _ => true };
+
     public static readonly Route<List<TodoWire>> Todos = new(Get, "/session/{sessionID}/todo", Json.ListTodoWire);
 
-    public static readonly Route<List<DiffWire>> Diff =
-        new(Get, "/session/{sessionID}/diff?messageID={messageID}", Json.ListDiffWire) { Patience = Limits.SlowWork };
+    // The diff route would do for 1.19, but 1.2 answers it with the whole session's changes.
+    public static readonly Route<PromptDiffsWire> PromptDiffs =
+        new(Get, "/session/{sessionID}/message/{messageID}", Json.PromptDiffsWire) { IsBulky = path => path.StartsWith("parts", StringComparison.Ordinal) };
 
     public static readonly Route<Dictionary<string, StatusWire>> Status = new(Get, "/session/status", Json.DictionaryStringStatusWire);
-    public static readonly Route<List<PermissionWire>> Permissions = new(Get, "/permission", Json.ListPermissionWire) { IsBulky = IsBaggage };
+
+    public static readonly Route<List<PermissionWire>> Permissions =
+        new(Get, "/permission", Json.ListPermissionWire) { IsBulky = path => path != "metadata.diff" && IsBaggage(path) };
+
     public static readonly Route<List<QuestionsWire>> Questions = new(Get, "/question", Json.ListQuestionsWire);
     public static readonly Route Events = new(Get, "/event") { Reply = Json.EventWire, Patience = Limits.StreamSilence, IsBulky = IsBaggageOrOutput };
 

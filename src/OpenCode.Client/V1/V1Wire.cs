@@ -53,9 +53,16 @@ internal sealed record TodoWire(string Content, string Status);
 internal sealed record DiffWire(
     string? File = null, string? Status = null, double Additions = 0, double Deletions = 0, string? Patch = null, string? Before = null, string? After = null);
 
+internal sealed record PromptDiffsWire(PromptInfoWire Info);
+
+internal sealed record PromptInfoWire(SummaryWire? Summary = null);
+
+internal sealed record SummaryWire(List<DiffWire>? Diffs = null);
+
 internal sealed record ToolRefWire(string MessageID, string CallID);
 
-internal sealed record PermissionWire(string Id, string SessionID, string Permission, List<string> Patterns, List<string>? Always = null, ToolRefWire? Tool = null);
+internal sealed record PermissionWire(
+    string Id, string SessionID, string Permission, List<string> Patterns, List<string>? Always = null, ToolRefWire? Tool = null, JsonElement Metadata = default);
 
 internal sealed record QuestionsWire(string Id, string SessionID, List<QuestionWire> Questions, ToolRefWire? Tool = null);
 
@@ -63,7 +70,9 @@ internal sealed record QuestionWire(string Question, List<OptionWire>? Options =
 
 internal sealed record OptionWire(string Label, string? Description = null);
 
-internal sealed record AgentWire(string Name, string? Description = null, string? Mode = null, bool? Hidden = null);
+internal sealed record AgentWire(string Name, string? Description = null, string? Mode = null, bool? Hidden = null, ModelBody? Model = null);
+
+internal sealed record ConfigWire(List<JsonElement>? Plugin = null);
 
 internal sealed record ProvidersWire(List<ProviderWire> Providers);
 
@@ -108,7 +117,8 @@ internal sealed record ToastBody(string Message, string Variant, int Duration);
 [JsonSerializable(typeof(Dictionary<string, StatusWire>))]
 [JsonSerializable(typeof(List<MessageWire>))]
 [JsonSerializable(typeof(List<TodoWire>))]
-[JsonSerializable(typeof(List<DiffWire>))]
+[JsonSerializable(typeof(PromptDiffsWire))]
+[JsonSerializable(typeof(ConfigWire))]
 [JsonSerializable(typeof(List<PermissionWire>))]
 [JsonSerializable(typeof(List<QuestionsWire>))]
 [JsonSerializable(typeof(List<AgentWire>))]

@@ -6,13 +6,18 @@ internal sealed class V2Client(Link link, InfoWire detected) : IOpenCode
 {
     private const int LargestPage = 200;
 
+    private readonly V2Sessions _sessions = new(link);
+    private readonly V2Activity _activity = new(link);
     private InfoWire _info = detected;
     private string? _directory;
-    private string[] _lastBusy = [];
 
     public string Version => _info.Version;
 
     public bool IgnoresRepeatedPrompts => true;
+
+    public bool StoresSelectionOnMessages => false;
+
+    public ITurnRules TurnRules => V2TurnRules.Instance;
 
     public static async Task<IOpenCode> ConnectAsync(Link link, CancellationToken cancellation) =>
         new V2Client(link, await link.GetAsync(V2Routes.Info, cancellation));
@@ -39,15 +44,23 @@ internal sealed class V2Client(Link link, InfoWire detected) : IOpenCode
         // Only the agent list waits for plugins to load, and they may add models.
         var models = await link.GetAsync(V2Routes.Models, cancellation);
         return new(
-            [.. agents.Data.Where(agent => !agent.Hidden && agent.Mode != "subagent").Select(agent => new CatalogEntry(agent.Id, agent.Description))],
+            [.. agents.Data.Select(V2Mapping.ToAgent)],
             [.. models.Data.Where(model => model.Enabled).Select(model => new ModelRef(model.ProviderID, model.Id))],
             [.. commands.Data.Select(command => new CatalogEntry(command.Name, command.Description))]);
     }
 
-    public async Task<IReadOnlyList<Session>> ListSessionsAsync(int limit, CancellationToken cancellation)
+    // Its plugins run before a prompt is acknowledged, and a repeat is ignored anyway.
+    public Task<bool> MayDelayPromptsAsync(CancellationToken cancellation) => Task.FromResult(false);
+
+    public async Task<IReadOnlyList<Session>> ListSessionsAsync(int limit, CancellationToken cancellation) =>
+        await _sessions.ListAsync(await HomeAsync(cancellation), limit, cancellation);
+
+    public async Task<bool> HasMovedAwayAsync(Session session, CancellationToken cancellation)
     {
-        var directory = _directory ?? (await IdentifyAsync(cancellation)).Directory;
-        return [.. (await link.GetAsync(V2Routes.Sessions, [directory, limit], cancellation)).Data.Select(V2Mapping.ToSession)];
+        var hasMoved = await _sessions.HasMovedAwayAsync(await HomeAsync(cancellation), session.Id, session.Directory, cancellation);
+        if (hasMoved)
+            _activity.AlsoWatch(session.Directory);
+        return hasMoved;
     }
 
     public async Task<Session> GetSessionAsync(string sessionId, CancellationToken cancellation) =>
@@ -69,24 +82,29 @@ internal sealed class V2Client(Link link, InfoWire detected) : IOpenCode
         return new([.. listed.Data.Select(V2Mapping.ToMessage)], listed.Data.Count < asked ? null : listed.Cursor?.Next);
     }
 
+    // A reply of this dialect names no message that it answers.
+    public Task<bool> IsNoticeAsync(string sessionId, string messageId, CancellationToken cancellation) => Task.FromResult(false);
+
     // This dialect has no to-do list.
     public Task<IReadOnlyList<Todo>> GetTodosAsync(string sessionId, CancellationToken cancellation) => Task.FromResult<IReadOnlyList<Todo>>([]);
 
-    public async Task<IReadOnlyList<FileChange>> GetChangesAsync(string sessionId, string promptId, CancellationToken cancellation) =>
-        [.. (await link.GetAsync(V2Routes.Diff, [sessionId, promptId], cancellation)).Data.Select(V2Mapping.ToChange)];
+    public async Task<IReadOnlyList<FileChange>?> GetChangesAsync(string sessionId, IReadOnlyList<Message> turn, CancellationToken cancellation)
+    {
+        // The route takes only a user's message, and refuses a turn that ran in two folders.
+        var prompt = turn.FirstOrDefault(message => message is { Kind: MessageKind.Prompt, IsCompaction: false });
+        if (prompt is null || await link.GetAsync(V2Routes.Diff, [sessionId, prompt.Id], cancellation).UnlessRejected() is not { } diff)
+            return null;
+
+        // The route runs a turn together with its neighbour where no idle entry parts them, as after a rejection.
+        var own = turn.SelectMany(message => message.ChangedFiles).ToHashSet();
+        var isRunning = turn.Any(message => !message.Completed);
+        return [.. diff.Data.Where(file => isRunning || own.Contains(file.File)).Select(V2Mapping.ToChange)];
+    }
 
     public async Task<Activity> GetActivityAsync(bool expectRequests, CancellationToken cancellation)
     {
-        // A retry shows only on a session's newest message. What was busy last time is asked in the same round trip.
-        var (active, early, guessed) = await Concurrently.All(
-            link.GetAsync(V2Routes.Active, cancellation),
-            expectRequests ? ListRequestsAsync(cancellation) : Task.FromResult<Request[]>([]),
-            Task.WhenAll((expectRequests ? _lastBusy : []).Select(session => DescribeBusyAsync(session, cancellation))));
-        var ids = _lastBusy = [.. active.Data.Keys];
-        var (busy, listed) = await Concurrently.Both(
-            Task.WhenAll(ids.Select(async id => Array.Find(guessed, session => session.Id == id) ?? await DescribeBusyAsync(id, cancellation))),
-            expectRequests || ids.Length == 0 ? Task.FromResult(early) : ListRequestsAsync(cancellation));
-        return new(busy, await this.KeepLiveAsync(listed, busy, cancellation));
+        var activity = await _activity.ReadAsync(await HomeAsync(cancellation), expectRequests, cancellation);
+        return activity with { Requests = await this.KeepLiveAsync(activity.Requests, activity.Busy, cancellation) };
     }
 
     public Task<IEventSubscription> SubscribeAsync(CancellationToken cancellation) => link.SubscribeAsync(V2Routes.Events, new V2Events().Translate, cancellation);
@@ -101,7 +119,7 @@ internal sealed class V2Client(Link link, InfoWire detected) : IOpenCode
 
         await (prompt.Kind switch
         {
-            PromptKind.Text => link.SendAsync(V2Routes.Prompt, [session.Id], new PromptBody(MessageId(prompt), prompt.Text, new(prompt.Mark)), cancellation),
+            PromptKind.Text => link.SendAsync(V2Routes.Prompt, [session.Id], new PromptBody(MessageId(prompt), prompt.Text, MarkWire.Of(prompt)), cancellation),
             PromptKind.Command => link.SendAsync(V2Routes.Command, [session.Id], new CommandBody(prompt.Command, prompt.Text), cancellation),
             _ => link.SendAsync(V2Routes.Compact, [session.Id], new CompactBody(MessageId(prompt)), cancellation),
         });
@@ -114,8 +132,8 @@ internal sealed class V2Client(Link link, InfoWire detected) : IOpenCode
         var reason = (answer as Rejection)?.Reason;
         return (request, answer) switch
         {
-            (QuestionRequest form, Answers answers) => link.SendAsync(V2Routes.AnswerForm, [form.SessionId, form.Id], answers.ToFormBody(form), cancellation),
-            (QuestionRequest form, _) => link.SendAsync(V2Routes.CancelForm, [form.SessionId, form.Id, reason], null, cancellation),
+            (QuestionRequest form, Answers answers) => link.SendAsync(V2Routes.AnswerForm, [form.Owner, form.Id], answers.ToFormBody(form), cancellation),
+            (QuestionRequest form, _) => link.SendAsync(V2Routes.CancelForm, [form.Owner, form.Id, reason], null, cancellation),
             _ => link.SendAsync(V2Routes.AnswerPermission, [request.SessionId, request.Id], new PermissionBody(WireValues.Decision(answer), reason), cancellation),
         };
     }
@@ -133,12 +151,5 @@ internal sealed class V2Client(Link link, InfoWire detected) : IOpenCode
     private static string MessageId(Prompt prompt) =>
         $"msg_{((prompt.After.ToUnixTimeMilliseconds() + 1) << 12) & 0xFFFF_FFFF_FFFF:x12}{prompt.Mark[^14..]}";
 
-    private async Task<BusySession> DescribeBusyAsync(string sessionId, CancellationToken cancellation) =>
-        new(sessionId, (await link.GetAsync(V2Routes.Messages, [sessionId, 1, null], cancellation).UnlessMissing())?.Data.FirstOrDefault()?.ToRetry());
-
-    private async Task<Request[]> ListRequestsAsync(CancellationToken cancellation)
-    {
-        var (permissions, forms) = await Concurrently.Both(link.GetAsync(V2Routes.Permissions, cancellation), link.GetAsync(V2Routes.Forms, cancellation));
-        return [.. permissions.Data.Select(V2Mapping.ToRequest), .. forms.Data.Select(V2Mapping.ToRequest)];
-    }
+    private async Task<string> HomeAsync(CancellationToken cancellation) => _directory ?? (await IdentifyAsync(cancellation)).Directory;
 }

@@ -28,7 +28,7 @@ internal sealed class V2Events
                 return new SessionBusy(session);
             case ("session.execution.succeeded" or "session.execution.interrupted" or "session.execution.failed", _):
                 _promptBySession.Remove(session);
-                return data.Error is { } error ? new ErrorRaised(session, error.Reason()) : new StateChanged(session);
+                return data.Error is { } error ? new ErrorRaised(session, error.Reason()) : new SessionIdle(session);
             case ("session.retry.scheduled" or "permission.asked" or "form.created", _):
                 return new StateChanged(session);
             case ("session.step.started", { AssistantMessageID: { } message }):

@@ -1,5 +1,4 @@
-using System.Globalization;
-using System.Text.Json.Nodes;
+using System.Text.Json;
 using OpenCode.Client.Diffs;
 using OpenCode.Client.Http;
 using static OpenCode.Client.Http.WireValues;
@@ -19,13 +18,14 @@ internal static class V2Mapping
 
     public static Message ToMessage(this MessageWire wire)
     {
-        var message = new Message(wire.Id, MessageKind.Aside, Time(wire.Time.Created), []) { Usage = wire.Tokens?.ToUsage(wire.Cost) ?? default };
+        var message = new Message(wire.Id, MessageKind.Notice, Time(wire.Time.Created), []) { Usage = wire.Tokens?.ToUsage(wire.Cost) ?? default };
         return wire.Type switch
         {
             "user" => message with
             {
                 Kind = MessageKind.Prompt,
                 Mark = wire.Metadata?.RelayMark,
+                SentAfter = wire.Metadata?.SentAfter,
                 Parts = [new TextPart(wire.Id, wire.Text ?? ""), .. (wire.Files ?? []).Select(file => new Attachment(file.Name ?? "file", file.Mime ?? ""))],
             },
             "assistant" => AsReply(message, wire),
@@ -46,6 +46,7 @@ internal static class V2Mapping
                     _ => new(EndingKind.Finished),
                 },
             },
+            "location-switched" => message with { MovedTo = wire.Location?.Directory },
             "synthetic" => message with { Kind = MessageKind.Note },
             "shell" => message with { Parts = [new TextPart(wire.Id, $"the user ran: {wire.Command}")] },
             _ => message,
@@ -57,33 +58,34 @@ internal static class V2Mapping
 
     public static string Reason(this FailureWire failure) => ErrorWire.Tidy(failure.Message) ?? failure.Type;
 
+    /// <summary>A reply that had begun is completed with its error while the next attempt waits.</summary>
     public static Retry? ToRetry(this MessageWire wire) =>
-        wire is { Retry: { } retry, Time.Completed: null } ? new(retry.Error.Reason(), (int)retry.Attempt, Time(retry.At)) : null;
+        wire.Retry is { } retry && (wire.Time.Completed is null || wire.Error is not null) ? new(retry.Error.Reason(), (int)retry.Attempt, Time(retry.At)) : null;
 
     public static Request ToRequest(this PermissionWire asked) => new PermissionRequest(asked.Id, asked.SessionID, asked.Action, asked.Resources, asked.Save ?? [])
     {
         Origin = asked.Source is { MessageID: { } message, Id: { } call } ? new(message, call) : null,
+        Change = ToProposedChange(asked.Metadata.Field("files")),
     };
 
-    public static Request ToRequest(this FormWire form) => new QuestionRequest(form.Id, form.SessionID, [.. form.Fields.Select(ToQuestion)]);
+    public static AgentEntry ToAgent(this AgentWire agent) =>
+        new(agent.Id, agent.Description, CanLead: !agent.Hidden && agent.Mode != "subagent", agent.Model?.ToModel());
 
     public static FileChange ToChange(this DiffWire diff) =>
         new(diff.File, diff.Status, (int)diff.Additions, (int)diff.Deletions, UnifiedDiff.FromPatch(diff.Patch));
-
-    public static FormBody ToFormBody(this Answers answers, QuestionRequest request) => new(new JsonObject(
-        request.Questions.Zip(answers.PerQuestion)
-            .Where(pair => pair.Second.Count > 0)
-            .Select(pair => KeyValuePair.Create(pair.First.Key, ToFieldValue(pair.First, pair.Second)))));
 
     private static Message AsReply(Message message, MessageWire wire)
     {
         var content = wire.Content ?? [];
         var texts = 0;
+        var times = content.Select(item => item.Time).Append(wire.Time).Select(time => time?.Completed ?? time?.Created ?? 0);
         return message with
         {
             Kind = MessageKind.Reply,
             Parts = [.. content.SelectMany(item => item.Type == "text" ? [new TextPart(TextId(wire.Id, texts++), item.Text ?? "")] : ToToolParts(item))],
-            Completed = wire.Time.Completed is not null,
+
+            // A reply that a crash left open is given a time of completion, and nothing else, at the next prompt.
+            Completed = wire.Time.Completed is not null && (wire.Finish is not null || wire.Error is not null),
             Ending = wire switch
             {
                 // A refused tool call and a shutdown also count as aborted; a real abort leaves an idle entry.
@@ -91,7 +93,8 @@ internal static class V2Mapping
                 { Error: { } error } => new(EndingKind.Failed, error.Reason()),
                 _ => Ending.OfFinish(wire.Finish),
             },
-            Touched = Time(content.Select(item => item.Time).Append(wire.Time).Max(time => time?.Completed ?? time?.Created ?? 0)),
+            Halts = wire.Error?.Type == "aborted",
+            Touched = Time(times.Append(wire.Retry?.At ?? 0).Max()),
             ChangedFiles = wire.Snapshot?.Files ?? [],
         };
     }
@@ -119,27 +122,11 @@ internal static class V2Mapping
     private static bool IsRefusal(FailureWire? error) => error is not null && (error.Type == "permission.rejected"
         || error.Message.Contains("user declined", StringComparison.Ordinal) || error.Message.Contains("user dismissed", StringComparison.Ordinal));
 
-    private static Question ToQuestion(FieldWire field) => new(
-        field.Description ?? field.Title ?? field.Key,
-        field.Type == "boolean"
-            ? [new("true", null), new("false", null)]
-            : [.. (field.Options ?? []).Select(option => new Choice(option.Label, option.Description) { Value = option.Value })],
-        Multiple: field.Type == "multiselect",
-        FreeText: field.Custom || (field.Options is null && field.Type != "boolean"))
+    private static string? ToProposedChange(JsonElement files)
     {
-        Key = field.Key,
-        ValueType = field.Type,
-    };
-
-    private static JsonNode? ToFieldValue(Question question, IReadOnlyList<string> given)
-    {
-        var values = given.Select(text => question.Choices.FirstOrDefault(choice => choice.Label == text)?.Value ?? text).ToList();
-        return question.ValueType switch
-        {
-            "multiselect" => new JsonArray([.. values.Select(value => JsonValue.Create(value))]),
-            "boolean" => values[0] == "true",
-            "number" or "integer" when double.TryParse(values[0], CultureInfo.InvariantCulture, out var number) && double.IsFinite(number) => number,
-            _ => values[0],
-        };
+        if (files.ValueKind != JsonValueKind.Array)
+            return null;
+        var patches = files.EnumerateArray().Select(file => file.Field("patch").AsText()).OfType<string>().Select(UnifiedDiff.WithoutBanners).ToList();
+        return patches.Count > 0 ? string.Join('\n', patches) : null;
     }
 }

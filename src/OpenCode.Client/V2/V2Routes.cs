@@ -6,11 +6,13 @@ namespace OpenCode.Client.V2;
 internal static class V2Routes
 {
     private const string OfSession = "/api/session/{sessionID}";
+    private const string AtLocation = "?location[directory]={directory}";
 
     private static readonly V2Json Json = V2Json.Default;
 
     public static readonly Route<InfoWire> Info = new(Get, "/api/info", Json.InfoWire);
-    public static readonly Route<LocationWire> Location = new(Get, "/api/location?location[directory]={directory}", Json.LocationWire);
+    public static readonly Route<LocationWire> Location = new(Get, "/api/location" + AtLocation, Json.LocationWire);
+    public static readonly Route<OwnProjectWire> OwnProject = new(Get, "/api/location", Json.OwnProjectWire);
     public static readonly Route<Wrapped<List<AgentWire>>> Agents = new(Get, "/api/agent", Json.WrappedListAgentWire) { Patience = Limits.SlowWork };
     public static readonly Route<Wrapped<List<ModelWire>>> Models = new(Get, "/api/model", Json.WrappedListModelWire) { Patience = Limits.SlowWork };
     public static readonly Route<Wrapped<List<CommandWire>>> Commands = new(Get, "/api/command", Json.WrappedListCommandWire) { Patience = Limits.SlowWork };
@@ -27,18 +29,21 @@ internal static class V2Routes
 
     public static readonly Route<MessagesWire> Messages = FullMessages with { IsBulky = IsBaggageOrOutput };
 
+    public static readonly Route<Wrapped<List<MoveWire>>> Moves = new(Get, OfSession + "/message?type=location-switched&limit=200", Json.WrappedListMoveWire);
+
     public static readonly Route<Wrapped<List<DiffWire>>> Diff =
         new(Get, OfSession + "/diff?from={from}&context=3", Json.WrappedListDiffWire) { Patience = Limits.SlowWork };
 
     public static readonly Route<Wrapped<Dictionary<string, Unread>>> Active = new(Get, "/api/session/active", Json.WrappedDictionaryStringUnread);
 
     public static readonly Route<Wrapped<List<PermissionWire>>> Permissions =
-        new(Get, "/api/permission/request", Json.WrappedListPermissionWire) { IsBulky = IsBaggage };
+        new(Get, "/api/permission/request" + AtLocation, Json.WrappedListPermissionWire) { IsBulky = path => path != "data.metadata.files.patch" && IsBaggage(path) };
 
-    public static readonly Route<Wrapped<List<FormWire>>> Forms = new(Get, "/api/form", Json.WrappedListFormWire);
+    public static readonly Route<Wrapped<List<FormWire>>> Forms = new(Get, "/api/form" + AtLocation, Json.WrappedListFormWire);
+    public static readonly Route<Wrapped<List<ShellWire>>> Shells = new(Get, "/api/shell" + AtLocation, Json.WrappedListShellWire) { IsBulky = _ => true };
     public static readonly Route Events = new(Get, "/api/event") { Patience = Limits.StreamSilence, IsBulky = path => path is not ("data.delta" or "data.text") };
 
-    public static readonly Route Prompt = new(Post, OfSession + "/prompt") { Body = Json.PromptBody };
+    public static readonly Route Prompt = new(Post, OfSession + "/prompt") { Body = Json.PromptBody, Patience = Limits.WholeTurn };
     public static readonly Route Command = new(Post, OfSession + "/command") { Body = Json.CommandBody, Patience = Limits.WholeTurn };
     public static readonly Route Compact = new(Post, OfSession + "/compact") { Body = Json.CompactBody };
     public static readonly Route SwitchAgent = new(Post, OfSession + "/agent") { Body = Json.AgentBody };

@@ -12,11 +12,19 @@ internal sealed record InfoWire(string Version, double Pid, string? Hostname = n
 
 internal sealed record LocationWire(string Directory);
 
+internal sealed record OwnProjectWire(ProjectWire Project);
+
+internal sealed record ProjectWire(string Id);
+
+internal sealed record MoveWire(PlaceWire? Previous = null);
+
+internal sealed record PlaceWire(LocationWire Location);
+
 internal sealed record SessionWire(
     string Id, SessionTimeWire Time, string? Title = null, string? ParentID = null, LocationWire? Location = null, string? Agent = null,
-    SessionModelWire? Model = null, RevertWire? Revert = null, TokensWire? Tokens = null, double Cost = 0);
+    SessionModelWire? Model = null, RevertWire? Revert = null, TokensWire? Tokens = null, double Cost = 0, string? ProjectID = null);
 
-internal sealed record SessionTimeWire(double Updated = 0);
+internal sealed record SessionTimeWire(double Updated = 0, double? Archived = null);
 
 internal sealed record Unread;
 
@@ -28,7 +36,7 @@ internal sealed record MessageWire(
     string Id, string Type, TimeWire Time, string? Text = null, MarkWire? Metadata = null, List<FileWire>? Files = null,
     [property: JsonConverter(typeof(TolerantList<ContentWire>))] List<ContentWire>? Content = null, SnapshotWire? Snapshot = null,
     string? Finish = null, FailureWire? Error = null, RetryWire? Retry = null, TokensWire? Tokens = null, double Cost = 0,
-    string? Outcome = null, string? Status = null, string? Reason = null, string? Command = null);
+    string? Outcome = null, string? Status = null, string? Reason = null, string? Command = null, LocationWire? Location = null);
 
 internal sealed record TimeWire(double Created = 0, double? Completed = null);
 
@@ -48,17 +56,22 @@ internal sealed record RetryWire(double Attempt, double At, FailureWire Error);
 
 internal sealed record DiffWire(string File, string Patch, string Status, double Additions = 0, double Deletions = 0);
 
-internal sealed record PermissionWire(string Id, string SessionID, string Action, List<string> Resources, List<string>? Save = null, SourceWire? Source = null);
+internal sealed record PermissionWire(
+    string Id, string SessionID, string Action, List<string> Resources, List<string>? Save = null, SourceWire? Source = null, JsonElement Metadata = default);
 
 internal sealed record SourceWire(string? MessageID = null, string? Id = null);
 
-internal sealed record FormWire(string Id, string SessionID, List<FieldWire> Fields);
+internal sealed record FormWire(string Id, string SessionID, List<FieldWire> Fields, JsonElement Metadata = default);
 
-internal sealed record FieldWire(string Key, string Type, string? Title = null, string? Description = null, List<OptionWire>? Options = null, bool Custom = false);
+internal sealed record FieldWire(
+    string Key, string Type, string? Title = null, string? Description = null, List<OptionWire>? Options = null, bool Custom = false,
+    bool Required = false, string? Url = null);
+
+internal sealed record ShellWire(string Id, string Command, JsonElement Metadata = default);
 
 internal sealed record OptionWire(string Value, string Label, string? Description = null);
 
-internal sealed record AgentWire(string Id, string? Description = null, string? Mode = null, bool Hidden = false);
+internal sealed record AgentWire(string Id, string? Description = null, string? Mode = null, bool Hidden = false, SessionModelWire? Model = null);
 
 internal sealed record ModelWire(string Id, string ProviderID, bool Enabled = true);
 
@@ -98,6 +111,7 @@ internal sealed record FormBody(JsonObject Answer);
     MaxDepth = Limits.JsonDepth,
     Converters = [typeof(TolerantString)])]
 [JsonSerializable(typeof(InfoWire))]
+[JsonSerializable(typeof(OwnProjectWire))]
 [JsonSerializable(typeof(Wrapped<SessionWire>))]
 [JsonSerializable(typeof(Wrapped<List<SessionWire>>))]
 [JsonSerializable(typeof(Wrapped<Dictionary<string, Unread>>))]
@@ -105,6 +119,8 @@ internal sealed record FormBody(JsonObject Answer);
 [JsonSerializable(typeof(Wrapped<List<DiffWire>>))]
 [JsonSerializable(typeof(Wrapped<List<PermissionWire>>))]
 [JsonSerializable(typeof(Wrapped<List<FormWire>>))]
+[JsonSerializable(typeof(Wrapped<List<ShellWire>>))]
+[JsonSerializable(typeof(Wrapped<List<MoveWire>>))]
 [JsonSerializable(typeof(Wrapped<List<AgentWire>>))]
 [JsonSerializable(typeof(Wrapped<List<ModelWire>>))]
 [JsonSerializable(typeof(Wrapped<List<CommandWire>>))]

@@ -23,7 +23,7 @@ internal abstract record Health(DateTimeOffset CheckedAt)
 /// <param name="WasSlow">It answered, but later than a listing normally waits.</param>
 internal sealed record Answering(DateTimeOffset CheckedAt, string Version, Session? Latest, Workload Workload, bool WasSlow) : Health(CheckedAt)
 {
-    public override InstanceState State => Workload.ByRoot.Select(work => work.State).Append(InstanceState.Idle).Min();
+    public override InstanceState State => Workload.State;
 }
 
 /// <summary>Asked, and neither an answer nor a failure has come so far.</summary>

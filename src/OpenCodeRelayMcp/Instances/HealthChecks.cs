@@ -86,6 +86,8 @@ internal sealed partial class HealthChecks(TimeSpan timeout, TimeProvider time, 
         var latest = sessions is [var first, ..] ? first : null;
         if (expected is not null && expected != latest?.Id)
             await instance.VerifyAsync(cancellation);
+        if (latest is not null)
+            workload = await instance.GetWorkloadIfMovedAsync(latest, cancellation) ?? workload;
         return (latest, workload);
     }
 

@@ -8,6 +8,7 @@ namespace OpenCodeRelayMcp.Instances;
 internal sealed class Instance(string name, Endpoint endpoint, Credentials? fallback) : IDisposable
 {
     private IOpenCode? _client;
+    private ITurnRules? _turnRules;
 
     /// <summary>Unique in the fleet, and safe to print.</summary>
     public string Name => name;
@@ -34,6 +35,9 @@ internal sealed class Instance(string name, Endpoint endpoint, Credentials? fall
 
     /// <summary>For requests that change something; they must follow a successful <see cref="AskAsync"/>.</summary>
     public IOpenCode Client => _client ?? throw new OpenCodeException(Fault.Unreachable, "it has yet to identify itself") { NeverSent = true };
+
+    /// <summary>Of the dialect that it was last verified to speak. Unlike the client, these outlast a failed check.</summary>
+    public ITurnRules TurnRules => _turnRules ?? Client.TurnRules;
 
     /// <summary>Runs a read-only question, checking in the same round trip that the right OpenCode is answering.</summary>
     /// <param name="trusting">Skips the check, for a caller that can tell from the answer itself.</param>
@@ -80,6 +84,11 @@ internal sealed class Instance(string name, Endpoint endpoint, Credentials? fall
     public async Task<Workload> GetWorkloadAsync(bool expectRequests, CancellationToken cancellation) =>
         await Lineage.ArrangeAsync(await Client.GetActivityAsync(expectRequests, cancellation), Client, cancellation);
 
+    /// <summary>A moved session's jobs are listed with its new folder, which a first reading may not have known of.</summary>
+    /// <returns>Null unless the session moved out of this instance's folder.</returns>
+    public async Task<Workload?> GetWorkloadIfMovedAsync(Session session, CancellationToken cancellation) =>
+        await Client.HasMovedAwayAsync(session, cancellation) ? await GetWorkloadAsync(expectRequests: true, cancellation) : null;
+
     public void Dispose() => Link.Dispose();
 
     private async Task<bool> VerifyAsync(IOpenCode client, CancellationToken cancellation, bool isFresh = false)
@@ -95,7 +104,7 @@ internal sealed class Instance(string name, Endpoint endpoint, Credentials? fall
                     + (endpoint.Fingerprint is null ? "If that is the one you mean, start its launcher in that folder" : "Restart its launcher"));
             }
 
-            Identity = found;
+            (Identity, _turnRules) = (found, client.TurnRules);
             return true;
         }
         catch (OpenCodeException failure) when (!failure.IsLinkFault)

@@ -18,8 +18,13 @@ internal sealed class Lineage
         _parents[session.Id] = session.ParentId;
     }
 
-    public async Task<Workload> ArrangeAsync(Activity activity, IOpenCode client, CancellationToken cancellation) =>
-        new(await Task.WhenAll(activity.Busy.Select(async busy => new RunningSession(busy, await ChainAsync(busy.Id, client, cancellation)))), activity.Requests);
+    public async Task<Workload> ArrangeAsync(Activity activity, IOpenCode client, CancellationToken cancellation)
+    {
+        var (sessions, jobs) = await Concurrently.Both(
+            Task.WhenAll(activity.Busy.Select(async busy => new RunningSession(busy, await ChainAsync(busy.Id, client, cancellation)))),
+            Task.WhenAll(activity.Jobs.Select(async job => new RunningJob(job, await ChainAsync(job.SessionId, client, cancellation)))));
+        return new(sessions, activity.Requests, jobs);
+    }
 
     private async Task<IReadOnlyList<string>> ChainAsync(string sessionId, IOpenCode client, CancellationToken cancellation)
     {

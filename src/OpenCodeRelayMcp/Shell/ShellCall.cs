@@ -18,8 +18,8 @@ internal static class ShellCall
         var given = arguments.Select(argument => KeyValuePair.Create(argument.Key, JsonElement.Parse(JsonValue.Create(argument.Value)?.ToJsonString() ?? "null")));
 
         var printer = new ReplyPrinter(StandardStreams.Output, StandardStreams.Error, streamsText: tool == ToolSpecs.Send);
-        var toolbox = new Toolbox(services.Registry, services.Settings, services.Logging);
-        var result = await toolbox.CallAsync(tool.Name, given, asJson ? NoProgress.Instance : printer, CancellationToken.None);
+        var toolbox = new Toolbox(services.Registry, services.Settings, services.Logging, outlivesCalls: false);
+        var result = await toolbox.CallAsync(tool, given, asJson ? NoProgress.Instance : printer, CancellationToken.None);
         if (asJson)
         {
             // The default escaping also keeps every control character away from the terminal.

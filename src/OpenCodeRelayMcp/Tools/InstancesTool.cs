@@ -6,7 +6,7 @@ using OpenCodeRelayMcp.Turns;
 
 namespace OpenCodeRelayMcp.Tools;
 
-internal sealed class InstancesTool(InstanceRegistry registry, Handouts handouts, int maxChars)
+internal sealed class InstancesTool(InstanceRegistry registry, FleetWatch fleetWatch, Handouts handouts, int maxChars)
 {
     private const int RecentSessions = 10;
 
@@ -14,7 +14,7 @@ internal sealed class InstancesTool(InstanceRegistry registry, Handouts handouts
     {
         var chosen = arguments.Text(ToolSpecs.Instance) is { } name ? await registry.ResolveAsync(name, cancellation) : null;
         var watch = arguments.Seconds(ToolSpecs.Wait) is { Ticks: > 0 } wait
-            ? await new FleetWatch(registry, handouts).WatchAsync(instance => chosen is null || instance.Name == chosen.Name, wait, cancellation)
+            ? await fleetWatch.WatchAsync(instance => chosen is null || instance.Name == chosen.Name, wait, cancellation)
             : null;
         var news = watch is null ? null : WatchText.Of(watch);
         var status = watch is { Changes: [], HadAnyToWatch: true } ? CallStatus.Pending : CallStatus.Done;

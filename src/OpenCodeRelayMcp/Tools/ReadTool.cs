@@ -1,3 +1,4 @@
+using OpenCode.Client;
 using OpenCodeRelayMcp.Instances;
 using OpenCodeRelayMcp.Tools.Arguments;
 using OpenCodeRelayMcp.Tools.Results;
@@ -6,7 +7,7 @@ using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Tools;
 
-internal sealed class ReadTool(InstanceRegistry registry, OutcomeResults outcomes, Handouts handouts, Pager pager)
+internal sealed class ReadTool(InstanceRegistry registry, UnstartedPrompts unstarted, OutcomeResults outcomes, Handouts handouts, Pager pager)
 {
     private const int DefaultLimit = 10;
 
@@ -16,11 +17,11 @@ internal sealed class ReadTool(InstanceRegistry registry, OutcomeResults outcome
         var session = cursor?.SessionId ?? arguments.Text(ToolSpecs.Session);
         if (Order.NewSession.Equals(session, StringComparison.OrdinalIgnoreCase))
             throw new UsageException("session \"new\" has nothing to read. Leave session out for the latest, or start one with send.");
-        var limit = arguments.Integer(ToolSpecs.MessageLimit);
-        var view = arguments.Text(ToolSpecs.View) is { } named ? Enum.Parse<View>(named, ignoreCase: true) : cursor?.View ?? View.Messages;
+        var limit = arguments.Integer(ToolSpecs.MessageLimit) is > 0 and var given ? given : (int?)null;
+        var view = ChooseView(arguments.Text(ToolSpecs.View), cursor);
         var wait = cursor is null && arguments.Seconds(ToolSpecs.Wait) is { Ticks: > 0 } seconds ? seconds : (TimeSpan?)null;
 
-        using var conversation = await Conversation.OpenAsync(registry, arguments.Required(ToolSpecs.Instance), wait, progress, cancellation);
+        using var conversation = await Conversation.OpenAsync(registry, unstarted, arguments.Required(ToolSpecs.Instance), wait, progress, cancellation);
         if (cursor?.Cut is { } cut)
             return await ContinueAsync(conversation, cursor, cut);
 
@@ -30,26 +31,37 @@ internal sealed class ReadTool(InstanceRegistry registry, OutcomeResults outcome
             return followed;
 
         conversation.Tether.StopAt(conversation.Tether.Now + TimeSpan.FromSeconds(45));
-        var range = new MessageRange(cursor?.From, Math.Max(limit ?? DefaultLimit, outcome?.Turn?.Replies.Count + 1 ?? 0));
+        var range = new MessageRange(cursor?.From, Math.Max(limit ?? DefaultLimit, outcome?.Turn?.Messages.Count(message => message.Kind is MessageKind.Prompt or MessageKind.Reply) ?? 0));
         if (await Reading.ReadAsync(conversation, outcome?.SessionId ?? session, view, range) is not { } excerpt)
             return new(CallStatus.Done, $"{conversation.Instance.Name} is idle and has no session yet. Send it a message to start one.");
         handouts.Told(excerpt.Open.Work.Requests);
-        return ToResult(excerpt, view, followed?.Status ?? CallStatus.Done, outcome is null ? null : OutcomeText.Line(outcome));
+        var hasUnstarted = unstarted.Find(excerpt.Instance, excerpt.Open.Session.Id, excerpt.Open.NewestPage) is not null;
+        var news = Lines.Join(
+            outcome is null ? null : OutcomeText.Line(outcome),
+            hasUnstarted ? "A message was sent to this session and has not started yet. It may still start, so do not send it again." : null);
+        return ToResult(excerpt, view, followed?.Status ?? CallStatus.Done, news);
+    }
+
+    // A client that fills in every argument gives the first view with any cursor.
+    private static View ChooseView(string? name, Cursor? cursor)
+    {
+        var named = name is null ? View.Messages : Enum.Parse<View>(name, ignoreCase: true);
+        return named == View.Messages && cursor is not null ? cursor.View : named;
     }
 
     private static string Body(Excerpt excerpt, View view) => view switch
     {
-        View.Reply => excerpt.Window.Messages.Count == 0 ? "" : ReplyText.Of(Turn.At(excerpt.Window.Messages, 0)),
+        View.Reply => excerpt.Window.Messages.Count == 0 ? "" : ReplyText.Of(new Transcript(excerpt.Instance.TurnRules, excerpt.Window.Messages).At(0)),
         View.Diff => DiffText.Of(excerpt.Changes),
         _ => TranscriptText.Of(excerpt, withToolDetail: view == View.Full),
     };
 
-    private ToolResult ToResult(Excerpt excerpt, View view, CallStatus status, string? outcomeLine)
+    private ToolResult ToResult(Excerpt excerpt, View view, CallStatus status, string news)
     {
         var (name, window) = (excerpt.Instance.Name, excerpt.Window);
         var again = new Cursor(view, excerpt.Open.Session.Id, window.Start) { BackTo = window.Messages is [var oldest, ..] ? oldest.Id : null };
         var older = window.Older is null ? null : new Cursor(view, excerpt.Open.Session.Id, window.Older).ToString();
-        var foot = Lines.Join(outcomeLine, SessionText.Foot(excerpt), older is null ? null : $"Older messages: {Words.Call("read", ("instance", name), ("cursor", older))}");
+        var foot = Lines.Join(news, SessionText.Foot(excerpt), older is null ? null : $"Older messages: {Words.Call("read", ("instance", name), ("cursor", older))}");
         return new(status, pager.Fit(SessionText.Head(excerpt), Body(excerpt, view), foot, name, again)) { Data = () => ResultData.Of(excerpt, view, older) };
     }
 

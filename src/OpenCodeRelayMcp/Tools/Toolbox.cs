@@ -17,25 +17,25 @@ internal sealed partial class Toolbox
     private readonly Pager _pager;
     private readonly ILogger _logger;
 
-    public Toolbox(InstanceRegistry registry, Settings settings, ILoggerFactory logging)
+    /// <param name="outlivesCalls">False if the process ends with its one call.</param>
+    public Toolbox(InstanceRegistry registry, Settings settings, ILoggerFactory logging, bool outlivesCalls)
     {
         var handouts = new Handouts();
+        var unstarted = new UnstartedPrompts(registry.Time, outlivesCalls);
         _pager = new(settings.MaxResultChars);
         var outcomes = new OutcomeResults(_pager, handouts);
-        _instances = new(registry, handouts, settings.MaxResultChars);
-        _send = new(new Dispatcher(registry), outcomes, settings.SendTimeout);
-        _read = new(registry, outcomes, handouts, _pager);
+        _instances = new(registry, new FleetWatch(registry, handouts, unstarted), handouts, settings.MaxResultChars);
+        _send = new(new Dispatcher(registry, unstarted), outcomes, settings.SendTimeout);
+        _read = new(registry, unstarted, outcomes, handouts, _pager);
         _logger = logging.CreateLogger<Toolbox>();
     }
 
     /// <param name="progress">Null if the caller cannot hear any.</param>
-    public async Task<ToolResult> CallAsync(string name, IEnumerable<KeyValuePair<string, JsonElement>> given, IProgressSink? progress, CancellationToken cancellation)
+    public async Task<ToolResult> CallAsync(ToolSpec tool, IEnumerable<KeyValuePair<string, JsonElement>> given, IProgressSink? progress, CancellationToken cancellation)
     {
         ToolResult result;
         try
         {
-            var tool = ToolSpecs.All.FirstOrDefault(known => known.Name == name)
-                ?? throw new UsageException($"There is no tool {Words.Quote(name.OneLine(60))}; use instances, send or read.");
             var arguments = new ToolArguments(tool, given);
             result = await (tool == ToolSpecs.Instances ? _instances.RunAsync(arguments, cancellation)
                 : tool == ToolSpecs.Send ? _send.RunAsync(arguments, progress, cancellation)
@@ -47,7 +47,7 @@ internal sealed partial class Toolbox
         }
         catch (Exception defect) when (!cancellation.IsCancellationRequested)
         {
-            LogDefect(name, defect);
+            LogDefect(tool.Name, defect);
             result = new(CallStatus.Failed, $"The relay server failed inside ({defect.GetType().Name}: {defect.Message.OneLine()}). Check with read before sending anything again.");
         }
 

@@ -15,7 +15,7 @@ internal static class Aborting
         if (open is { Work.IsAnythingRunning: false } && order.Session is null)
             open = await FindOtherRunningAsync(conversation, open) ?? open;
         if (open is not { Work.IsAnythingRunning: true })
-            return conversation.Done(open?.Session.Id, $"Nothing is running {(open is null ? "" : "in that session ")}on {conversation.Instance.Name}, so there was nothing to stop.");
+            return WithNoTurnRunning(conversation, open);
 
         var (id, work, giveUp) = (open.Session.Id, open.Work, tether.Now + ToStop);
         HashSet<string> told = [];
@@ -47,6 +47,27 @@ internal static class Aborting
         return conversation.Done(id, $"Stopped the turn{subagents}.", OutcomeKind.Aborted);
     }
 
+    private static Outcome WithNoTurnRunning(Conversation conversation, OpenSession? open)
+    {
+        var name = conversation.Instance.Name;
+        if (open is null)
+            return conversation.Done(null, $"Nothing is running on {name}, so there was nothing to stop.");
+
+        var id = open.Session.Id;
+        if (conversation.Unstarted.Find(conversation.Instance, id, open.NewestPage) is { } unstarted)
+        {
+            conversation.Unstarted.Withdraw(unstarted);
+            throw new CallException(
+                $"Session {id} on {name} has a message that was sent and has not started, so there is no turn to stop yet. "
+                + "OpenCode may still start it. Check with read, and abort again if it has.");
+        }
+
+        var remark = open.Work.Jobs.Count == 0
+            ? $"Nothing is running in that session on {name}, so there was nothing to stop."
+            : $"No turn is running in that session on {name}, so there was nothing to stop. To end a background job, ask the agent.";
+        return conversation.Done(id, remark) with { Work = open.Work };
+    }
+
     /// <summary>Some versions keep an aborted turn open, and its request on screen, until the request is answered.</summary>
     private static async Task WithdrawAsync(IOpenCode client, IEnumerable<Request> requests, CancellationToken cancellation)
     {
@@ -66,10 +87,10 @@ internal static class Aborting
     /// <summary>With no session named, "the running turn" is plain enough as long as there is only one.</summary>
     private static async Task<OpenSession?> FindOtherRunningAsync(Conversation conversation, OpenSession idle)
     {
-        var roots = idle.Workload.ByRoot.Select(work => work.SessionId).ToList();
+        var roots = idle.Workload.ByRoot.Where(work => work.IsAnythingRunning).Select(work => work.SessionId).ToList();
         if (roots.Count == 0)
             return null;
-        if (roots is [var only] && await conversation.FindExistingAsync(only) is var found && found.Session.Directory == conversation.Instance.Directory)
+        if (roots is [var only] && await conversation.FindExistingAsync(only) is var found && conversation.Owns(found))
             return found;
         throw new CallException($"The latest session on {conversation.Instance.Name} is idle, but these are running: {Words.List(roots)}. Name the one to stop with session.");
     }

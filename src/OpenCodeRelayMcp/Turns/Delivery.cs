@@ -19,7 +19,7 @@ internal enum Resend
     /// <summary>Once its mark has stayed absent for long enough that it cannot still be on its way.</summary>
     WhenSurelyAbsent,
 
-    /// <summary>It has no mark, and may do slow work before anything is stored.</summary>
+    /// <summary>A plugin or a command's template may be doing slow work on it, with nothing stored.</summary>
     Never,
 }
 
@@ -28,6 +28,10 @@ internal sealed class Delivery(Resend resend, DeliveryState state = DeliveryStat
 {
     public static readonly TimeSpan Settling = TimeSpan.FromSeconds(4);
 
+    /// <summary>How long one that cannot be sent again is waited for, in case it did arrive.</summary>
+    public static readonly TimeSpan LongestDoubt = TimeSpan.FromSeconds(30);
+
+    private Resend _resend = resend;
     private TimeSpan? _absentSince;
 
     public DeliveryState State { get; private set; } = state;
@@ -37,7 +41,12 @@ internal sealed class Delivery(Resend resend, DeliveryState state = DeliveryStat
     /// <summary>Why OpenCode turned the request down, which it can also do after storing the prompt.</summary>
     public string? Rejection { get; private set; }
 
+    /// <summary>A plugin would make its absence prove nothing.</summary>
+    public bool DependsOnPlugins => State == DeliveryState.InDoubt && _resend == Resend.WhenSurelyAbsent;
+
     private bool WasInDoubt { get; set; }
+
+    public void NeverResend() => _resend = Resend.Never;
 
     public void Sending() => (State, ShouldSend, _absentSince) = (DeliveryState.InFlight, false, null);
 
@@ -57,29 +66,35 @@ internal sealed class Delivery(Resend resend, DeliveryState state = DeliveryStat
     public void LinkBroke() => (_absentSince, ShouldSend) = (null, false);
 
     /// <summary>A look that began at <paramref name="asked"/> and ended at <paramref name="answered"/> did not find the prompt.</summary>
-    /// <returns>Why it will not be sent again, if so.</returns>
-    public string? NotFound(TimeSpan asked, TimeSpan answered, bool sessionIsBusy)
+    /// <returns>Null unless it will not be sent again.</returns>
+    public Verdict? NotFound(TimeSpan asked, TimeSpan answered, bool sessionIsBusy)
     {
         if (State == DeliveryState.InFlight && Rejection is not null)
         {
             State = DeliveryState.NotSent;
-            return Rejection;
+            return new(OutcomeKind.Failed, Rejection);
         }
 
         if (State is DeliveryState.InFlight or DeliveryState.Delivered)
             return null;
-        if (State == DeliveryState.InDoubt && resend != Resend.AtOnce)
+        if (State == DeliveryState.InDoubt && _resend != Resend.AtOnce)
         {
-            if (asked - (_absentSince ??= answered) < Settling)
+            var absentFor = asked - (_absentSince ??= answered);
+            if (_resend == Resend.Never)
+                return absentFor < LongestDoubt ? null : Unstarted();
+            if (absentFor < Settling)
                 return null;
-            if (resend == Resend.Never)
-                return "the link broke while the command was being sent, and it has not started";
             State = DeliveryState.NotSent;
         }
 
         if (sessionIsBusy && State == DeliveryState.NotSent)
-            return "another prompt took the session while the link was down";
+            return new(OutcomeKind.Failed, "another prompt took the session while the link was down");
         ShouldSend = true;
         return null;
     }
+
+    /// <summary>The verdict on a prompt that is not stored when the waiting ends.</summary>
+    public Verdict Unstarted() => State == DeliveryState.InDoubt
+        ? new(OutcomeKind.LinkLost, "the link broke while it was being sent, and it has not started") { MayStillStart = true }
+        : new(OutcomeKind.StillRunning, "it has not started yet") { MayStillStart = true };
 }

@@ -4,21 +4,23 @@ using OpenCodeRelayMcp.Instances;
 namespace OpenCodeRelayMcp.Turns;
 
 /// <summary>Carries out a <c>send</c>.</summary>
-internal sealed class Dispatcher(InstanceRegistry registry)
+internal sealed class Dispatcher(InstanceRegistry registry, UnstartedPrompts unstarted)
 {
-    // One for each instance, held from seeing a session idle until it shows as busy, so that two calls cannot both find it free.
+    // One for each instance, held from seeing a session idle until it is claimed, so that two calls cannot both find it free.
     private readonly ConcurrentDictionary<string, SemaphoreSlim> _doors = new();
 
     public async Task<Outcome> SendAsync(string instance, Order order, TimeSpan wait, IProgressSink progress, CancellationToken cancellation)
     {
-        using var conversation = await Conversation.OpenAsync(registry, instance, wait, progress, cancellation);
+        using var conversation = await Conversation.OpenAsync(registry, unstarted, instance, wait, progress, cancellation);
         try
         {
             var outcome = order switch
             {
                 AbortOrder abort => await Aborting.RunAsync(conversation, abort),
                 AnswerOrder answer => await RequestAnswering.RunAsync(conversation, answer),
-                _ => await OneAtATimeAsync(conversation, order),
+                PromptOrder prompt => await PromptAsync(conversation, prompt),
+                UndoOrder undo => await OneAtATimeAsync(conversation, () => Undoing.RunAsync(conversation, undo)),
+                _ => await OneAtATimeAsync(conversation, () => ForkAsync(conversation, (ForkOrder)order)),
             };
             await conversation.Showing;
             return outcome;
@@ -41,29 +43,28 @@ internal sealed class Dispatcher(InstanceRegistry registry)
         return conversation.Done(fork.Id, $"Forked {open.Session.Id} into {fork.Id}, which is now the default session.");
     }
 
-    private async Task<Outcome> OneAtATimeAsync(Conversation conversation, Order order)
+    private async Task<Outcome> PromptAsync(Conversation conversation, PromptOrder order)
+    {
+        var choices = await Choices.CheckAsync(conversation.Tether, order.Agent, order.Model, order.Command, BuiltInCommands.All);
+        while (true)
+        {
+            var plan = await OneAtATimeAsync(conversation, () => Prompting.PlanAsync(conversation, order, choices));
+            if (await Prompting.CarryOutAsync(conversation, plan) is { } outcome)
+                return outcome;
+        }
+    }
+
+    private async Task<T> OneAtATimeAsync<T>(Conversation conversation, Func<Task<T>> step)
     {
         var door = _doors.GetOrAdd(conversation.Instance.Name, _ => new(1));
         await conversation.Tether.WithinTimeAsync(door.WaitAsync(conversation.Tether.Token));
-        var isHeld = 1;
         try
         {
-            return order switch
-            {
-                PromptOrder prompt => await Prompting.RunAsync(conversation, prompt, Release),
-                UndoOrder undo => await Undoing.RunAsync(conversation, undo),
-                _ => await ForkAsync(conversation, (ForkOrder)order),
-            };
+            return await step();
         }
         finally
         {
-            Release();
-        }
-
-        void Release()
-        {
-            if (Interlocked.Exchange(ref isHeld, 0) == 1)
-                door.Release();
+            door.Release();
         }
     }
 }

@@ -11,12 +11,13 @@ internal sealed record Change(Instance Instance, string? SessionId, Verdict Verd
 internal sealed record WatchResult(bool HadAnyToWatch, IReadOnlyList<Change> Changes, IReadOnlyDictionary<string, TimeSpan> Quiet, Survey Survey);
 
 /// <summary>Watches all busy instances at once, until the first of them has news.</summary>
-internal sealed class FleetWatch(InstanceRegistry registry, Handouts handouts)
+internal sealed class FleetWatch(InstanceRegistry registry, Handouts handouts, UnstartedPrompts unstarted)
 {
     /// <summary>Beyond this many, instances are only polled, to spare descriptors.</summary>
     private const int MostStreams = 64;
 
     private static readonly TimeSpan Poll = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan PollWhileSettling = TimeSpan.FromMilliseconds(250);
 
     public async Task<WatchResult> WatchAsync(Func<Instance, bool> isOfInterest, TimeSpan wait, CancellationToken cancellation)
     {
@@ -42,14 +43,16 @@ internal sealed class FleetWatch(InstanceRegistry registry, Handouts handouts)
         return new(watches.Count > 0, changes, lastActive.ToDictionary(entry => entry.Key, entry => now - entry.Value), survey);
     }
 
-    private List<string> SessionsToWatch(Finding finding)
+    private List<SessionWatch> SessionsToWatch(Finding finding)
     {
         var running = finding.Health is Answering { Workload: var workload } ? workload.ByRoot : [];
-        return [.. running.Where(work => work.Requests.Count == 0 || handouts.HasUntold(work)).Select(work => work.SessionId).Union(handouts.Of(finding.Instance))];
+        var hasNewsToCome = running.Where(work => work.Requests.Count == 0 || handouts.HasUntold(work)).Select(Watched.Of);
+        var all = handouts.Of(finding.Instance).Concat(hasNewsToCome).DistinctBy(watched => watched.SessionId);
+        return [.. all.Select(watched => new SessionWatch(watched, handouts, unstarted, registry.Time))];
     }
 
     private async Task<IReadOnlyList<Change>> WatchAsync(
-        Instance instance, List<string> sessions, bool listen, TimeSpan wait, ConcurrentDictionary<string, DateTimeOffset> lastActive, CancellationTokenSource over)
+        Instance instance, List<SessionWatch> sessions, bool listen, TimeSpan wait, ConcurrentDictionary<string, DateTimeOffset> lastActive, CancellationTokenSource over)
     {
         using var tether = new Tether(registry, instance, NoProgress.Instance, wait, over.Token);
         using var feed = new EventFeed(registry.Time);
@@ -77,7 +80,7 @@ internal sealed class FleetWatch(InstanceRegistry registry, Handouts handouts)
                 });
                 if (changes.Count > 0)
                     break;
-                await changed.WaitAsync(Poll, tether.Token);
+                await changed.WaitAsync(sessions.Exists(session => session.IsSettling) ? PollWhileSettling : Poll, tether.Token);
             }
         }
         catch (CallException failure)
@@ -101,32 +104,16 @@ internal sealed class FleetWatch(InstanceRegistry registry, Handouts handouts)
         return registry.Time.GetUtcNow() - (remoteNow - pages.SelectMany(page => page.Messages).Select(message => message.Touched).DefaultIfEmpty(remoteNow).Max());
     }
 
-    private async Task<IReadOnlyList<Change>> FindChangesAsync(Instance instance, List<string> sessions, CancellationToken cancellation)
+    private static async Task<IReadOnlyList<Change>> FindChangesAsync(Instance instance, List<SessionWatch> sessions, CancellationToken cancellation)
     {
         var workload = await instance.GetWorkloadAsync(expectRequests: false, cancellation);
         List<Change> changes = [];
-        foreach (var work in sessions.Select(workload.Of))
+        foreach (var session in sessions)
         {
-            if (handouts.HasUntold(work))
-                changes.Add(new(instance, work.SessionId, new(OutcomeKind.Waiting)));
-            else if (!work.IsAnythingRunning)
-                changes.Add(new(instance, work.SessionId, await HowItEndedAsync(instance, work.SessionId, cancellation)));
+            if (await session.CheckAsync(instance, workload.Of(session.SessionId), cancellation) is { } verdict)
+                changes.Add(new(instance, session.SessionId, verdict));
         }
 
         return changes;
-    }
-
-    private async Task<Verdict> HowItEndedAsync(Instance instance, string sessionId, CancellationToken cancellation)
-    {
-        // A session can go idle a moment before its last message is final.
-        for (var attempt = 1; ; attempt++)
-        {
-            if (await instance.AskAsync(client => client.GetMessagesAsync(sessionId, 2, null, false, cancellation).UnlessMissing(), cancellation) is not { } page)
-                return new(OutcomeKind.Failed, "the session was deleted");
-            var turn = Turn.Latest([.. page.Messages.Reverse()]);
-            if (turn is null || turn.HasEnded || attempt == 5)
-                return turn is null ? new(OutcomeKind.Finished) : TurnJudge.Conclude(turn);
-            await Task.Delay(TimeSpan.FromMilliseconds(200 * attempt), registry.Time, cancellation);
-        }
     }
 }

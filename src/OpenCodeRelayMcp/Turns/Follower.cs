@@ -1,45 +1,59 @@
 using OpenCode.Client;
 using OpenCodeRelayMcp.Instances;
+using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Turns;
 
 /// <summary>Does what a <see cref="TurnTracker"/> asks for, on a real link, until there is an outcome or time is up.</summary>
-/// <param name="started">Called once the turn shows as running.</param>
-internal sealed class Follower(Tether tether, EventFeed feed, TurnTarget target, Action? started = null)
+/// <param name="own">The prompt that this call sends, if it sends one.</param>
+internal sealed class Follower(Tether tether, EventFeed feed, TurnTarget target, UnstartedPrompt? own)
 {
     private const int MostRejectedLooks = 3;
 
-    private readonly TurnTracker _tracker = new(target, tether.Progress);
+    /// <summary>An accepted prompt is given this long to start, however short the wait.</summary>
+    private static readonly TimeSpan ToStart = TimeSpan.FromSeconds(10);
+
+    /// <summary>Prompts are normally stored well within this.</summary>
+    private static readonly TimeSpan ToBeStored = TimeSpan.FromSeconds(3);
+
+    private readonly TurnTracker _tracker = new(target, tether.Instance.TurnRules, tether.Progress);
     private readonly Lock _lock = new();
     private readonly Signal _changed = new(tether.Time);
+    private OpenRequest? _request;
     private OpenCodeException? _sendFailure;
+    private TimeSpan _handedOverAt = tether.Now;
+    private TimeSpan _latestStart = tether.DeliveryTime;
     private bool _isRunning;
     private bool _hasHadLastLook;
+    private bool _hasNotedSlowStart;
     private int _rejectedLooks;
+
+    /// <summary>When to stop following, and say how things stand.</summary>
+    private TimeSpan Deadline
+    {
+        get
+        {
+            if (_isRunning)
+                return tether.Wait;
+            var isAccepted = _tracker.Delivery.State == DeliveryState.Delivered;
+            return isAccepted ? Earlier(_latestStart, Later(tether.Wait, _handedOverAt + ToStart)) : _latestStart;
+        }
+    }
 
     public async Task<Outcome> FollowAsync()
     {
         feed.Listener = Hear;
-        Verdict verdict;
+        Verdict? verdict = null;
         try
         {
-            verdict = await tether.RetryAsync(FollowOnAsync);
+            verdict = await ReachVerdictAsync();
         }
-        catch (LinkLostException) when (_isRunning && !tether.IsDown && tether.Instance.Link.Silence < TimeSpan.FromSeconds(1))
+        finally
         {
-            // The last look is slow, but bytes are arriving.
-            verdict = new(OutcomeKind.StillRunning);
-        }
-        catch (LinkLostException lost)
-        {
-            verdict = new(OutcomeKind.LinkLost, lost.Reason);
-        }
-        catch (CallException failure)
-        {
-            verdict = new(OutcomeKind.Failed, $"the turn could not be followed. {failure.Message}");
+            feed.Listener = null;
+            await LetGoAsync(verdict);
         }
 
-        feed.Listener = null;
         lock (_lock)
         {
             return new(verdict, tether.Instance, _tracker.Delivery.State)
@@ -53,50 +67,98 @@ internal sealed class Follower(Tether tether, EventFeed feed, TurnTarget target,
         }
     }
 
+    private static TimeSpan Earlier(TimeSpan first, TimeSpan second) => first < second ? first : second;
+
+    private static TimeSpan Later(TimeSpan first, TimeSpan second) => first > second ? first : second;
+
+    private async Task<Verdict> ReachVerdictAsync()
+    {
+        try
+        {
+            return await tether.RetryAsync(FollowOnAsync);
+        }
+        catch (LinkLostException) when (_isRunning && !tether.IsDown && tether.Instance.Link.Silence < TimeSpan.FromSeconds(1))
+        {
+            // The last look is slow, but bytes are arriving.
+            return new(OutcomeKind.StillRunning);
+        }
+        catch (LinkLostException lost)
+        {
+            return new(OutcomeKind.LinkLost, lost.Reason);
+        }
+        catch (CallException failure)
+        {
+            return new(OutcomeKind.Failed, $"the turn could not be followed. {failure.Message}");
+        }
+    }
+
+    /// <param name="verdict">Null if the caller cancelled.</param>
+    private async Task LetGoAsync(Verdict? verdict)
+    {
+        var state = _tracker.Delivery.State;
+        var isWithOpenCode = !_isRunning && state is DeliveryState.InFlight or DeliveryState.Delivered;
+        if (own is not null && isWithOpenCode && verdict is null or { MayStillStart: true })
+        {
+            own.Leave(state, () => _request?.HangUp());
+            return;
+        }
+
+        await HangUpAsync();
+        own?.Resolve(_tracker.Delivery.State);
+    }
+
     private async Task<Verdict> FollowOnAsync(Instance instance)
     {
-        using var connection = CancellationTokenSource.CreateLinkedTokenSource(tether.Token);
-        var sending = Task.CompletedTask;
         try
         {
             var client = instance.Client;
-
-            // A cold OpenCode stores a prompt only once it has loaded what the catalog also waits for.
-            if (_tracker.Delivery.State == DeliveryState.InDoubt && !client.IgnoresRepeatedPrompts)
-                await client.GetCatalogAsync(tether.Token);
+            if (_tracker.Delivery.DependsOnPlugins && await client.MayDelayPromptsAsync(tether.Token))
+                Update(_tracker.Delivery.NeverResend);
             while (true)
             {
                 await feed.ListenAsync(client);
                 if (_tracker.Delivery.ShouldSend && target is NewTurn turn)
-                    sending = SendAsync(client, turn, connection.Token);
+                    _request = new(cancellation => SendAsync(client, turn, cancellation));
                 await UntilLookIsDueAsync();
                 if (await LookAsync(instance) is { } verdict)
                     return verdict;
+                await NoteSlowStartAsync(client);
             }
         }
-        catch
+        catch (OpenCodeException)
         {
             feed.Dispose();
+            await HangUpAsync();
             lock (_lock)
                 _tracker.LinkBroke();
             throw;
         }
-        finally
+    }
+
+    // This does not stop a turn that has started, and it leaves the delivery state final.
+    private async Task HangUpAsync()
+    {
+        if (_request is { } request)
         {
-            // Hanging up does not stop a turn, and leaves the delivery state final.
-            await connection.CancelAsync();
-            await sending;
-            _sendFailure = null;
+            request.HangUp();
+            await request.Ended;
         }
+
+        (_request, _sendFailure) = (null, null);
     }
 
     private async Task SendAsync(IOpenCode client, NewTurn turn, CancellationToken cancellation)
     {
+        _handedOverAt = tether.Now;
         Update(_tracker.Delivery.Sending);
         try
         {
             await client.PromptAsync(turn.Session, turn.Prompt, cancellation);
-            Update(_tracker.Delivery.Arrived);
+            Update(() =>
+            {
+                _handedOverAt = tether.Now;
+                _tracker.Delivery.Arrived();
+            });
         }
         catch (OpenCodeException failure) when (failure.Fault is Fault.Rejected or Fault.NotFound)
         {
@@ -118,6 +180,30 @@ internal sealed class Follower(Tether tether, EventFeed feed, TurnTarget target,
         {
             Update(() => _tracker.Delivery.Failed(neverSent: false));
         }
+
+        // Once the call is over, the end of this request is the last news of its prompt. An accepted text may still be with a plugin.
+        var isAcceptedText = turn.Prompt.Kind == PromptKind.Text && _tracker.Delivery.State == DeliveryState.Delivered;
+        if (own is { IsBeingSent: false } && !isAcceptedText)
+            own.Resolve(_tracker.Delivery.State);
+    }
+
+    private async Task NoteSlowStartAsync(IOpenCode client)
+    {
+        if (_hasNotedSlowStart || _tracker.StartId is not null || tether.Now - _handedOverAt < ToBeStored || target is not NewTurn turn)
+            return;
+        _hasNotedSlowStart = true;
+        tether.Progress.Status("it has not started yet; waiting for OpenCode");
+
+        // Hanging up can cancel a command, so a process that ends with its call stays until the command has started.
+        if (own is { CanOutliveCall: false } && _tracker.Delivery.State == DeliveryState.InFlight)
+            tether.StopAt(_latestStart = Later(_latestStart, UnstartedPrompts.LongestExpected));
+
+        // OpenCode 1.2 accepts a prompt for an agent that has been removed, and drops it without an error.
+        if (turn.Prompt.Selection.Agent is not { } agent || _tracker.Delivery.State != DeliveryState.Delivered)
+            return;
+        var catalog = await client.GetCatalogAsync(tether.Token);
+        if (!catalog.AllAgents.Any(known => known.Name == agent))
+            Update(() => _tracker.WillNotStart($"the session's agent {Words.Quote(agent)} no longer exists. Name another with agent"));
     }
 
     private async Task UntilLookIsDueAsync()
@@ -129,12 +215,10 @@ internal sealed class Follower(Tether tether, EventFeed feed, TurnTarget target,
             {
                 if (_sendFailure is { } failure)
                     throw failure;
-                due = _tracker.Schedule.Due;
                 NoteStart();
+                due = _hasHadLastLook ? _tracker.Schedule.Due : Earlier(_tracker.Schedule.Due, Deadline);
             }
 
-            if (_isRunning && !_hasHadLastLook && tether.Wait < due)
-                due = tether.Wait;
             if (due <= tether.Now)
                 return;
             await _changed.WaitAsync(due - tether.Now, tether.Token);
@@ -143,10 +227,13 @@ internal sealed class Follower(Tether tether, EventFeed feed, TurnTarget target,
 
     private async Task<Verdict?> LookAsync(Instance instance)
     {
-        _hasHadLastLook = _isRunning && tether.Now >= tether.Wait;
         (string? BackTo, int Expected) plan;
         lock (_lock)
+        {
+            _hasHadLastLook = tether.Now >= Deadline;
             plan = _tracker.BeginLook(tether.Now);
+        }
+
         try
         {
             var history = new History(instance.Client, target.SessionId, plan.Expected);
@@ -158,27 +245,35 @@ internal sealed class Follower(Tether tether, EventFeed feed, TurnTarget target,
             {
                 _tracker.EndLook(window.Messages, workload.Of(target.SessionId), tether.Now);
                 NoteStart();
-                return _tracker.Verdict ?? (IsNothingToWaitFor(instance) ? new(OutcomeKind.StillRunning) : null);
+                return _tracker.Verdict ?? VerdictIfOutOfTime(instance);
             }
         }
         catch (OpenCodeException failure) when (failure.Fault is Fault.NotFound or Fault.Rejected && ++_rejectedLooks < MostRejectedLooks)
         {
-            // A stranger on the port would not know the session either.
+            // A 404 may mean that another OpenCode took the port, so reconnect and verify.
             throw new OpenCodeException(Fault.Unreachable, failure.Message, failure);
         }
     }
 
-    // An idle session with no verdict is about to have one, which is worth a moment more than "still running".
-    private bool IsNothingToWaitFor(Instance instance) => _isRunning && _tracker.Work is { IsBusy: true } work
-        && (tether.Now >= tether.Wait || work.Retry?.Next - instance.Link.RemoteNow > tether.Wait - tether.Now);
+    private Verdict? VerdictIfOutOfTime(Instance instance)
+    {
+        if (!_isRunning)
+            return tether.Now >= Deadline && _tracker.Delivery.State != DeliveryState.NotSent ? _tracker.Delivery.Unstarted() : null;
+
+        // An idle session with no verdict is about to have one, which is worth a moment more than "still running".
+        if (_tracker.Work is not { IsBusy: true } work)
+            return null;
+        var untilRetry = work.Retry?.Next - instance.Link.RemoteNow ?? TimeSpan.Zero;
+        return tether.Now >= tether.Wait || tether.Now + untilRetry > tether.Wait ? new(OutcomeKind.StillRunning) : null;
+    }
 
     private void NoteStart()
     {
         if (_isRunning || !_tracker.HasStarted)
             return;
-        _isRunning = true;
+        (_isRunning, _hasHadLastLook) = (true, false);
         tether.StopAt(tether.Wait);
-        started?.Invoke();
+        own?.Resolve(DeliveryState.Delivered);
     }
 
     private void Hear(TurnEvent? heard)

@@ -12,43 +12,48 @@ internal sealed class Handouts
     private const int MostRemembered = 10_000;
 
     private readonly Lock _lock = new();
-    private readonly HashSet<(string Launch, string SessionId)> _running = [];
+    private readonly Dictionary<(string Launch, string SessionId), Watched> _running = [];
     private readonly HashSet<string> _toldRequests = [];
 
-    public void LeftRunning(Instance instance, string sessionId) => Remember(_running, (instance.Endpoint.Launch, sessionId));
+    public void LeftRunning(Instance instance, Watched session)
+    {
+        lock (_lock)
+        {
+            if (_running.Count >= MostRemembered)
+                _running.Clear();
+            _running[(instance.Endpoint.Launch, session.SessionId)] = session;
+        }
+    }
 
     public void Told(IEnumerable<Request> requests)
     {
-        foreach (var request in requests)
-            Remember(_toldRequests, request.Id);
+        lock (_lock)
+        {
+            if (_toldRequests.Count >= MostRemembered)
+                _toldRequests.Clear();
+            _toldRequests.UnionWith(requests.Select(request => request.Id));
+        }
     }
 
     /// <param name="sessionId">Null for all of the instance's.</param>
     public void Collected(Instance instance, string? sessionId)
     {
         lock (_lock)
-            _running.RemoveWhere(entry => entry.Launch == instance.Endpoint.Launch && (sessionId is null || entry.SessionId == sessionId));
+        {
+            foreach (var key in _running.Keys.Where(key => key.Launch == instance.Endpoint.Launch && (sessionId is null || key.SessionId == sessionId)).ToList())
+                _running.Remove(key);
+        }
     }
 
-    public IReadOnlyList<string> Of(Instance instance)
+    public IReadOnlyList<Watched> Of(Instance instance)
     {
         lock (_lock)
-            return [.. _running.Where(entry => entry.Launch == instance.Endpoint.Launch).Select(entry => entry.SessionId)];
+            return [.. _running.Where(entry => entry.Key.Launch == instance.Endpoint.Launch).Select(entry => entry.Value)];
     }
 
     public bool HasUntold(Work work)
     {
         lock (_lock)
             return work.Requests.Any(request => !_toldRequests.Contains(request.Id));
-    }
-
-    private void Remember<T>(HashSet<T> memory, T item)
-    {
-        lock (_lock)
-        {
-            if (memory.Count >= MostRemembered)
-                memory.Clear();
-            memory.Add(item);
-        }
     }
 }

@@ -64,6 +64,32 @@ internal sealed class History(IOpenCode client, string sessionId, int pageSize)
     public async Task<Window> ReadAsync(Position from, Func<IReadOnlyList<Message>, bool> isEnough, CancellationToken cancellation) =>
         await TryReadAsync(from, isEnough, cancellation) ?? await ReadAsync(Position.Newest, isEnough, cancellation);
 
+    /// <summary>Reads back to the start of a turn, so that the window holds whole turns only.</summary>
+    /// <param name="isEnough">Given the whole turns so far.</param>
+    public async Task<Window?> TryReadTurnsAsync(Position from, Func<IReadOnlyList<Message>, bool> isEnough, CancellationToken cancellation)
+    {
+        int? start = null;
+        var window = await TryReadAsync(from, HoldsEnoughTurns, cancellation);
+        if (window is null || start is not { } first)
+            return window;
+        var older = window.Start with { MessageId = window.Messages[first].Id, Inclusive = false };
+        return window with { Messages = [.. window.Messages.Skip(first)], Older = older };
+
+        bool HoldsEnoughTurns(IReadOnlyList<Message> taken)
+        {
+            if (new Transcript(client.TurnRules, taken).StartAfterOldest() is { } found && isEnough([.. taken.Skip(found)]))
+                start = found;
+            return start is not null;
+        }
+    }
+
+    /// <summary>Falls back as <see cref="ReadAsync"/> does.</summary>
+    public async Task<Window> ReadTurnsAsync(Position from, Func<IReadOnlyList<Message>, bool> isEnough, CancellationToken cancellation) =>
+        await TryReadTurnsAsync(from, isEnough, cancellation) ?? await ReadTurnsAsync(Position.Newest, isEnough, cancellation);
+
+    public async Task<Turn?> LatestTurnAsync(Position from, CancellationToken cancellation) =>
+        new Transcript(client.TurnRules, (await ReadTurnsAsync(from, _ => true, cancellation)).Messages).Latest;
+
     private static long Size(Part part) => part switch
     {
         TextPart text => text.Text.Length,

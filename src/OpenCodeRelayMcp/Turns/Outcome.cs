@@ -12,7 +12,14 @@ internal enum OutcomeKind
     LinkLost,
 }
 
-internal sealed record Verdict(OutcomeKind Kind, string? Reason = null);
+internal sealed record Verdict(OutcomeKind Kind, string? Reason = null)
+{
+    /// <summary>The prompt was sent and its turn has not begun, though it still may.</summary>
+    public bool MayStillStart { get; init; }
+
+    /// <summary>The turn has no ending, and was never seen running on this instance.</summary>
+    public bool MayRunElsewhere { get; init; }
+}
 
 /// <summary>Where a turn stood when a call stopped following it.</summary>
 internal sealed record Outcome(Verdict Verdict, Instance Instance, DeliveryState Delivery)

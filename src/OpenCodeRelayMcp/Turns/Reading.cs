@@ -22,7 +22,8 @@ internal sealed record MessageRange(Position? From, int Limit)
     public string? BackTo { get; init; }
 }
 
-internal sealed record TurnChanges(Message Prompt, IReadOnlyList<FileChange> Files);
+/// <param name="Files">Null if OpenCode cannot make a diff of the turn.</param>
+internal sealed record TurnChanges(Turn Turn, IReadOnlyList<FileChange>? Files);
 
 internal sealed record Excerpt(Instance Instance, OpenSession Open, Window Window, IReadOnlyList<TurnChanges> Changes);
 
@@ -39,41 +40,43 @@ internal static class Reading
         var open = await finder.FindAsync(session);
 
         // A turn that began or ended between two requests of one look would pass for a dead one.
-        if (open is { HasLooseEnd: true })
+        if (open?.LooseEnd is not null)
             open = await finder.FindAsync(open.Session.Id);
         if (open is null)
             return null;
         return await tether.RetryAsync(async instance =>
         {
             var history = open.History(instance.Client, Math.Max(range.Limit, 10), view == View.Full);
-            var window = range.From is null
-                ? await history.ReadAsync(Position.NewestOf(open.Session), IsEnough, tether.Token)
-                : await history.TryReadAsync(range.From, IsEnough, tether.Token)
-                    ?? throw new CallException("The messages that this cursor points at are gone. Call read without a cursor.");
+            var from = range.From ?? Position.NewestOf(open.Session);
+
+            // A diff is of whole turns, so its range is stretched to the start of the oldest.
+            var window = (view == View.Diff && range.BackTo is null, range.From is null) switch
+            {
+                (true, true) => await history.ReadTurnsAsync(from, IsEnough, tether.Token),
+                (true, false) => await history.TryReadTurnsAsync(from, IsEnough, tether.Token),
+                (false, true) => await history.ReadAsync(from, IsEnough, tether.Token),
+                (false, false) => await history.TryReadAsync(from, IsEnough, tether.Token),
+            } ?? throw new CallException("The messages that this cursor points at are gone. Call read without a cursor.");
             return new Excerpt(instance, open, window, view == View.Diff ? await ChangesAsync(instance.Client, open.Session.Id, window, tether.Token) : []);
         });
 
-        // A diff is of whole turns, so its range is stretched to the prompt that began the oldest.
         bool IsEnough(IReadOnlyList<Message> taken) => range.BackTo is { } oldest
             ? taken[0].Id == oldest
-            : taken.Count >= range.Limit && taken.Count(message => message.Kind is MessageKind.Prompt or MessageKind.Reply) >= range.Limit
-                && (view != View.Diff || taken[0].Kind == MessageKind.Prompt);
+            : taken.Count >= range.Limit && taken.Count(message => message.Kind is MessageKind.Prompt or MessageKind.Reply) >= range.Limit;
     }
 
     private static async Task<IReadOnlyList<TurnChanges>> ChangesAsync(IOpenCode client, string sessionId, Window window, CancellationToken cancellation)
     {
-        var starts = Enumerable.Range(0, window.Messages.Count).Where(index => window.Messages[index] is { Kind: MessageKind.Prompt, IsCompaction: false });
         List<TurnChanges> changes = [];
-        foreach (var batch in starts.Select(index => Turn.At(window.Messages, index)).Where(turn => turn.Tools.Any()).Chunk(DiffsAtOnce))
+        foreach (var batch in new Transcript(client.TurnRules, window.Messages).Turns.Where(turn => turn.Tools.Any()).Chunk(DiffsAtOnce))
         {
             changes.AddRange(await Task.WhenAll(batch.Select(async turn =>
             {
-                var prompts = turn.Answer.Select(reply => reply.PromptId ?? turn.Start.Id).Distinct();
-                var files = await Task.WhenAll(prompts.Select(prompt => client.GetChangesAsync(sessionId, prompt, cancellation)));
-                return new TurnChanges(turn.Start, [.. files.SelectMany(list => list).OrderBy(file => file.Path, StringComparer.Ordinal)]);
+                var files = await client.GetChangesAsync(sessionId, turn.Messages, cancellation);
+                return new TurnChanges(turn, files?.OrderBy(file => file.Path, StringComparer.Ordinal).ToList());
             })));
         }
 
-        return changes.FindAll(turn => turn.Files.Count > 0);
+        return changes.FindAll(change => (change.Files?.Count ?? change.Turn.ChangedFiles.Count) > 0);
     }
 }

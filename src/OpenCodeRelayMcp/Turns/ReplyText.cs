@@ -23,10 +23,13 @@ internal sealed class ReplyText(IProgressSink progress)
     public static string Of(Turn turn) => string.Join(Separator, turn.Answer.Select(reply => reply.Text).Where(text => text.Length > 0));
 
     /// <summary>The stored reply, with streamed text in place of what is not stored yet.</summary>
-    public string WithUnstored() => string.Join(Separator, _pieces
-        .Where(piece => piece.IsText && _ownMessages.Contains(piece.MessageId))
-        .Select(piece => piece.Whole ?? piece.Streamed.ToString())
-        .Where(text => text.Length > 0));
+    public string WithUnstored()
+    {
+        // An unstored part that others have followed is an attempt that OpenCode gave up and began again.
+        var own = _pieces.FindAll(piece => piece.IsText && _ownMessages.Contains(piece.MessageId));
+        var texts = own.Select(piece => piece.Whole ?? (piece == own[^1] ? piece.Streamed.ToString() : ""));
+        return string.Join(Separator, texts.Where(text => text.Length > 0));
+    }
 
     public bool Owns(string messageId) => _ownMessages.Contains(messageId);
 

@@ -11,15 +11,12 @@ internal static class RequestAnswering
     {
         var tether = conversation.Tether;
         var workload = await FindHolderAsync(conversation, order.RequestId);
-        var request = workload.Requests.First(pending => pending.Id == order.RequestId);
-        var chain = workload.Running.First(running => running.Session.Id == request.SessionId).Chain;
-        if (order.Session is { } named && (await conversation.FindExistingAsync(named)).Session.Id is var id && !chain.Contains(id))
-            throw new CallException($"Request {request.Id} belongs to session {chain[^1]}, not to {id}.");
-        var answer = Fit(order.Answer, request);
+        var (request, chain) = await ChooseAsync(conversation, workload, order);
+        var answer = AnswerFitting.Fit(order.Answer, request);
 
         // A subagent in the background has no running ancestor to follow.
-        var followed = chain.Last(session => workload.Of(session).IsBusy);
-        var turn = await conversation.LatestTurnAsync(await conversation.FindExistingAsync(followed));
+        var followed = chain.LastOrDefault(session => workload.Of(session).IsBusy);
+        var turn = followed is null ? null : await conversation.LatestTurnAsync(await conversation.FindExistingAsync(followed));
         await conversation.Feed.ListenAsync(conversation.Instance.Client);
         var attempts = 0;
         try
@@ -35,7 +32,23 @@ internal static class RequestAnswering
             return new(new(OutcomeKind.LinkLost, lost.Reason), conversation.Instance, DeliveryState.InDoubt) { SessionId = followed };
         }
 
-        return turn is null ? conversation.Done(followed, $"Answered {request.Id}.") : await conversation.FollowAsync(new StoredTurn(followed, turn.Start.Id));
+        if (followed is null || turn is null)
+            return conversation.Done(followed, $"Answered {request.Id}.");
+        return await conversation.FollowAsync(new StoredTurn(followed, turn.Start.Id) { WasSeenRunning = true });
+    }
+
+    /// <returns>The request, with its session's id and then each ancestor's. An MCP server's can show in several sessions, or in none.</returns>
+    private static async Task<(Request Request, IReadOnlyList<string> Chain)> ChooseAsync(Conversation conversation, Workload workload, AnswerOrder order)
+    {
+        var showings = workload.Requests.Where(pending => pending.Id == order.RequestId).Select(request => (Request: request, Chain: ChainOf(request))).ToList();
+        var first = showings[0];
+        if (order.Session is null || first.Chain.Count == 0)
+            return first;
+        var named = (await conversation.FindExistingAsync(order.Session)).Session.Id;
+        var index = showings.FindIndex(showing => showing.Chain.Contains(named));
+        return index >= 0 ? showings[index] : throw new CallException($"Request {first.Request.Id} belongs to session {first.Chain[^1]}, not to {named}.");
+
+        IReadOnlyList<string> ChainOf(Request request) => workload.Running.FirstOrDefault(running => running.Session.Id == request.SessionId)?.Chain ?? [];
     }
 
     private static bool Holds(Workload workload, string requestId) => workload.Requests.Any(request => request.Id == requestId);
@@ -52,35 +65,8 @@ internal static class RequestAnswering
         var name = tether.Instance.Name;
         var (holder, _, _) = await tether.RetryAsync(instance => conversation.Siblings.FindAsync(instance, theirs => Holds(theirs, requestId), tether.Token));
         var advice = holder is not null ? $"It is pending on {holder.Name}; answer it there."
-            : own.Requests.Count > 0 ? $"Pending now: {Words.List(own.Requests.Select(request => request.Id))}; {Words.Call("instances", ("instance", name))} shows them."
+            : own.Requests.Count > 0 ? $"Pending now: {Words.List(own.Requests.Select(request => request.Id).Distinct())}; {Words.Call("instances", ("instance", name))} shows them."
             : $"Nothing is pending; {Words.Call("read", ("instance", name))} shows what happened.";
         throw new CallException($"Request {Words.Quote(requestId.OneLine())} is not pending on {name}: it was answered, its turn ended, or it belongs elsewhere. {advice}");
-    }
-
-    private static Answer Fit(Answer answer, Request request) => (answer, request) switch
-    {
-        (Answers, PermissionRequest) => throw new UsageException($"{request.Id} asks for permission. Give approve (once, always or reject), not answers."),
-        (Approval, QuestionRequest) => throw new UsageException($"{request.Id} is a question. Give answers, or dismiss it with approve \"reject\"."),
-        (Answers given, QuestionRequest asked) => Fit(given, asked.Questions),
-        _ => answer,
-    };
-
-    private static Answers Fit(Answers given, IReadOnlyList<Question> questions)
-    {
-        // A flat list for a lone question can only mean its several choices.
-        IReadOnlyList<IReadOnlyList<string>> lists = questions is [{ Multiple: true }] ? [[.. given.PerQuestion.SelectMany(list => list)]] : given.PerQuestion;
-        if (lists.Count != questions.Count)
-            throw new UsageException($"The request has {Words.Count(questions.Count, "question")}, and answers has {Words.Count(lists.Count, "list")}. Give one list per question.");
-        return new([.. questions.Zip(lists, Fit)]);
-    }
-
-    private static IReadOnlyList<string> Fit(Question question, IReadOnlyList<string> given)
-    {
-        var asked = Words.Quote(question.Text.OneLine());
-        if (given.Count > 1 && !question.Multiple)
-            throw new UsageException($"{asked} takes one answer, not {given.Count}.");
-        return [.. given.Select(text =>
-            question.Choices.OrderBy(choice => choice.Label != text).FirstOrDefault(choice => choice.Label.Equals(text, StringComparison.OrdinalIgnoreCase))?.Label
-            ?? (question.FreeText ? text : throw new UsageException($"{asked} takes no free text. Choose from: {Words.List(question.Choices.Select(choice => choice.Label), 30)}.")))];
     }
 }

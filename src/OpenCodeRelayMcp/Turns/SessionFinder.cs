@@ -10,8 +10,11 @@ internal sealed record OpenSession(Session Session, MessagePage NewestPage, Work
 {
     public Work Work => Workload.Of(Session.Id);
 
-    /// <summary>Its last turn has no ending, and this instance is not running it.</summary>
-    public bool HasLooseEnd => !Work.IsAnythingRunning && Turn.Latest([.. NewestPage.Messages.Reverse()]) is { HasEnded: false };
+    /// <summary>Its last turn, if that has no ending and no connected instance is running it.</summary>
+    public Turn? LooseEnd { get; init; }
+
+    /// <summary>It began in the instance's directory, and works in another now.</summary>
+    public bool HasMovedAway { get; init; }
 
     public IReadOnlyList<Todo> Todos { get; init; } = [];
 
@@ -43,7 +46,7 @@ internal sealed class SessionFinder(Tether tether, Siblings siblings)
     {
         var found = await tether.RetryAsync(instance => instance.AskAsync(client => LookAsync(instance, client, query), tether.Token));
         tether.Pin(tether.Instance);
-        if (found is not { HasLooseEnd: true })
+        if (found?.LooseEnd is null)
             return found;
 
         var (owner, workload, silent) = await tether.RetryAsync(instance =>
@@ -51,7 +54,7 @@ internal sealed class SessionFinder(Tether tether, Siblings siblings)
         if (owner is null || workload is null)
             return found with { SilentSibling = silent?.Name };
         tether.Pin(owner);
-        return found with { Workload = workload };
+        return found with { Workload = workload, LooseEnd = null };
     }
 
     private async Task<OpenSession?> LookAsync(Instance instance, IOpenCode client, string? query)
@@ -66,7 +69,22 @@ internal sealed class SessionFinder(Tether tether, Siblings siblings)
             return null;
         instance.Lineage.Learn(session);
         var contents = (session.Id == guess ? guessed : null) ?? await ContentsAsync(client, session.Id);
-        return new(session, contents.NewestPage, workload) { Todos = contents.Todos };
+        var afterMove = await instance.GetWorkloadIfMovedAsync(session, tether.Token);
+        var open = new OpenSession(session, contents.NewestPage, afterMove ?? workload) { Todos = contents.Todos, HasMovedAway = afterMove is not null };
+        return open with { LooseEnd = await FindLooseEndAsync(client, open) };
+    }
+
+    private async Task<Turn?> FindLooseEndAsync(IOpenCode client, OpenSession open)
+    {
+        if (open.Work.IsAnythingRunning)
+            return null;
+
+        // The newest page nearly always shows an ending, which spares reading back to the turn's start.
+        var newest = open.NewestPage.Messages.FirstOrDefault(message => message.Kind != MessageKind.Notice);
+        if (newest is not null && (newest.RefusedCall is not null || client.TurnRules.RoleOf([newest], 0) == TurnRole.Ends))
+            return null;
+        var turn = await open.History(client).LatestTurnAsync(Position.NewestOf(open.Session), tether.Token);
+        return turn is { HasEnded: false } ? turn : null;
     }
 
     private async Task<Contents> ContentsAsync(IOpenCode client, string sessionId)

@@ -32,7 +32,7 @@ internal sealed class Tether : IDisposable
         (_registry, Instance, Progress, Wait, _caller) = (registry, instance, progress, wait, cancellation);
         _began = Time.GetTimestamp();
         _stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        StopAt(wait > MidTurn ? wait : MidTurn);
+        StopAt(DeliveryTime);
         if ((instance.DepartedAt ?? (instance.Health as Failing)?.Since) is { } since)
             _downSince = since - Time.GetUtcNow();
     }
@@ -43,6 +43,9 @@ internal sealed class Tether : IDisposable
 
     /// <summary>How long the caller wants to wait for an outcome, from the start of the call.</summary>
     public TimeSpan Wait { get; }
+
+    /// <summary>How long getting a prompt there may take, however short the wait.</summary>
+    public TimeSpan DeliveryTime => Wait > MidTurn ? Wait : MidTurn;
 
     /// <summary>False for a call that has nothing to deliver or follow, and is better answered quickly.</summary>
     public bool OutlastsSilence { get; init; } = true;

@@ -10,7 +10,7 @@ namespace OpenCodeRelayMcp.Turns;
 /// <param name="mayStartNoTurn">Some commands only change a setting.</param>
 internal sealed class TurnJudge(bool mayStartNoTurn)
 {
-    public const string DeadTurn = "the turn broke off and nothing is running it: OpenCode was stopped or restarted";
+    private const string DeadTurn = "the turn broke off and nothing is running it: OpenCode was stopped or restarted, or the turn was stopped between two steps";
 
     private static readonly TimeSpan ToStart = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan ToWindDown = TimeSpan.FromSeconds(3);
@@ -22,35 +22,41 @@ internal sealed class TurnJudge(bool mayStartNoTurn)
     /// <summary>The last error in the stream. It explains a turn that stored nothing, and no other.</summary>
     public string? Error { get; set; }
 
+    /// <summary>Whether this instance was seen to run the turn, or was sent its prompt.</summary>
+    public bool RanHere { get; set; }
+
     public void StartOver() => _idleSince = null;
 
-    public static Verdict Conclude(Turn turn) => turn switch
+    /// <summary>For a turn that this instance is not running.</summary>
+    public static Verdict Conclude(Turn turn, bool ranHere) => turn switch
     {
         { Ending.Kind: EndingKind.Failed } => new(OutcomeKind.Failed, turn.Ending.Reason ?? "OpenCode gave no reason"),
         { Ending.Kind: EndingKind.Aborted } => new(OutcomeKind.Aborted),
         { Ending: { } ending } => new(OutcomeKind.Finished, ending.Reason),
         { RefusedCall: { } call } => new(OutcomeKind.Finished, $"the agent stopped because its {call.Name} call was rejected"),
-        { IsOvertaken: true, Replies: [] or [.., { Completed: true }] } =>
-            new(OutcomeKind.Failed, "another prompt reached the session, and the agent went on with that one before it had answered this"),
+        { IsClosed: true } => new(OutcomeKind.Failed, "the turn broke off, and the session has gone on to another prompt"),
+        _ when !ranHere => new(OutcomeKind.Failed, "the turn is unfinished, and is not running here") { MayRunElsewhere = true },
+        { Replies: [] } => new(OutcomeKind.Failed, "the turn stopped before the agent had replied"),
         _ => new(OutcomeKind.Failed, DeadTurn),
     };
 
     /// <param name="turn">Null while the delivered prompt is not stored.</param>
-    /// <param name="hadStarted">The turn was known to have started before this look began.</param>
-    public Verdict? Judge(Turn? turn, Work work, bool hadStarted, TimeSpan asked, TimeSpan answered)
+    public Verdict? Judge(Turn? turn, Work work, Look look, TimeSpan answered)
     {
         if (turn is { IsClosed: true })
-            return Conclude(turn);
+            return Conclude(turn, RanHere);
         if (work.IsBusy)
         {
             StartOver();
+            RanHere = true;
 
             // Before the first reply, a request can only be a leftover of an earlier turn.
             return turn is { Replies.Count: > 0 } && work.Requests.Count > 0 ? new(OutcomeKind.Waiting) : null;
         }
 
-        if (turn is { Ending: not null } && hadStarted)
-            return Conclude(turn);
+        // A last step can be followed by more, so its messages count only if they were read after the session stopped.
+        if (turn is { Ending: not null } && look.HadStopped)
+            return Conclude(turn, RanHere);
         var replies = turn?.Replies.Count ?? -1;
         if (_idleSince is not { } idleSince || replies != _repliesWhenIdle)
         {
@@ -58,15 +64,26 @@ internal sealed class TurnJudge(bool mayStartNoTurn)
             return null;
         }
 
-        var idleFor = asked - idleSince;
-        return turn switch
-        {
-            { HasEnded: true } => Conclude(turn),
-            _ when Error is not null => idleFor >= ToRecover ? new(OutcomeKind.Failed, Error) : null,
-            { Replies.Count: > 0 } => idleFor >= ToWindDown ? Conclude(turn) : null,
-            null when mayStartNoTurn => idleFor >= ToWindDown ? new(OutcomeKind.Finished, "the command started no turn") : null,
-            _ when hadStarted => idleFor >= ToWindDown ? new(OutcomeKind.Failed, "the turn stopped before the agent had replied") : null,
-            _ => idleFor >= ToStart ? new(OutcomeKind.Failed, $"OpenCode accepted the prompt, but no turn had started {ToStart.TotalSeconds:0} s later; its log may say why") : null,
-        };
+        return JudgeIdle(turn, look.HadStarted, idleFor: look.At - idleSince);
+    }
+
+    private Verdict? JudgeIdle(Turn? turn, bool hadStarted, TimeSpan idleFor)
+    {
+        if (turn is { HasEnded: true })
+            return Conclude(turn, RanHere);
+        if (Error is not null)
+            return idleFor >= ToRecover ? new(OutcomeKind.Failed, Error) : null;
+
+        // A prompt that is not stored can be with a plugin for any length of time, so waiting never makes it a failure.
+        if (turn is null)
+            return mayStartNoTurn && idleFor >= ToWindDown ? new(OutcomeKind.Finished, "the command started no turn") : null;
+        if (hadStarted || turn.Replies.Count > 0)
+            return idleFor >= ToWindDown ? Conclude(turn, RanHere) : null;
+        return idleFor >= ToStart ? new(OutcomeKind.Failed, $"OpenCode stored the prompt, but no turn had started {ToStart.TotalSeconds:0} s later; its log may say why") : null;
     }
 }
+
+/// <summary>What was known when a look began.</summary>
+/// <param name="HadStopped">The turn had started, and the session had gone idle since.</param>
+/// <param name="WasSent">The prompt's request was no longer open.</param>
+internal readonly record struct Look(TimeSpan At, bool HadStarted, bool HadStopped, bool WasSent);

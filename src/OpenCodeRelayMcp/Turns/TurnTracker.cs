@@ -13,6 +13,7 @@ internal sealed class TurnTracker
     private const int MostEventIds = 10_000;
 
     private readonly TurnTarget _target;
+    private readonly ITurnRules _rules;
     private readonly IProgressSink _progress;
     private readonly ReplyText _text;
     private readonly TurnJudge _judge;
@@ -22,19 +23,18 @@ internal sealed class TurnTracker
     private readonly HashSet<string> _repliesHeardOf = [];
     private int _settled;
     private bool _sawBusy;
-    private (TimeSpan At, bool HadStarted, bool WasSent) _look;
+    private bool _heardIdle;
+    private Look _look;
 
-    public TurnTracker(TurnTarget target, IProgressSink progress)
+    public TurnTracker(TurnTarget target, ITurnRules rules, IProgressSink progress)
     {
-        (_target, _progress, _text) = (target, progress, new ReplyText(progress));
-        _judge = new(mayStartNoTurn: target is NewTurn { Prompt.Kind: PromptKind.Command });
+        (_target, _rules, _progress, _text) = (target, rules, progress, new ReplyText(progress));
+        _judge = new(mayStartNoTurn: target is NewTurn { Prompt.Kind: PromptKind.Command }) { RanHere = target is NewTurn or StoredTurn { WasSeenRunning: true } };
         StartId = (target as StoredTurn)?.StartId;
-        Delivery = target is NewTurn prompt ? new(prompt.Resend) : new(Resend.Never, DeliveryState.Delivered);
-        if (target is StoredTurn)
-        {
-            _sawBusy = true;
+        Delivery = target is NewTurn prompt ? new(prompt.Resend, prompt.Delivery) : new(Resend.Never, DeliveryState.Delivered);
+        _sawBusy = target is StoredTurn;
+        if (!Delivery.ShouldSend)
             Gap();
-        }
     }
 
     public Delivery Delivery { get; }
@@ -76,9 +76,13 @@ internal sealed class TurnTracker
     /// <summary>Events may have been lost.</summary>
     public void Gap()
     {
+        _heardIdle = false;
         _text.Gap();
         Schedule.Now();
     }
+
+    /// <summary>OpenCode will drop the prompt without saying so.</summary>
+    public void WillNotStart(string reason) => _judge.Error ??= reason;
 
     public void LinkBroke()
     {
@@ -90,7 +94,8 @@ internal sealed class TurnTracker
     /// <returns>How far back the look must read, and how many messages that is likely to be.</returns>
     public (string? BackTo, int Expected) BeginLook(TimeSpan now)
     {
-        _look = (now, HasStarted, Delivery.State != DeliveryState.InFlight || Delivery.Rejection is not null);
+        var wasSent = Delivery.State != DeliveryState.InFlight || Delivery.Rejection is not null;
+        _look = new(now, HasStarted, HadStopped: HasStarted && _heardIdle, wasSent);
         Schedule.Looking(now);
         var expected = _repliesHeardOf.Count + 2;
         _repliesHeardOf.Clear();
@@ -125,8 +130,8 @@ internal sealed class TurnTracker
     private Verdict? Judge(Work work, TimeSpan now)
     {
         if (Delivery.State == DeliveryState.Delivered)
-            return _judge.Judge(Turn, work, _look.HadStarted, _look.At, now);
-        return Delivery.NotFound(_look.At, now, work.IsBusy) is { } reason ? new(OutcomeKind.Failed, reason) : null;
+            return _judge.Judge(Turn, work, _look, now);
+        return Delivery.NotFound(_look.At, now, work.IsBusy);
     }
 
     private void Apply(TurnEvent heard)
@@ -138,10 +143,14 @@ internal sealed class TurnTracker
                 Delivery.Arrived();
                 break;
             case SessionBusy:
-                _sawBusy = true;
+                (_sawBusy, _heardIdle) = (true, false);
+                break;
+            case SessionIdle:
+                _heardIdle = true;
+                Schedule.Now();
                 break;
             case ReplyStarted reply when _repliesHeardOf.Add(reply.MessageId) && !_text.Owns(reply.MessageId):
-                if (reply.PromptId is { } answered && (answered == StartId || Turn?.PromptIds.Contains(answered) == true))
+                if (reply.PromptId is { } answered && (answered == StartId || Turn?.Holds(answered) == true))
                     _text.Claim(reply.MessageId);
                 else
                     Schedule.Now();
@@ -185,15 +194,17 @@ internal sealed class TurnTracker
         _settled = own < 0 ? 0 : own + _stored.Skip(own).TakeWhile(message => message.Completed).Count();
     }
 
-    private Turn? FindTurn() => FindStart() is >= 0 and var start ? Turn.At(_stored, start) : null;
+    private Turn? FindTurn() => FindStart() is >= 0 and var start ? new Transcript(_rules, _stored).At(start) : null;
 
     private int FindStart() => _target switch
     {
         NewTurn { Prompt: { Kind: PromptKind.Text } prompt } => _stored.FindIndex(message => message.Mark == prompt.Mark),
 
         // A command cannot be marked; it went to an idle session, so the next turn there is its own.
-        NewTurn { Prompt: var prompt } when StartId is null =>
-            _stored.FindIndex(message => message.Kind is MessageKind.Prompt or MessageKind.Reply && message.Created > prompt.After),
+        NewTurn { Prompt: var prompt } when StartId is null => Enumerable.Range(0, _stored.Count).FirstOrDefault(index => BeginsWorkAfter(index, prompt.After), -1),
         _ => _stored.FindIndex(message => message.Id == StartId),
     };
+
+    private bool BeginsWorkAfter(int index, DateTimeOffset time) =>
+        _stored[index].Created > time && (_stored[index].Kind is MessageKind.Prompt or MessageKind.Reply || _rules.RoleOf(_stored, index) == TurnRole.Starts);
 }

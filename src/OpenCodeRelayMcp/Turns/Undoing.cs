@@ -17,28 +17,56 @@ internal static class Undoing
         await tether.RetryAsync(instance => instance.Client.UndoFromAsync(open.Session.Id, newPoint, tether.Token));
         await UntilIdleAsync(tether, open.Session.Id);
 
-        var files = turn.Replies.SelectMany(reply => reply.ChangedFiles).Distinct().ToList();
-        var what = $"the turn {Words.Quote(turn.Start.IsCompaction ? BuiltInCommands.Compact : turn.Start.Text.OneLine(80))}"
-            + (files.Count > 0 ? $" and its changes to {Words.List(files)}" : ", which changed no tracked file");
+        var files = turn.ChangedFiles;
+        var what = Describe(turn) + (files.Count > 0 ? $" and its changes to {Words.List(files)}" : ", which changed no tracked file");
         return conversation.Done(open.Session.Id, order.IsRedo ? $"Redid {what}." : $"Undid {what}. Command \"redo\" brings it back, until the next message.");
+    }
+
+    private static string Describe(Turn turn)
+    {
+        var start = turn.Start switch
+        {
+            { IsCompaction: true } => $"the turn {Words.Quote(BuiltInCommands.Compact)}",
+            { Kind: MessageKind.Prompt } => $"the turn {Quote(turn.Start)}",
+            _ => "the turn that a shell command, a background report or a goal began",
+        };
+        return turn.Added.Count == 0 ? start : $"{start} (with {Words.List(turn.Added.Select(Quote), 3)}, added to it)";
+
+        static string Quote(Message prompt) => Words.Quote(prompt.Text.OneLine(80));
     }
 
     private static async Task<(Turn, string?)> PlanUndoAsync(Conversation conversation, OpenSession open)
     {
-        var messages = (await conversation.ReadAsync(open, taken => taken[0].Kind == MessageKind.Prompt)).Messages;
-        return messages is [{ Kind: MessageKind.Prompt } prompt, ..]
-            ? (Turn.At(messages, 0), prompt.Id)
-            : throw new CallException($"Session {open.Session.Id} has no turn to undo.");
+        var turn = await conversation.LatestTurnAsync(open) ?? throw new CallException($"Session {open.Session.Id} has no turn to undo.");
+
+        // OpenCode would put the old folder's files back in the new folder, and leave the old one as it is.
+        var since = await ReadBackToAsync(conversation, open, turn.Start.Id);
+        var afterFirstChange = since.SkipWhile(message => message.ChangedFiles.Count == 0);
+        if (afterFirstChange.LastOrDefault(message => message.MovedTo is not null) is { MovedTo: { } folder })
+        {
+            throw new CallException(
+                $"Nothing was undone. Session {open.Session.Id} moved to {folder.OneLine()} after that turn had changed files, "
+                + "and OpenCode can restore files only in the folder that a session is in. Ask the agent to revert them.");
+        }
+
+        return (turn, turn.Start.Id);
     }
 
     private static async Task<(Turn, string?)> PlanRedoAsync(Conversation conversation, OpenSession open)
     {
         var point = open.Session.UndoneFrom;
+        var undone = point is null ? [] : await ReadBackToAsync(conversation, open, point);
+        var turns = new Transcript(conversation.Instance.TurnRules, undone).Turns.Take(2).ToList();
+        if (turns.Count == 0 || undone[0].Id != point)
+            throw new CallException($"Session {open.Session.Id} has no undone turn to redo.");
+        return (turns[0], turns.ElementAtOrDefault(1)?.Start.Id);
+    }
+
+    /// <summary>With the undone messages.</summary>
+    private static async Task<IReadOnlyList<Message>> ReadBackToAsync(Conversation conversation, OpenSession open, string messageId)
+    {
         var withUndone = open with { Session = open.Session with { UndoneFrom = null } };
-        var undone = point is null ? [] : (await conversation.ReadAsync(withUndone, taken => taken[0].Id == point)).Messages;
-        return undone is [var first, ..] && first.Id == point
-            ? (Turn.At(undone, 0), undone.Skip(1).FirstOrDefault(message => message.Kind == MessageKind.Prompt)?.Id)
-            : throw new CallException($"Session {open.Session.Id} has no undone turn to redo.");
+        return (await conversation.ReadAsync(withUndone, taken => taken[0].Id == messageId)).Messages;
     }
 
     // Some versions run an empty turn afterwards, which would make the caller's next message bounce.

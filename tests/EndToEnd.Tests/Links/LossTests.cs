@@ -33,9 +33,11 @@ public class LossTests
         await openCode.RestartAsync();
 
         (await call.ResultAsync()).Is("failed").Has("Started.\n\nHalf", "stopped or restarted", "was delivered");
-        (await chat.ReadAsync()).Has("· idle ·", "(broke off)").Lacks("in progress");
+        (await chat.ReadAsync()).Has("· idle ·", "(unfinished, and not running here)").Lacks("in progress");
         (await chat.ListAsync()).Has(": idle");
         (await chat.SendAsync("go on")).Replies("echo: go on");
+        (await chat.ReadAsync(new { wait_seconds = 30 })).Replies("echo: go on");
+        (await chat.ReadAsync()).Has("(broke off)");
     }
 
     [Fact]

@@ -72,9 +72,23 @@ public sealed class ProtocolTests : IDisposable
         foreach (var limit in new[] { "\"1\"", "1.0" })
             (await chat.Server.CallAsync("read", $$"""{"instance": "shop", "session": "{{chat.Session}}", "message_limit": {{limit}}}""")).Has("echo: 42").Lacks("[user");
         (await chat.SendAsync(new { abort = "true", message = "stop" })).Has("nothing to stop", "was not sent");
-        (await chat.Server.CallAsync("read", new { message_limit = 0, vew = "full" })).IsRefused("instance is missing", "message_limit is 0", "no argument \"vew\"");
+        (await chat.Server.CallAsync("read", new { message_limit = -1, vew = "full" })).IsRefused("instance is missing", "message_limit is -1", "no argument \"vew\"");
         (await chat.Server.CallAsync("read", new { instance = "lapotp" })).IsRefused("No instance matches", "Nearest: laptop-shop");
-        (await chat.Server.CallAsync("write")).IsRefused("no tool \"write\"");
+    }
+
+    [Theory]
+    [InlineData("", "needs params with a name")]
+    [InlineData("null", "needs params with a name")]
+    [InlineData("""{"name": 7}""", "needs params with a name")]
+    [InlineData("""{"name": "write"}""", "no tool \"write\"")]
+    [InlineData("""{"name": "read", "arguments": [1]}""", "must be an object")]
+    public async Task A_call_that_is_malformed_or_names_no_tool_of_ours_is_a_protocol_error(string parameters, string cause)
+    {
+        using var server = await McpServerProcess.StartAsync(_registry);
+
+        var error = (await server.Request("tools/call", parameters).ResponseAsync())["error"];
+        Assert.Equal(-32602, (int)error["code"]);
+        Assert.Contains(cause, (string)error["message"]);
     }
 
     [Theory]

@@ -39,7 +39,7 @@ public class ShellTests
         var finished = await JsonAsync(0, [.. send, "--request", (string)waiting["requests"][0]["id"], "--approve", "once"]);
         Assert.Equal(("Done \u001b[2J", true, 200), ((string)finished["reply"], (bool)finished["delivered"], (int)finished["usage"]["inputTokens"]));
         Assert.Equal("No", (string)(await JsonAsync(1, [.. send, chat.Model.Script(new Step().Fail(400, "No"))]))["reason"]);
-        Assert.True((bool)(await JsonAsync(2, "read", "shop", "--message-limit", "0"))["isError"]);
+        Assert.True((bool)(await JsonAsync(2, "read", "shop", "--message-limit", "many"))["isError"]);
 
         var read = await JsonAsync(0, "read", "shop", "--session", chat.Session, "--message-limit", "3");
         Assert.Equal(["assistant", "user", "assistant"], read["messages"].AsArray().Select(message => (string)message["role"]));

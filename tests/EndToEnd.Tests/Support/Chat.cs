@@ -38,14 +38,19 @@ public sealed class Chat : IDisposable
 
     public AgentTools Tools => OpenCode.Tools;
 
+    public Desk Desk => new(OpenCode, Session);
+
     public bool IsV2 => OpenCodeBinaries.IsV2(OpenCode.Version);
 
     public string SessionRoute => Sessions.Route(OpenCode.Version);
 
     /// <summary>On the OpenCode that all tests share, in a session of its own.</summary>
-    public static async Task<Chat> StartAsync(string version, Variables environment = null)
+    public static async Task<Chat> StartAsync(string version, Variables environment = null) =>
+        await StartInOwnSessionAsync(await OpenCodeServer.SharedAsync(version), environment);
+
+    public static async Task<Chat> StartInOwnSessionAsync(OpenCodeServer openCode, Variables environment = null)
     {
-        var chat = await StartAsync(await OpenCodeServer.SharedAsync(version), environment);
+        var chat = await StartAsync(openCode, environment);
         chat.Session = await chat.CreateSessionAsync();
         return chat;
     }
@@ -92,6 +97,9 @@ public sealed class Chat : IDisposable
 
     public Task<ToolResult> ReadAsync(object arguments = null) => Begin("read", arguments).ResultAsync();
 
+    /// <summary>In a server process of its own, as some gateways make every call.</summary>
+    public async Task<ToolResult> CallAfreshAsync(string tool, object arguments = null) => await Begin(tool, arguments, await StartServerAsync()).ResultAsync();
+
     public Task<ToolResult> ListAsync() => Server.ListAnsweredAsync();
 
     public PendingCall Begin(string tool, object arguments, McpServerProcess server = null)
@@ -123,6 +131,10 @@ public sealed class Chat : IDisposable
             body["parts"] ??= new JsonArray(new JsonObject { ["type"] = "text", ["text"] = text });
         return PostAsync($"{SessionRoute}/{Session}/{(IsV2 ? "prompt" : "prompt_async")}", body);
     }
+
+    /// <summary>A step that writes a file in a way that every version records. The chat must have a session.</summary>
+    public Step Writes(string path, string saying = "") =>
+        (saying == "" ? new Step().Think("Writing.") : new Step().Say(saying)).Await(Desk.SnapshotTakenAsync).Call(Tools.Write(path, "written\n"));
 
     /// <summary>Asks OpenCode itself.</summary>
     public Task<List<string>> StoredPromptsAsync() => Stored.PromptsAsync(OpenCode.Http, OpenCode.Version, Session);

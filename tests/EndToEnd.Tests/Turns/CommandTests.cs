@@ -71,7 +71,9 @@ public class CommandTests
         Assert.NotEqual(chat.Session, (await chat.SendAsync(new { command = "fork" })).Is("finished").SessionId());
 
         (await chat.SendAsync(new { command = "compact" })).Replies("").Has("was compacted");
-        (await chat.SendAsync("after")).Replies("echo: after");
+
+        // OpenCode 2 then reminds the plan agent of its mode, which takes the model a second step.
+        (await chat.SendAsync("after")).Replies(chat.IsV2 ? "echo: after\n\necho: after" : "echo: after");
         (await chat.ReadAsync()).Has("[compaction ", "agent plan");
     }
 }

@@ -67,23 +67,6 @@ public class OutcomeTests
         (await chat.SendAsync(new { message = "mended", model = "scripted/two" })).Replies("echo: mended");
     }
 
-    [Theory, MemberData(nameof(Versions.V1), MemberType = typeof(Versions))]
-    public async Task A_turn_that_never_starts_is_reported(string version)
-    {
-        using var chat = await Chat.StartAsync(version);
-        await chat.SendAsync("first");
-
-        // The same as an agent that was removed from the configuration since the last turn.
-        chat.Proxy.AddHook(chunk =>
-        {
-            if (chunk.Direction == Direction.ToServer && chunk.Text.IndexOf("\"agent\":\"build\"", StringComparison.Ordinal) is >= 0 and var at)
-                chunk.Bytes[at + 9] = (byte)'g';
-            return Verdict.Pass;
-        });
-
-        (await chat.SendAsync("second")).Is("failed").Has(version == OpenCodeBinaries.Oldest ? "no turn had started" : "guild");
-    }
-
     [Fact]
     public async Task A_subagent_left_in_the_background_is_mentioned_and_its_report_can_be_read()
     {

@@ -26,6 +26,18 @@ public class RequestTests
     }
 
     [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    public async Task A_request_to_edit_a_file_shows_the_change_and_how_to_see_all_of_it(string version)
+    {
+        using var chat = await Customised.ChatAsync(version);
+        var content = string.Concat(Enumerable.Range(1, 600).Select(line => $"line {line}\n"));
+        var asked = await chat.SendAsync(chat.Model.Script(chat.Tools.Write("guarded.txt", content)));
+
+        asked.Is("waiting").Has("guarded.txt", "    +line 1\n", "That is only its start").Lacks("line 600");
+        (await chat.Server.CallAsync("read", asked.Find("before approving: read (.*)"))).Has("asks to make", "\n+line 1\n", "\n+line 600");
+        await chat.SendAsync(new { request = asked.RequestId(), approve = "reject" });
+    }
+
+    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
     public async Task A_reason_for_rejecting_reaches_the_agent(string version)
     {
         using var chat = await Chat.StartAsync(version);

@@ -74,19 +74,17 @@ public class SessionTests
     }
 
     [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
-    public async Task A_prompt_typed_at_the_laptop_mid_turn_keeps_its_reply_to_itself(string version)
+    public async Task A_prompt_typed_at_the_laptop_during_the_last_step_joins_the_turn(string version)
     {
         using var chat = await Chat.StartAsync(version);
         var gate = new Gate();
         var call = chat.Begin("send", new { message = chat.Model.Script(new Step().Say("Mine, ").WaitAt(gate).Say("whole.")) });
         await call.WaitForProgressAsync("Mine, ");
         var typed = chat.Model.Script("Theirs.");
-        await chat.PromptDirectlyAsync(typed);
-        if (!chat.IsV2)
-            await Wait.Until(async () => (await chat.StoredPromptsAsync()).Contains(typed), "the typed prompt to be stored");
+        await chat.Desk.TypeAsync(typed);
         gate.Open();
 
-        Assert.DoesNotContain("Theirs", (await call.ResultAsync()).Replies("Mine, whole.").ProgressText);
+        (await call.ResultAsync()).Replies("Mine, whole.\n\nTheirs.").Has($"A message was added to this turn: \"{typed}\"");
     }
 
     [Theory, MemberData(nameof(Versions.Current), MemberType = typeof(Versions))]

@@ -17,7 +17,7 @@ public class SendArgumentsTests
     [InlineData(""", "message": "x", "wait_seconds": -1""", "from 0 to 86400")]
     [InlineData(""", "message": "x", "wait_seconds": "NaN" """, "from 0 to 86400")]
     [InlineData(""", "request": "r" """, "approve or answers is missing")]
-    [InlineData(""", "request": "r", "approve": true""", "one of once, always, reject")]
+    [InlineData(""", "request": "r", "approve": true""", "one of none, once, always, reject")]
     [InlineData(""", "request": "r", "approve": "once", "message": "and then this" """, "message cannot go with approve once")]
     [InlineData(""", "command": "undo", "agent": "plan" """, "agent cannot go with undo")]
     [InlineData(""", "abort": true, "session": "NEW" """, "needs an existing session")]

@@ -23,7 +23,9 @@ public class DeliveryTests
     {
         var delivery = InDoubt(Resend.Never);
 
-        Assert.Contains("has not started", delivery.NotFound(Later, Later, sessionIsBusy: false));
+        Assert.Null(delivery.NotFound(Later, Later, sessionIsBusy: false));
+        var verdict = delivery.NotFound(Delivery.LongestDoubt, Delivery.LongestDoubt, sessionIsBusy: false);
+        Assert.Equal((OutcomeKind.LinkLost, true), (verdict.Kind, verdict.MayStillStart));
         Assert.Equal((false, DeliveryState.InDoubt), (delivery.ShouldSend, delivery.State));
     }
 
@@ -32,7 +34,7 @@ public class DeliveryTests
     {
         var delivery = InDoubt(Resend.WhenSurelyAbsent);
 
-        Assert.Contains("another prompt", delivery.NotFound(Later, Later, sessionIsBusy: true));
+        Assert.Contains("another prompt", delivery.NotFound(Later, Later, sessionIsBusy: true).Reason);
         Assert.Equal((false, DeliveryState.NotSent), (delivery.ShouldSend, delivery.State));
     }
 

@@ -47,15 +47,17 @@ internal sealed class SimulatedSession(bool isV2, Random random)
         return null;
     }
 
+    private DateTimeOffset NextMinute() => default(DateTimeOffset).AddMinutes(_messages.Count);
+
     private IEnumerable<TurnEvent> Turn(string mark, string promptId)
     {
-        _messages.Add(new(promptId, MessageKind.Prompt, default, [new TextPart(promptId + "/0", promptId)]) { Mark = mark });
+        _messages.Add(new(promptId, MessageKind.Prompt, NextMinute(), [new TextPart(promptId + "/0", promptId)]) { Mark = mark });
         yield return mark is null ? null : new PromptStored(Id, promptId, mark);
         _isBusy = true;
         yield return new SessionBusy(Id);
         for (var stepsLeft = random.Next(1, 4); stepsLeft > 0; stepsLeft--)
         {
-            var reply = new Message($"reply{++_ids}", MessageKind.Reply, default, []) { PromptId = isV2 ? null : promptId, Completed = false };
+            var reply = new Message($"reply{++_ids}", MessageKind.Reply, NextMinute(), []) { PromptId = isV2 ? null : promptId, Completed = false };
             _messages.Add(reply);
             yield return new ReplyStarted(Id, reply.Id, promptId);
             yield return new TextDelta(Id, reply.Id, reply.Id + "/thought", "FOREIGN");
@@ -84,6 +86,6 @@ internal sealed class SimulatedSession(bool isV2, Random random)
         if (isV2)
             _messages.Add(new($"end{++_ids}", MessageKind.End, default, []) { Ending = new(EndingKind.Finished) });
         _isBusy = false;
-        yield return new StateChanged(Id);
+        yield return new SessionIdle(Id);
     }
 }

@@ -1,6 +1,8 @@
 using System.Text;
 using System.Text.RegularExpressions;
 using OpenCode.Client;
+using OpenCode.Client.V1;
+using OpenCode.Client.V2;
 using OpenCodeRelayMcp.Instances;
 using OpenCodeRelayMcp.Turns;
 using Verdict = OpenCodeRelayMcp.Turns.Verdict;
@@ -53,7 +55,8 @@ public class TurnTrackerPropertyTests
         public Run(bool isV2, bool unreliable, Random random)
         {
             (_unreliable, _random, Session) = (unreliable, random, new(isV2, random));
-            Tracker = new(new NewTurn(new(SimulatedSession.Id, "", default), _prompt, "earlier-reply", isV2 ? Resend.AtOnce : Resend.WhenSurelyAbsent), this);
+            var turn = new NewTurn(new(SimulatedSession.Id, "", default), _prompt, "earlier-reply", isV2 ? Resend.AtOnce : Resend.WhenSurelyAbsent);
+            Tracker = new(turn, isV2 ? V2TurnRules.Instance : V1TurnRules.Instance, this);
         }
 
         public SimulatedSession Session { get; }

@@ -13,12 +13,16 @@ internal sealed class CompletionStream(Stream stream, string model, Cancellation
 
     public bool HasFailed { get; private set; }
 
+    /// <summary>Null to send none.</summary>
+    public string? FinishReason { get; set; } = "stop";
+
     public Task TextAsync(string text) => DeltaAsync(new { content = text });
 
     public Task ReasoningAsync(string text) => DeltaAsync(new { reasoning_content = text });
 
     public Task CallAsync(ToolCall call)
     {
+        FinishReason = "tool_calls";
         var function = new { name = call.Name, arguments = call.Arguments as string ?? JsonSerializer.Serialize(call.Arguments) };
         return DeltaAsync(new { tool_calls = new[] { new { index = _calls++, id = $"call_{Guid.NewGuid():N}", type = "function", function } } });
     }
@@ -26,7 +30,7 @@ internal sealed class CompletionStream(Stream stream, string model, Cancellation
     public async Task FinishAsync(int inputTokens, int outputTokens)
     {
         var usage = new { prompt_tokens = inputTokens, completion_tokens = outputTokens, total_tokens = inputTokens + outputTokens };
-        await DeltaAsync(new { }, _calls > 0 ? "tool_calls" : "stop", usage);
+        await DeltaAsync(new { }, FinishReason, usage);
         await EventAsync("[DONE]", isLast: true);
     }
 
@@ -42,6 +46,9 @@ internal sealed class CompletionStream(Stream stream, string model, Cancellation
             : "";
         return WriteAsync($"{Head(status, "application/json")}{retry}Content-Length: {body.Length}\r\n\r\n{body}");
     }
+
+    /// <summary>Leaves the response unfinished, so that closing the socket breaks it.</summary>
+    public void Drop() => HasFailed = true;
 
     private static string Head(int status, string type) => $"HTTP/1.1 {status} Scripted\r\nConnection: close\r\nContent-Type: {type}\r\n";
 

@@ -16,6 +16,7 @@ public sealed class ScriptedModel : IDisposable
     public const string EndOfScript = "done";
 
     private readonly ConcurrentDictionary<string, Step[]> _scripts = new();
+    private readonly ConcurrentDictionary<string, Func<Step>> _plays = new();
     private readonly Journal<ModelRequest> _requests = new();
     private readonly Journal<string> _refused = new();
     private readonly CancellationTokenSource _stopping = new();
@@ -44,6 +45,23 @@ public sealed class ScriptedModel : IDisposable
 
     /// <summary>Registers the steps under a new marker, and returns it for use as the prompt.</summary>
     public string Script(params Step[] steps) => On(NewMarker(), steps);
+
+    /// <summary>
+    /// Unlike a script, a play gives its next step to every request whose conversation holds its marker, whatever has
+    /// been said since. So it goes on through retries, typed messages and compactions. Returns the marker.
+    /// </summary>
+    public string Play(params Step[] steps)
+    {
+        var left = new ConcurrentQueue<Step>(steps);
+        return Play(() => left.TryDequeue(out var step) ? step : EndOfScript);
+    }
+
+    public string Play(Func<Step> next)
+    {
+        var marker = NewMarker();
+        _plays[marker] = next;
+        return marker;
+    }
 
     public IReadOnlyList<ModelRequest> RequestsWith(string marker) => [.. Requests.Where(request => Has(request, marker))];
 
@@ -101,8 +119,13 @@ public sealed class ScriptedModel : IDisposable
 
     private Step StepFor(ModelRequest request)
     {
+        // A summary repeats the play's marker, since it replaces the conversation that held it.
+        var play = _plays.Keys.MaxBy(marker => request.Body.LastIndexOf(marker, StringComparison.Ordinal));
+        play = play is not null && request.Body.Contains(play, StringComparison.Ordinal) ? play : null;
         if (request.IsHousekeeping)
-            return request.IsV2Compaction ? $"## Objective\n- {Title}" : Title;
+            return $"{(request.IsV2Compaction ? "## Objective\n- " : "")}{Title} {play}".TrimEnd();
+        if (play is not null)
+            return _plays[play]();
         var marker = _scripts.Keys.Where(marker => Has(request, marker)).MaxBy(marker => marker.Length);
         return marker is null ? $"echo: {request.Prompt}" : _scripts[marker].ElementAtOrDefault(request.StepIndex) ?? EndOfScript;
     }

@@ -33,6 +33,25 @@ public sealed class Step
         return Task.CompletedTask;
     });
 
+    /// <summary>Holds the reply while something else happens, such as a person typing.</summary>
+    public Step Await(Func<Task> action) => Then(_ => action());
+
+    /// <summary>The socket closes in the middle of the response.</summary>
+    public Step Drop() => Then(reply =>
+    {
+        reply.Drop();
+        return Task.CompletedTask;
+    });
+
+    /// <param name="reason">In the provider's words, such as "length". Null leaves it out.</param>
+    public Step FinishWith(string? reason) => Then(reply =>
+    {
+        reply.FinishReason = reason;
+        return Task.CompletedTask;
+    });
+
+    public Step Overflow() => Fail(400, "prompt is too long: 300000 tokens > 200000 maximum");
+
     /// <summary>Answers with an HTTP error, or with an error event if text has already gone out.</summary>
     /// <param name="times">After this many failures the step goes on to its later actions.</param>
     public Step Fail(int status, string message, TimeSpan? retryAfter = null, int times = int.MaxValue)

@@ -12,6 +12,12 @@ public sealed class AgentTools(string version)
     public ToolCall Shell(string command) =>
         _isV2 ? new("shell", new { command }) : new("bash", new { command, description = "Runs a command" });
 
+    public ToolCall BackgroundShell(string command) =>
+        _isV2 ? new("shell", new { command, background = true }) : throw new NotSupportedException($"OpenCode {version} has no background commands.");
+
+    /// <summary>Runs JavaScript that can call OpenCode's own tools and those of its MCP servers.</summary>
+    public ToolCall Execute(string code) => _isV2 ? new("execute", new { code }) : throw new NotSupportedException($"OpenCode {version} has no such tool.");
+
     public ToolCall Write(string path, string content) =>
         _isV2 ? new("write", new { path, content }) : new("write", new { filePath = path, content });
 

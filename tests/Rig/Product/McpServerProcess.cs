@@ -69,6 +69,7 @@ public sealed class McpServerProcess : IDisposable
             return $$"""{"name":{{JsonSerializer.Serialize(tool)}},"arguments":{{Json(arguments)}}{{meta}}}""";
         });
 
+    /// <param name="parameters">An empty string leaves them out.</param>
     public PendingCall Request(string method, object? parameters = null) => Request(method, method, _ => Json(parameters));
 
     public void Notify(string method, object? parameters = null) =>
@@ -98,7 +99,8 @@ public sealed class McpServerProcess : IDisposable
             throw StrayOutput();
 
         Process.Exited.ContinueWith(_ => call.Fail(new IOException($"The server exited before answering {name}.\n{Process.LastOutput()}")), TaskScheduler.Default);
-        SendLine($$"""{"jsonrpc":"2.0","id":{{call.Id}},"method":"{{method}}","params":{{parameters(call.Id)}}}""");
+        var field = parameters(call.Id) is { Length: > 0 } json ? $",\"params\":{json}" : "";
+        SendLine($$"""{"jsonrpc":"2.0","id":{{call.Id}},"method":"{{method}}"{{field}}}""");
         return call;
     }
 

@@ -15,6 +15,7 @@ public class InstallTests
 
             Assert.Equal($"{prefix}/bin/opencode-relay-mcp", (string)install.Configuration()["command"]);
             Assert.Equal(Registry, (string)install.Configuration()["env"]["RELAY_REGISTRY_DIR"]);
+            Assert.Equal("50000", (string)install.Configuration()["env"]["SEND_TIMEOUT_MS"]);
             var advice = install.Stderr.Split('\n').Single(line => line.Contains("not on your PATH", StringComparison.Ordinal)).Split("profile: ")[1];
             Assert.Equal($"{prefix}/bin/opencode-connected\n", Command.Run("bash", "-c", $"{advice}; command -v opencode-connected"));
         }

@@ -40,7 +40,9 @@ internal static class SendOrders
             {
                 "reject" => Only("approve", new AnswerOrder(session, request, new Rejection(message)), ToolSpecs.Request, ToolSpecs.Approve, ToolSpecs.Message),
                 { } approval => Only($"approve {approval}", new AnswerOrder(session, request, new Approval(approval == "always")), ToolSpecs.Request, ToolSpecs.Approve),
-                null when arguments.Has(ToolSpecs.Answers) =>
+
+                // Lists that are all empty answer a form whose fields are all optional.
+                null when arguments.Lists(ToolSpecs.Answers).Count > 0 =>
                     Only("answers", new AnswerOrder(session, request, new Answers(arguments.Lists(ToolSpecs.Answers))), ToolSpecs.Request, ToolSpecs.Answers),
                 null => throw new UsageException("approve or answers is missing. Give approve for a permission request, or answers for a question."),
             };

@@ -10,6 +10,9 @@ internal sealed class ToolArguments
     public const int LongestText = 1_000_000;
     private const int LongestName = 2_000;
 
+    /// <summary>Gemini CLI adds this to every call, for its own scheduler.</summary>
+    private const string AddedByClients = "wait_for_previous";
+
     private readonly Dictionary<string, object> _values = [];
 
     /// <exception cref="UsageException">Names every argument that is missing, unknown or out of range.</exception>
@@ -17,8 +20,10 @@ internal sealed class ToolArguments
     {
         List<string> complaints = [];
         HashSet<string> named = [];
-        foreach (var (name, value) in given.Where(argument => argument.Value.ValueKind is not (JsonValueKind.Null or JsonValueKind.Undefined)))
+        foreach (var (name, value) in given)
         {
+            if (name == AddedByClients || value.ValueKind is JsonValueKind.Null or JsonValueKind.Undefined)
+                continue;
             try
             {
                 var parameter = tool.Parameters.FirstOrDefault(known => known.Name == name) ?? throw new UsageException(
@@ -26,7 +31,9 @@ internal sealed class ToolArguments
                 if (value.ValueKind == JsonValueKind.String && string.IsNullOrWhiteSpace(TextOf(parameter, value)))
                     continue;
                 named.Add(name);
-                _values[name] = Convert(parameter, value);
+                var converted = Convert(parameter, value);
+                if (!converted.Equals(parameter.NotGiven))
+                    _values[name] = converted;
             }
             catch (UsageException complaint)
             {
@@ -40,8 +47,13 @@ internal sealed class ToolArguments
             throw new UsageException(string.Join('\n', complaints.Take(10)));
     }
 
-    /// <summary>False and an empty list say no more than leaving the argument out.</summary>
-    public bool Has(Parameter parameter) => _values.GetValueOrDefault(parameter.Name) is not (null or false or IReadOnlyList<IReadOnlyList<string>> { Count: 0 });
+    /// <summary>False, and lists with no text in them, say no more than leaving the argument out.</summary>
+    public bool Has(Parameter parameter) => _values.GetValueOrDefault(parameter.Name) switch
+    {
+        null or false => false,
+        IReadOnlyList<IReadOnlyList<string>> lists => lists.SelectMany(list => list).Any(text => !string.IsNullOrWhiteSpace(text)),
+        _ => true,
+    };
 
     public string? Text(Parameter parameter) => _values.GetValueOrDefault(parameter.Name) as string;
 
@@ -73,9 +85,9 @@ internal sealed class ToolArguments
     {
         var mustBeWhole = parameter.Kind == ParameterKind.Integer;
         return double.TryParse(TextOf(parameter, value), NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
-            && number >= parameter.Minimum && number <= parameter.Maximum && (!mustBeWhole || double.IsInteger(number))
+            && number >= 0 && number <= parameter.Maximum && (!mustBeWhole || double.IsInteger(number))
             ? number
-            : throw Wrong(parameter, value, $"a {(mustBeWhole ? "whole " : "")}number from {parameter.Minimum} to {parameter.Maximum}");
+            : throw Wrong(parameter, value, $"a {(mustBeWhole ? "whole " : "")}number from 0 to {parameter.Maximum}");
     }
 
     private static List<IReadOnlyList<string>> ToLists(Parameter parameter, JsonElement value)

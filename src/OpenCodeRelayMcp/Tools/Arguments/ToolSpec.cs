@@ -22,7 +22,8 @@ internal sealed record Parameter(string Name, ParameterKind Kind, string Descrip
 
     public IReadOnlyList<string> Choices { get; init; } = [];
 
-    public int Minimum { get; init; }
+    /// <summary>The choice that is the same as leaving the argument out.</summary>
+    public string? NotGiven { get; init; }
 
     public int Maximum { get; init; }
 }

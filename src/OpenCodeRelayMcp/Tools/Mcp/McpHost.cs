@@ -19,7 +19,7 @@ internal sealed class McpHost(InstanceRegistry registry, Settings settings, ILog
     /// <summary>For telling running calls that the server is going.</summary>
     private static readonly TimeSpan LastWords = TimeSpan.FromMilliseconds(250);
 
-    private readonly Toolbox _toolbox = new(registry, settings, logging);
+    private readonly Toolbox _toolbox = new(registry, settings, logging, outlivesCalls: true);
     private CancellationToken _stopping;
     private int _callsRunning;
 
@@ -62,6 +62,7 @@ internal sealed class McpHost(InstanceRegistry registry, Settings settings, ILog
             ServerInfo = new() { Name = Product.Name, Version = Product.Version },
             ServerInstructions = ToolSpecs.Instructions,
             Handlers = { ListToolsHandler = (_, _) => ValueTask.FromResult(ToolList.Create()), CallToolHandler = CallAsync },
+            Filters = { Message = { IncomingFilters = { CallCheck.Filter } } },
         };
         try
         {
@@ -86,6 +87,7 @@ internal sealed class McpHost(InstanceRegistry registry, Settings settings, ILog
 
     private async ValueTask<CallToolResult> CallAsync(RequestContext<CallToolRequestParams> request, CancellationToken cancellation)
     {
+        var tool = ToolSpecs.All.Single(known => known.Name == request.Params.Name);
         Interlocked.Increment(ref _callsRunning);
         using var either = CancellationTokenSource.CreateLinkedTokenSource(cancellation, _stopping);
         try
@@ -93,7 +95,7 @@ internal sealed class McpHost(InstanceRegistry registry, Settings settings, ILog
             var progress = request.Params.ProgressToken is { } token
                 ? new ProgressRelay((count, text) => request.Server.NotifyProgressAsync(token, new() { Progress = count, Message = text }), registry.Time)
                 : null;
-            var call = _toolbox.CallAsync(request.Params.Name, request.Params.Arguments?.AsEnumerable() ?? [], progress, either.Token);
+            var call = _toolbox.CallAsync(tool, request.Params.Arguments?.AsEnumerable() ?? [], progress, either.Token);
             var result = await (progress?.RelayDuringAsync(call) ?? call);
             return new() { Content = [new TextContentBlock { Text = result.Text }], IsError = result.IsError };
         }

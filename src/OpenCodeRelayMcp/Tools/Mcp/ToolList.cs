@@ -55,7 +55,7 @@ internal static class ToolList
 
         if (parameter.Maximum > 0)
         {
-            json.WriteNumber("minimum", parameter.Minimum);
+            json.WriteNumber("minimum", 0);
             json.WriteNumber("maximum", parameter.Maximum);
         }
 

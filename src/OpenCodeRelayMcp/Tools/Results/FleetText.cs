@@ -56,10 +56,16 @@ internal static class FleetText
         {
             Failing failing => $"Since {Words.Span(now - failing.Since)} ago: {Faults.Explain(failing.Fault, failing.Reason)}",
             Overdue => "It may be asleep or slow. Ask again in a few seconds.",
-            _ => Lines.Join(answering?.Workload.ByRoot.SelectMany(work => Describe(instance, work, work.SessionId == answering.Latest?.Id)) ?? []),
+            _ => answering is null ? "" : Describe(instance, answering),
         };
         return detail.Length == 0 ? line : $"{line}\n  {detail.Replace("\n", "\n  ", StringComparison.Ordinal)}";
     }
+
+    private static string Describe(Instance instance, Answering health) => Lines.Join(
+    [
+        .. health.Workload.ByRoot.SelectMany(work => Describe(instance, work, work.SessionId == health.Latest?.Id)),
+        .. health.Workload.RequestsOutsideTurns.Select(request => WorkText.Of(instance, request, isSubagents: false)),
+    ]);
 
     private static string?[] Describe(Instance instance, Work work, bool isLatest) =>
         [isLatest ? null : $"Session {work.SessionId.OneLine()} is {work.State.Name()}.", WorkText.Of(instance, work)];

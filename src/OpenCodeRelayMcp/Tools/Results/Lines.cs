@@ -1,6 +1,7 @@
 using System.Globalization;
 using OpenCode.Client;
 using OpenCodeRelayMcp.Instances;
+using OpenCodeRelayMcp.Turns;
 using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Tools.Results;
@@ -26,6 +27,11 @@ internal static class Lines
 
     public static string Retrying(Instance instance, Retry retry) =>
         $"Retrying: {retry.Reason.OneLine().TrimEnd('.')}. Next attempt ({retry.Attempt}) in {Words.Span(retry.Next - instance.Link.RemoteNow)}.";
+
+    public static string NotRunningHere(Instance instance, Turn turn) =>
+        $"The last turn is unfinished, and is not running here, on {instance.Name}. It last moved {Ago(instance, turn.LastMoved)}. "
+        + "Either it broke off, as when OpenCode is stopped or restarted, or an OpenCode that is not connected is running it. "
+        + "Read again to see whether it moves; if it does not, send a message to go on.";
 
     public static string PickUp(Instance instance, string? sessionId) => Words.Call("read", ("instance", instance.Name), ("session", sessionId), ("wait_seconds", 45));
 

@@ -16,12 +16,7 @@ internal sealed class OutcomeResults(Pager pager, Handouts handouts)
         };
         handouts.Told(outcome.Work?.Requests ?? []);
         if (outcome.SessionId is { } session)
-        {
-            if (outcome.Verdict.Kind == OutcomeKind.StillRunning)
-                handouts.LeftRunning(outcome.Instance, session);
-            else
-                handouts.Collected(outcome.Instance, session);
-        }
+            NoteWhatGoesOn(outcome, session);
 
         var summary = OutcomeText.Of(outcome, order);
         var cursor = new Cursor(View.Reply, outcome.SessionId ?? "", Position.Newest) { BackTo = outcome.StartId };
@@ -31,5 +26,15 @@ internal sealed class OutcomeResults(Pager pager, Handouts handouts)
             Summary = summary,
             Data = () => ResultData.Of(outcome),
         };
+    }
+
+    private void NoteWhatGoesOn(Outcome outcome, string sessionId)
+    {
+        if (outcome.Verdict.Kind == OutcomeKind.StillRunning)
+            handouts.LeftRunning(outcome.Instance, new(sessionId, []));
+        else if (outcome is { Verdict.Kind: not OutcomeKind.LinkLost, Work: { HasBackgroundWork: true, Requests: [] } work })
+            handouts.LeftRunning(outcome.Instance, Watched.Of(work));
+        else
+            handouts.Collected(outcome.Instance, sessionId);
     }
 }

@@ -17,9 +17,12 @@ internal static class ResultData
         ["delivered"] = outcome.Delivery switch { DeliveryState.Delivered => true, DeliveryState.NotSent => false, _ => null },
         ["reply"] = outcome.Reply,
         ["tools"] = Array(outcome.Turn?.Tools ?? [], tool => tool.Name),
-        ["files"] = Array((outcome.Turn?.Replies ?? []).SelectMany(reply => reply.ChangedFiles).Distinct(), file => file),
+        ["files"] = Array(outcome.Turn?.ChangedFiles ?? [], file => file),
         ["usage"] = Of(Lines.Total(outcome.Turn?.Replies ?? [])),
         ["requests"] = Array(outcome.Work?.Requests ?? [], Of),
+        ["mayStillStart"] = outcome.Verdict.MayStillStart,
+        ["added"] = Array(outcome.Turn?.Added ?? [], added => added.Text),
+        ["jobs"] = Array(outcome.Work?.Jobs ?? [], job => job.Command),
     };
 
     public static JsonObject Of(Survey survey, WatchResult? watch) => new()
@@ -45,7 +48,7 @@ internal static class ResultData
         ["directory"] = finding.Instance.Directory,
         ["version"] = (finding.Health as Answering)?.Version,
         ["latestSession"] = finding.Health is Answering { Latest: { } latest } ? Of(latest) : null,
-        ["requests"] = Array((finding.Health as Answering)?.Workload.Requests ?? [], Of),
+        ["requests"] = Array((finding.Health as Answering)?.Workload.Requests.DistinctBy(request => request.Id) ?? [], Of),
     };
 
     public static JsonObject Of(Finding finding, IReadOnlyList<Session> sessions, Catalog catalog)
@@ -68,7 +71,7 @@ internal static class ResultData
         ["messages"] = Array(
             excerpt.Window.Messages.Where(message => message is { Kind: MessageKind.Prompt or MessageKind.Reply, IsCompaction: false }),
             message => Of(message, message.Id == TranscriptText.LiveMessageId(excerpt.Open), view == View.Full)),
-        ["diffs"] = Array(excerpt.Changes.SelectMany(turn => turn.Files), file => new JsonObject
+        ["diffs"] = Array(excerpt.Changes.SelectMany(turn => turn.Files ?? []), file => new JsonObject
         {
             ["path"] = file.Path,
             ["status"] = file.Status,
@@ -78,6 +81,7 @@ internal static class ResultData
         }),
         ["todos"] = Array(excerpt.Open.Todos, todo => new JsonObject { ["text"] = todo.Text, ["status"] = todo.Status }),
         ["requests"] = Array(excerpt.Open.Work.Requests, Of),
+        ["jobs"] = Array(excerpt.Open.Work.Jobs, job => job.Command),
         ["cursor"] = olderCursor,
     };
 
@@ -109,6 +113,8 @@ internal static class ResultData
         ["action"] = (request as PermissionRequest)?.Action,
         ["subject"] = (request as PermissionRequest)?.Call?.Subject,
         ["targets"] = Array((request as PermissionRequest)?.Targets ?? [], target => target),
+        ["change"] = (request as PermissionRequest)?.Change,
+        ["message"] = (request as QuestionRequest)?.Message,
         ["questions"] = Array((request as QuestionRequest)?.Questions ?? [], question => new JsonObject
         {
             ["text"] = question.Text,

@@ -15,6 +15,7 @@ internal static class SessionText
         return Lines.Join(
             Lines.Dotted(instance.Name, $"session {Lines.Titled(session)}", excerpt.Open.Work.State.Name(), $"updated {Lines.Ago(instance, session.Updated)}"),
             Lines.Dotted(
+                excerpt.Open.HasMovedAway ? $"moved to {session.Directory?.OneLine()}" : null,
                 agent is null ? null : $"agent {agent.OneLine()}",
                 model is null ? null : $"model {model}{(model.Variant is null ? "" : $" ({model.Variant})")}".OneLine(),
                 session.Usage is { } total ? Lines.Spent(total) : Lines.Spent(Lines.Total(messages)) is { } shown ? $"{shown} in the messages shown" : null));
@@ -32,7 +33,7 @@ internal static class SessionText
             open switch
             {
                 { SilentSibling: { } sibling } => $"The last turn is unfinished. {sibling} may be running it, but does not answer.",
-                { HasLooseEnd: true, Session.UndoneFrom: null } => $"Note: {TurnJudge.DeadTurn}. Send a message to go on.",
+                { LooseEnd: { } turn, Session.UndoneFrom: null } => Lines.NotRunningHere(instance, turn),
                 { Work: { IsBusy: true, Requests: [] } } => $"A turn is running. Wait for its reply with {Lines.PickUp(instance, open.Session.Id)}",
                 _ => null,
             },

@@ -16,10 +16,14 @@ internal static class TranscriptText
         List<string> lines = [];
         for (var index = 0; index < messages.Count; index++)
         {
-            var block = Of(messages[index], index > 0 ? messages[index - 1] : null, messages[index].Id == live, withToolDetail).OfType<string>().Where(line => line.Length > 0).ToList();
+            var message = messages[index];
+            var unfinished = excerpt.Open.LooseEnd?.Holds(message.Id) == true ? "(unfinished, and not running here)" : "(broke off)";
+            var block = Of(message, messages.ElementAtOrDefault(index - 1), message.Id == live, unfinished, withToolDetail).OfType<string>().Where(line => line.Length > 0).ToList();
             lines.AddRange(block.Count > 0 && lines.Count > 0 ? block.Prepend("") : block);
         }
 
+        if (withToolDetail)
+            lines.AddRange(excerpt.Open.Work.Requests.OfType<PermissionRequest>().SelectMany(ProposedChange));
         return lines.Count == 0 ? "(no messages)" : string.Join('\n', lines);
     }
 
@@ -35,7 +39,10 @@ internal static class TranscriptText
         _ => "failed",
     };
 
-    private static IEnumerable<string?> Of(Message message, Message? previous, bool isLive, bool withToolDetail)
+    private static IEnumerable<string> ProposedChange(PermissionRequest request) =>
+        request.Change is { } change ? ["", $"[the change that request {request.Id.OneLine()} asks to make]", change] : [];
+
+    private static IEnumerable<string?> Of(Message message, Message? previous, bool isLive, string unfinished, bool withToolDetail)
     {
         var time = Lines.Clock(message.Created);
         return message switch
@@ -43,12 +50,13 @@ internal static class TranscriptText
             { Kind: MessageKind.End } => message.Ending == previous?.Ending ? [] : [Describe(message.Ending)],
             { IsCompaction: true, Kind: MessageKind.Reply } => withToolDetail ? [$"[summary {time}]", message.Text] : [Describe(message.Ending)],
             { IsCompaction: true } => [$"[compaction {time}]", Describe(message.Ending)],
-            { Kind: MessageKind.Note or MessageKind.Aside, Parts: [] } => [],
+            { MovedTo: { } folder } => [$"[moved to {folder.OneLine()} {time}]"],
+            { Kind: MessageKind.Note or MessageKind.Notice, Parts: [] } => [],
             _ =>
             [
                 $"[{message.Kind switch { MessageKind.Prompt => "user", MessageKind.Reply => "assistant", _ => "note" }} {time}]",
                 .. message.Parts.SelectMany(part => Of(part, isLive, withToolDetail)),
-                message is { Kind: MessageKind.Reply, Completed: false } ? (isLive ? "(in progress)" : "(broke off)") : Describe(message.Ending),
+                message is { Kind: MessageKind.Reply, Completed: false } ? (isLive ? "(in progress)" : unfinished) : Describe(message.Ending),
             ],
         };
     }

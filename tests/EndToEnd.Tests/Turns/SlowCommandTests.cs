@@ -1,0 +1,52 @@
+namespace EndToEnd.Tests.Turns;
+
+public class SlowCommandTests
+{
+    // Each case outlasts the 45 s that delivery is given, so they all run at once.
+    [Fact]
+    public Task A_command_with_a_slow_template_is_neither_failed_nor_cancelled() =>
+        Task.WhenAll([.. OpenCodeBinaries.All.Select(InAServerAsync), FromTheShellAsync(OpenCodeBinaries.V1)]);
+
+    private static async Task InAServerAsync(string version)
+    {
+        using var chat = await Customised.ChatAsync(version);
+        using var gate = new ShellGate();
+        var marker = chat.Model.Script("Ran.");
+        var arguments = new { command = "slow", message = $"{gate.Command} {marker}", wait_seconds = 5 };
+        var call = chat.Begin("send", arguments);
+        await gate.ReachedAsync();
+
+        (await chat.SendAsync(new { session = await chat.CreateSessionAsync(), message = "beside" })).Replies("echo: beside");
+        (await chat.SendAsync("on top")).IsRefused("is busy starting a turn");
+        Assert.False(call.IsCompleted);
+        (await call.ResultAsync()).Is("still running").Has("The command was sent, and may still start", "Do not send it again").Lacks("asleep");
+        var retry = chat.Begin("send", arguments with { wait_seconds = 60 });
+        var read = chat.Begin("read", new { wait_seconds = 60 });
+        await retry.WaitForProgressAsync("has not started yet");
+        gate.Open();
+
+        (await retry.ResultAsync()).Replies("Ran.").Has("not sent again");
+        (await read.ResultAsync()).Replies("Ran.");
+        Assert.Equal(1, chat.Model.AskCount(marker));
+    }
+
+    private static async Task FromTheShellAsync(string version)
+    {
+        using var chat = await Customised.ChatAsync(version);
+        using ShellGate gate = new(), yardstick = new();
+        var marker = chat.Model.Script("Ran.");
+        using var shell = ChildProcess.Start(
+            Programs.Server,
+            ["send", Chat.Name, $"{gate.Command} {marker}", "--command", "slow", "--session", chat.Session, "--wait-seconds", "5"],
+            new() { ["RELAY_REGISTRY_DIR"] = chat.Registry.Path });
+        await gate.ReachedAsync();
+
+        // A later call that gives up shows that the time for delivery has passed.
+        (await chat.SendAsync(new { session = await chat.CreateSessionAsync(), command = "slow", message = yardstick.Command, wait_seconds = 50 })).Is("still running");
+        Assert.False(shell.Exited.IsCompleted);
+        gate.Open();
+
+        await chat.Model.AskedAsync(marker);
+        Assert.Contains(await shell.WaitForExitAsync(), new[] { 0, 3 });
+    }
+}
