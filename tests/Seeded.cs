@@ -10,4 +10,10 @@ internal static class Seeded
         for (var seed = 1UL; seed <= count; seed++)
             cases.Sample(property, seed: new PCG(1, seed).ToString(), iter: 1, threads: 1);
     }
+
+    public static async Task CheckAsync<T>(Gen<T> cases, Func<T, Task> property, uint count)
+    {
+        for (var seed = 1UL; seed <= count; seed++)
+            await cases.SampleAsync(property, seed: new PCG(1, seed).ToString(), iter: 1, threads: 1);
+    }
 }

@@ -21,7 +21,14 @@ public interface IOpenCode
     /// <summary>The server's own spelling of a directory, with symbolic links resolved where it can.</summary>
     Task<string> ResolveDirectoryAsync(string directory, CancellationToken cancellation);
 
-    Task<Catalog> GetCatalogAsync(CancellationToken cancellation);
+    /// <summary>Whether this same server could have had that fingerprint earlier, as it has before its folder becomes a git repository.</summary>
+    Task<bool> HadFingerprintAsync(string fingerprint, CancellationToken cancellation);
+
+    /// <param name="withCommands">OpenCode lists those only once its MCP servers have started, which can take minutes.</param>
+    Task<Catalog> GetCatalogAsync(bool withCommands, CancellationToken cancellation);
+
+    /// <summary>Fails when the server drops what it had loaded, or goes away. It never ends where reloading is harmless.</summary>
+    Task UntilUnloadedAsync(CancellationToken cancellation);
 
     /// <summary>Whether a plugin could be holding a prompt that was received and is not stored yet.</summary>
     Task<bool> MayDelayPromptsAsync(CancellationToken cancellation);

@@ -27,6 +27,9 @@ public sealed class Link(Uri baseUrl, Credentials? credentials, Func<Cancellatio
     /// <summary>Offered only to a server that asks for a password, when the link has none of its own.</summary>
     public Credentials? FallbackCredentials { get; init; }
 
+    /// <summary>True waits out any silence, for a server on this machine whose link cannot be the cause.</summary>
+    public bool IsPatient { get; init; }
+
     /// <summary>False closes each connection after its request, for fleets larger than the descriptor limit.</summary>
     public bool KeepsConnections
     {

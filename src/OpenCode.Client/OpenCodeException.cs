@@ -18,6 +18,9 @@ public enum Fault
     TooLarge,
     NotFound,
 
+    /// <summary>OpenCode cannot load one of its configuration files, and turns every request down.</summary>
+    Misconfigured,
+
     /// <summary>OpenCode understood the request and turned it down.</summary>
     Rejected,
 }

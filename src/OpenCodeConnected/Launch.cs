@@ -37,7 +37,7 @@ internal sealed class Launch(Invocation invocation, Settings settings, StateFold
         return mayBeStale && await _version.AskAsync(signals.StopRequested) is var actual && actual != remembered ? await RunAsync(actual) : exitCode;
     }
 
-    private async Task<int> RunAsync(Version version)
+    private async Task<int> RunAsync(OpenCodeVersion version)
     {
         var headless = invocation.Headless || _arguments.Headless;
         var folder = _arguments.Folder ?? Environment.CurrentDirectory;
@@ -51,15 +51,15 @@ internal sealed class Launch(Invocation invocation, Settings settings, StateFold
         // Begun only after OpenCode has been spawned, so that none of it delays the TUI.
         Task Answering()
         {
-            var answered = AnswersAsync(server, ending.Token);
+            var answered = AnswersAsync(server, port, ending.Token);
             log.Write($"Started OpenCode {version} in {folder} on port {port.Number}.");
-            registered = new Presence(settings, state, log, server, toasts: !headless).KeepAsync(folder, port.Number, credentials, answered, ending.Token);
+            registered = new Presence(settings, _arguments, state, log, server, toasts: !headless).KeepAsync(folder, port.Number, credentials, answered, ending.Token);
             return answered;
         }
 
         try
         {
-            var plan = LaunchPlan.For(program, version, _arguments, headless, port.Number, credentials);
+            var plan = LaunchPlan.For(program, version, _arguments, headless, port.Number, credentials).ListeningOn(PossibleHostnames(folder));
             var exitCode = await RunningOpenCode.RunAsync(plan, headless, Answering, ending.Cancel, signals, log);
             log.Write($"OpenCode ended with exit code {exitCode}.");
             return exitCode;
@@ -71,10 +71,14 @@ internal sealed class Launch(Invocation invocation, Settings settings, StateFold
         }
     }
 
-    private async Task AnswersAsync(LocalServer server, CancellationToken ct)
+    // With mDNS on, OpenCode listens on 0.0.0.0 unless it is told otherwise.
+    private IEnumerable<string> PossibleHostnames(string folder) =>
+        _arguments.Hostname is { } given ? [given] : new ConfigurationFiles(settings.OpenCodeFolder, folder).Hostnames().Append("0.0.0.0");
+
+    private async Task AnswersAsync(LocalServer server, LocalPort port, CancellationToken ct)
     {
-        await server.WaitUntilItAnswersAsync(ct);
+        await server.WaitUntilItAnswersAsync(ownsPort: port.WasUnused, ct);
         _answered = true;
-        _version.Remember(KnownVersion.Parse(server.Version!));
+        _version.Remember(OpenCodeVersion.OfRelease(server.Version!));
     }
 }

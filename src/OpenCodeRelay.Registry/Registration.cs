@@ -20,4 +20,13 @@ public sealed record Registration(string Name, int Port)
 
     /// <summary>The user name that goes with the key file's password, where it is not OpenCode's default.</summary>
     public string? Username { get; init; }
+
+    /// <summary>The launch's <c>--agent</c>, for the sessions that a chat starts.</summary>
+    public string? LaunchAgent { get; init; }
+
+    /// <summary>The launch's <c>--model</c>, likewise.</summary>
+    public string? LaunchModel { get; init; }
+
+    /// <summary>A sentence about something on that machine that a person should mend.</summary>
+    public string? LaunchWarning { get; init; }
 }

@@ -31,6 +31,9 @@ public static class RegistrationFormat
             WriteIfSet(json, "launchId", registration.LaunchId);
             WriteIfSet(json, "fingerprint", registration.Fingerprint);
             WriteIfSet(json, "username", registration.Username);
+            WriteIfSet(json, "launchAgent", registration.LaunchAgent);
+            WriteIfSet(json, "launchModel", registration.LaunchModel);
+            WriteIfSet(json, "launchWarning", registration.LaunchWarning);
             json.WriteEndObject();
         }
         return Encoding.UTF8.GetString(buffer.WrittenSpan);
@@ -89,6 +92,9 @@ public static class RegistrationFormat
             LaunchId = fields.Text("launchId"),
             Fingerprint = fields.Text("fingerprint"),
             Username = fields.Text("username"),
+            LaunchAgent = fields.Text("launchAgent"),
+            LaunchModel = fields.Text("launchModel"),
+            LaunchWarning = fields.Text("launchWarning"),
         };
     }
 

@@ -12,6 +12,7 @@ internal sealed record Settings
     [
         ("trace", LogLevel.Trace), ("debug", LogLevel.Debug), ("info", LogLevel.Information), ("information", LogLevel.Information),
         ("warn", LogLevel.Warning), ("warning", LogLevel.Warning), ("error", LogLevel.Error), ("critical", LogLevel.Critical), ("none", LogLevel.None),
+        ("verbose", LogLevel.Debug), ("fatal", LogLevel.Critical), ("silent", LogLevel.None), ("off", LogLevel.None),
     ];
 
     public IReadOnlyList<Func<ILoggerFactory, ITransport>> Transports { get; init; } = [];
@@ -51,8 +52,11 @@ internal sealed record Settings
     {
         var text = reader.Text("LOG_LEVEL") ?? "warning";
         var (name, level) = Array.Find(LogLevels, known => known.Name.Equals(text, StringComparison.OrdinalIgnoreCase));
-        if (name is null)
-            reader.Reject("LOG_LEVEL", $"is \"{text}\"; use trace, debug, info, warning, error, critical or none.");
-        return level;
+        if (name is not null)
+            return level;
+
+        // Other programs use this name too, so the value may be meant for a gateway that passed it on.
+        reader.Ignore("LOG_LEVEL", $"is \"{text}\", which is ignored; use debug, info, warning, error, critical or none.");
+        return LogLevel.Warning;
     }
 }

@@ -6,8 +6,11 @@ namespace OpenCodeRelayMcp;
 internal sealed class SettingsReader(Func<string, string?> variable)
 {
     private readonly List<string> _errors = [];
+    private readonly List<string> _warnings = [];
 
     public IReadOnlyList<string> Errors => _errors;
+
+    public IReadOnlyList<string> Warnings => _warnings;
 
     /// <summary>The value exactly as set; an empty one counts as unset.</summary>
     public string? Secret(string name) => variable(name) is { Length: > 0 } value ? value : null;
@@ -29,4 +32,7 @@ internal sealed class SettingsReader(Func<string, string?> variable)
 
     /// <param name="complaint">Follows the variable's name, and says what is allowed. It must hold no secret.</param>
     public void Reject(string name, string complaint) => _errors.Add($"{name} {complaint}");
+
+    /// <summary>As <see cref="Reject"/>, for a value that does not stop the start.</summary>
+    public void Ignore(string name, string complaint) => _warnings.Add($"{name} {complaint}");
 }

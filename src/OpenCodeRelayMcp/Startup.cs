@@ -14,8 +14,8 @@ internal static class Startup
     {
         var reader = new SettingsReader(Environment.GetEnvironmentVariable);
         var settings = Settings.Read(reader);
-        foreach (var error in reader.Errors)
-            StandardStreams.Error.WriteLine($"{Product.Name}: {error.OneLine(1000)}");
+        foreach (var complaint in reader.Errors.Concat(reader.Warnings))
+            StandardStreams.Error.WriteLine($"{Product.Name}: {complaint.OneLine(1000)}");
         if (reader.Errors.Count > 0)
             return (int)CallStatus.Usage;
 

@@ -21,5 +21,23 @@ internal static class StartBench
             });
             sample.Print($"{contender.Name}: spawn to tool list{(asleep ? ", a sleeping laptop registered" : "")}");
         }
+
+        using var openCode = await OpenCodeServer.StartAsync(OpenCodeBinaries.V1);
+        (await Sample.TakeAsync(10, () => ExitAsync(openCode, server => server.CloseStdin()))).Print("ours: exit in mid-send, when stdin closes");
+        (await Sample.TakeAsync(10, () => ExitAsync(openCode, server => server.Process.Send(Signal.Terminate)))).Print("ours: exit in mid-send, on SIGTERM");
+    }
+
+    private static async Task<double> ExitAsync(OpenCodeServer openCode, Action<McpServerProcess> end)
+    {
+        using var registry = new RegistryFolder();
+        registry.Register("shop", openCode);
+        using var server = await Contender.Ours.StartAsync(registry);
+        var message = openCode.Model.Script(new Step().Say("Working").WaitAt(new Gate()));
+        await server.Begin("send", new { instance = "shop", session = "new", message }).WaitForProgressAsync("Working");
+        return await Sample.TimeAsync(() =>
+        {
+            end(server);
+            return server.Process.WaitForExitAsync();
+        });
     }
 }

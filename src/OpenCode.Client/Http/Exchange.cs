@@ -13,13 +13,15 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
 
     public CancellationToken Token => _deadline.Token;
 
+    private TimeSpan Patience => link.IsPatient ? Timeout.InfiniteTimeSpan : route.Patience;
+
     private HttpResponseMessage Response => _response ?? throw new InvalidOperationException("Nothing was sent yet.");
 
     public string? Header(string name) => Response.Headers.TryGetValues(name, out var values) ? values.FirstOrDefault() : null;
 
     public Task SendAsync(string url, object? body) => GuardAsync(async () =>
     {
-        _deadline.CancelAfter(route.Patience);
+        _deadline.CancelAfter(Patience);
         _response = await link.TransmitAsync(route, url, body, Token);
         if (!_response.IsSuccessStatusCode)
             throw await ExplainStatusAsync();
@@ -41,7 +43,7 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
             if (Stopwatch.GetElapsedTime(opened) > longest)
                 throw new OpenCodeException(Fault.TooLarge, $"its reply had not ended after {longest.TotalSeconds:0} s");
             link.Heard();
-            _deadline.CancelAfter(route.Patience);
+            _deadline.CancelAfter(Patience);
         });
     }
 
@@ -90,10 +92,16 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
             : $"it needs a password (HTTP {(int)Response.StatusCode})"),
         < 400 => OpenCodeException.NotOpenCode("answers with a redirect, which is never followed"),
         499 => new(Fault.Rejected, "it was interrupted while loading and has not recovered (HTTP 499); restart it"),
-        503 => new(Fault.Unreachable, $"it is starting, stopping or unavailable (HTTP 503{await ReasonAsync()})"),
+        503 => new(Fault.Unreachable, $"it is starting, stopping or unavailable (HTTP 503{Because(await ReadErrorAsync())})"),
         var status and (502 or 504 or >= 520) => new(Fault.Unreachable, $"a proxy in front of it cannot reach it (HTTP {status})"),
-        var status => new(status == 404 ? Fault.NotFound : Fault.Rejected, $"it answered HTTP {status}{await ReasonAsync()}"),
+        var status => ExplainError(status, await ReadErrorAsync()),
     };
+
+    private static OpenCodeException ExplainError(int status, ErrorWire? error) => error?.ConfigurationFault is { } fault
+        ? new(Fault.Misconfigured, fault)
+        : new(status == 404 ? Fault.NotFound : Fault.Rejected, $"it answered HTTP {status}{Because(error)}");
+
+    private static string Because(ErrorWire? error) => error?.Reason is { } reason ? $": {reason}" : "";
 
     // The serializer's own buffers are pooled, so those of one huge reply would be held for good.
     private async Task<ReadOnlyMemory<byte>> ReadWholeAsync()
@@ -103,15 +111,15 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
         return whole.GetBuffer().AsMemory(0, (int)whole.Length);
     }
 
-    private async Task<string> ReasonAsync()
+    private async Task<ErrorWire?> ReadErrorAsync()
     {
         try
         {
-            return JsonSerializer.Deserialize((await ReadWholeAsync()).Span, SharedJson.Default.ErrorWire)?.Reason is { } reason ? $": {reason}" : "";
+            return JsonSerializer.Deserialize((await ReadWholeAsync()).Span, SharedJson.Default.ErrorWire);
         }
         catch (JsonException)
         {
-            return "";
+            return null;
         }
     }
 

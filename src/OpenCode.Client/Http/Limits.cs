@@ -14,6 +14,9 @@ internal static class Limits
     /// <summary>For routes that copy a session, run git or load providers.</summary>
     public static readonly TimeSpan SlowWork = TimeSpan.FromSeconds(40);
 
+    /// <summary>For a request that nobody waits for any more, and that must not be hung up on.</summary>
+    public static readonly TimeSpan Loading = TimeSpan.FromMinutes(10);
+
     /// <summary>Two of the slowest heartbeats, and a little.</summary>
     public static readonly TimeSpan StreamSilence = TimeSpan.FromSeconds(35);
 

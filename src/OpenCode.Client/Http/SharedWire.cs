@@ -1,23 +1,41 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using System.Text.RegularExpressions;
 
 namespace OpenCode.Client.Http;
 
 /// <summary>An error in either dialect. Its headers, bodies and stack traces are never read.</summary>
-internal sealed record ErrorWire(string? Name = null, string? Message = null, ErrorWire.Detail? Data = null)
+internal sealed partial record ErrorWire(string? Name = null, string? Message = null, ErrorWire.Detail? Data = null)
 {
     private const int Longest = 1000;
 
     [JsonIgnore]
     public string? Reason => Tidy(Data?.Message ?? Message ?? Name);
 
+    /// <summary>Names the file and the line alone, because OpenCode's own message quotes the file with its API keys.</summary>
+    [JsonIgnore]
+    public string? ConfigurationFault
+    {
+        get
+        {
+            if (Name?.StartsWith("Config", StringComparison.Ordinal) != true || Data?.Path is not { } path)
+                return null;
+            var place = LineAndColumn().Match(Data.Message ?? "") is { Success: true } found ? $" ({found.Value})" : "";
+            return $"OpenCode cannot load its configuration file {path}{place}. Mend that file, and restart OpenCode";
+        }
+    }
+
+    /// <summary>Drops a stack trace, and any quoted configuration file.</summary>
     public static string? Tidy(string? message)
     {
-        var text = message?.Split("\n    at ")[0].Trim();
+        var text = message?.Split(["\n    at ", "--- JSONC Input ---"], StringSplitOptions.None)[0].Trim();
         return text?.Length > Longest ? text[..Longest] + "..." : text;
     }
 
-    internal sealed record Detail(string? Message = null);
+    [GeneratedRegex("line [0-9]+, column [0-9]+")]
+    private static partial Regex LineAndColumn();
+
+    internal sealed record Detail(string? Message = null, string? Path = null);
 }
 
 internal sealed record TokensWire(double Input = 0, double Output = 0, double Reasoning = 0, TokensWire.CacheWire? Cache = null)

@@ -33,30 +33,52 @@ internal sealed class V1Client(Link link, string version) : IOpenCode
             link.GetAsync(V1Routes.Paths, [null], cancellation),
             link.GetAsync(V1Routes.Project, cancellation));
         (Version, _directory) = (health.Version, paths.Directory);
-
-        // No route names the machine, but the millisecond at which it first saw the project is as good.
-        return Identity.Of(paths.Directory, $"{paths.Home} {project.Time.Created:0}");
+        return IdentityOf(paths, project);
     }
 
     public async Task<string> ResolveDirectoryAsync(string directory, CancellationToken cancellation) =>
         (await link.GetAsync(V1Routes.Paths, [directory], cancellation)).Directory;
 
-    public async Task<Catalog> GetCatalogAsync(CancellationToken cancellation)
+    public async Task<bool> HadFingerprintAsync(string fingerprint, CancellationToken cancellation)
     {
-        // These requests are left to finish. If one hangs up while 1.19 is loading its providers, it fails every later use of them.
+        var (paths, projects) = await Concurrently.Both(link.GetAsync(V1Routes.Paths, [null], cancellation), link.GetAsync(V1Routes.Projects, cancellation));
+        return projects.Exists(project => IdentityOf(paths, project).Fingerprint == fingerprint);
+    }
+
+    public async Task<Catalog> GetCatalogAsync(bool withCommands, CancellationToken cancellation)
+    {
+        // These requests are left to finish. If the first to ask hangs up while 1.19 is loading, it fails every later prompt.
         var never = CancellationToken.None;
-        var (agents, providers, commands) = await Concurrently.All(
-            link.GetAsync(V1Routes.Agents, never), link.GetAsync(V1Routes.Providers, never), link.GetAsync(V1Routes.Commands, never)).WaitAsync(cancellation);
-        return new(
-            [.. agents.Select(V1Mapping.ToAgent)],
-            [.. providers.Providers.SelectMany(provider => provider.Models.Keys.Select(model => new ModelRef(provider.Id, model)))],
-            [.. commands.Select(command => new CatalogEntry(command.Name, command.Description))]);
+        var loading = Concurrently.All(
+            link.GetAsync(V1Routes.Agents, never),
+            link.GetAsync(V1Routes.Providers, never),
+            withCommands ? link.GetAsync(V1Routes.Commands, never) : Task.FromResult<List<CommandWire>>([]));
+        try
+        {
+            var (agents, providers, commands) = await loading.WaitAsync(Limits.SlowWork, cancellation);
+            return new(
+                [.. agents.Select(V1Mapping.ToAgent)],
+                [.. providers.Providers.SelectMany(provider => provider.Models.Keys.Select(model => new ModelRef(provider.Id, model)))],
+                [.. commands.Select(command => new CatalogEntry(command.Name, command.Description))]);
+        }
+        catch (TimeoutException)
+        {
+            throw new OpenCodeException(Fault.Silent, $"it had not loaded its providers and MCP servers after {Limits.SlowWork.TotalSeconds:0} s; try again shortly");
+        }
+    }
+
+    public async Task UntilUnloadedAsync(CancellationToken cancellation)
+    {
+        // The event stream ends with the instance, and none of its events is of interest.
+        using var subscription = await link.SubscribeAsync(V1Routes.Events, (_, _) => null, cancellation);
+        await using var events = subscription.ReadAsync(cancellation).GetAsyncEnumerator(cancellation);
+        await events.MoveNextAsync();
     }
 
     public async Task<bool> MayDelayPromptsAsync(CancellationToken cancellation)
     {
         // A cold OpenCode stores a prompt only once it has loaded what the catalog also waits for.
-        var (config, _) = await Concurrently.Both(link.GetAsync(V1Routes.Config, cancellation), GetCatalogAsync(cancellation));
+        var (config, _) = await Concurrently.Both(link.GetAsync(V1Routes.Config, cancellation), GetCatalogAsync(withCommands: false, cancellation));
         return config.Plugin is { Count: > 0 };
     }
 
@@ -170,6 +192,9 @@ internal sealed class V1Client(Link link, string version) : IOpenCode
         await link.SendAsync(V1Routes.Toast, [], new ToastBody(text, "warning", 10_000), cancellation);
         return true;
     }
+
+    // No route names the machine, but the millisecond at which it first saw the project is as good.
+    private static Identity IdentityOf(PathWire paths, ProjectWire project) => Identity.Of(paths.Directory, $"{paths.Home} {project.Time.Created:0}");
 
     private async Task<Request[]> ListRequestsAsync(CancellationToken cancellation)
     {

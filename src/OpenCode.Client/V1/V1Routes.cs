@@ -10,10 +10,11 @@ internal static class V1Routes
     public static readonly Route<HealthWire> Health = new(Get, "/global/health", Json.HealthWire);
     public static readonly Route<PathWire> Paths = new(Get, "/path?directory={directory}", Json.PathWire);
     public static readonly Route<ProjectWire> Project = new(Get, "/project/current", Json.ProjectWire);
+    public static readonly Route<List<ProjectWire>> Projects = new(Get, "/project", Json.ListProjectWire) { IsBulky = _ => true };
     public static readonly Route<ConfigWire> Config = new(Get, "/config", Json.ConfigWire) { IsBulky = _ => true };
-    public static readonly Route<List<AgentWire>> Agents = new(Get, "/agent", Json.ListAgentWire) { Patience = Limits.SlowWork };
-    public static readonly Route<List<CommandWire>> Commands = new(Get, "/command", Json.ListCommandWire) { Patience = Limits.SlowWork };
-    public static readonly Route<ProvidersWire> Providers = new(Get, "/config/providers", Json.ProvidersWire) { Patience = Limits.SlowWork };
+    public static readonly Route<List<AgentWire>> Agents = new(Get, "/agent", Json.ListAgentWire) { Patience = Limits.Loading };
+    public static readonly Route<List<CommandWire>> Commands = new(Get, "/command", Json.ListCommandWire) { Patience = Limits.Loading };
+    public static readonly Route<ProvidersWire> Providers = new(Get, "/config/providers", Json.ProvidersWire) { Patience = Limits.Loading };
 
     public static readonly Route<List<SessionWire>> Sessions =
         new(Get, "/session?directory={directory}&roots=true&limit={limit}", Json.ListSessionWire) { IsBulky = IsBaggage };

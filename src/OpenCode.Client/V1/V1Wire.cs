@@ -34,7 +34,9 @@ internal sealed record MessagePathWire(string? Root = null);
 
 internal sealed record ModelWire(string ProviderID, string ModelID, string? Variant = null);
 
-internal sealed record FailureWire(string Name, ErrorWire.Detail? Data = null);
+internal sealed record FailureWire(string Name, FailureDataWire? Data = null);
+
+internal sealed record FailureDataWire(string? Message = null);
 
 internal sealed record PartWire(
     string Id, string Type, string SessionID, string MessageID, string? Text = null, bool Synthetic = false, bool Ignored = false,
@@ -112,7 +114,7 @@ internal sealed record ToastBody(string Message, string Variant, int Duration);
     Converters = [typeof(TolerantString)])]
 [JsonSerializable(typeof(HealthWire))]
 [JsonSerializable(typeof(PathWire))]
-[JsonSerializable(typeof(ProjectWire))]
+[JsonSerializable(typeof(List<ProjectWire>))]
 [JsonSerializable(typeof(List<SessionWire>))]
 [JsonSerializable(typeof(Dictionary<string, StatusWire>))]
 [JsonSerializable(typeof(List<MessageWire>))]

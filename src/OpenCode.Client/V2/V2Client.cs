@@ -37,9 +37,16 @@ internal sealed class V2Client(Link link, InfoWire detected) : IOpenCode
     public async Task<string> ResolveDirectoryAsync(string directory, CancellationToken cancellation) =>
         (await link.GetAsync(V2Routes.Location, [directory], cancellation)).Directory;
 
-    public async Task<Catalog> GetCatalogAsync(CancellationToken cancellation)
+    // Its fingerprint is only the folder and the host's name.
+    public Task<bool> HadFingerprintAsync(string fingerprint, CancellationToken cancellation) => Task.FromResult(false);
+
+    public Task UntilUnloadedAsync(CancellationToken cancellation) => Task.Delay(Timeout.Infinite, cancellation);
+
+    public async Task<Catalog> GetCatalogAsync(bool withCommands, CancellationToken cancellation)
     {
-        var (agents, commands) = await Concurrently.Both(link.GetAsync(V2Routes.Agents, cancellation), link.GetAsync(V2Routes.Commands, cancellation));
+        var (agents, commands) = await Concurrently.Both(
+            link.GetAsync(V2Routes.Agents, cancellation),
+            withCommands ? link.GetAsync(V2Routes.Commands, cancellation) : Task.FromResult(new Wrapped<List<CommandWire>>([])));
 
         // Only the agent list waits for plugins to load, and they may add models.
         var models = await link.GetAsync(V2Routes.Models, cancellation);

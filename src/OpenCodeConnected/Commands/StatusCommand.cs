@@ -17,7 +17,7 @@ internal static class StatusCommand
         Task<Row>[] checks = [CheckOpenCodeAsync(settings, state), CheckRegistryAsync(settings, machine)];
 
         // The launchers come first, since a relay that is down takes a while to say so.
-        var launchers = await Task.WhenAll(machine.Running().Select(launch => DescribeAsync(launch, machine)));
+        var launchers = await Task.WhenAll(machine.Running().Select(launch => DescribeAsync(launch, machine, settings)));
         if (launchers.Length == 0)
             Output.Line(SessionsCommand.NoLaunchers + "\n");
         foreach (var rows in launchers)
@@ -30,7 +30,7 @@ internal static class StatusCommand
 
     private static string Table(IEnumerable<Row> rows) => string.Join('\n', rows.Select(row => Output.Plain($"{row.Label,-12}  {row.Text}")));
 
-    private static async Task<Row[]> DescribeAsync(LaunchRecord launch, ThisMachine machine)
+    private static async Task<Row[]> DescribeAsync(LaunchRecord launch, ThisMachine machine, Settings settings)
     {
         var credentials = machine.CredentialsOf(launch);
         using var server = new LocalServer(launch.LocalPort, credentials);
@@ -42,12 +42,14 @@ internal static class StatusCommand
             { Tunnelled: true } => $"connected for {Age.Of(launch.Since)}, relay port {launch.RegisteredPort}",
             _ => "registered on this machine",
         };
+        var syntaxError = new ConfigurationFiles(settings.OpenCodeFolder, launch.Folder).FindSyntaxError();
         return
         [
             new(launch.Name, $"{launch.Folder} (pid {launch.Pid})"),
             new("  OpenCode", answers
                 ? $"{server.Version} on port {launch.LocalPort}, {(credentials is null ? "no password" : "protected")}"
-                : $"does not answer on port {launch.LocalPort}: {server.Problem}", answers),
+                : server.ConfigurationFault ?? $"does not answer on port {launch.LocalPort}: {server.Problem}", answers),
+            .. answers && syntaxError is not null ? [new("  warning", syntaxError)] : Array.Empty<Row>(),
             new(launch.Tunnelled ? "  tunnel" : "  registry", link, launch.RegisteredPort is not null),
             .. launch.LastError is { } error ? [new("  last error", $"{Age.Of(launch.LastErrorAt)} ago: {error}")] : Array.Empty<Row>(),
         ];

@@ -13,13 +13,13 @@ internal sealed record LaunchPlan(Command Server, Command? Tui)
     /// <summary>The oldest release seen to run its own TUI under a password. 1.2.27 exits with "Unauthorized", but can attach.</summary>
     private static readonly Version TuiTakesPassword = new(1, 19, 5);
 
-    public static Credentials? CredentialsFor(Version version, bool protect, Settings settings) =>
-        settings.Password is not null || protect || version.Major >= 2
+    public static Credentials? CredentialsFor(OpenCodeVersion version, bool protect, Settings settings) =>
+        settings.Password is not null || protect || version.Number.Major >= 2
             // A GUID has 122 bits from the system's secure generator, without loading OpenSSL as the crypto classes do.
             ? new(settings.Username, settings.Password ?? Base64Url.EncodeToString(Guid.NewGuid().ToByteArray()))
             : null;
 
-    public static LaunchPlan For(string program, Version version, OpenCodeArguments arguments, bool headless, int port, Credentials? credentials)
+    public static LaunchPlan For(string program, OpenCodeVersion version, OpenCodeArguments arguments, bool headless, int port, Credentials? credentials)
     {
         Command OpenCode(params IReadOnlyList<string> words) => new(program, words)
         {
@@ -28,16 +28,22 @@ internal sealed record LaunchPlan(Command Server, Command? Tui)
 
         string[] listen = ["--port", $"{port}", .. arguments.ForServer];
         string[] folder = arguments.Folder is null ? [] : [arguments.Folder];
+        var isV1 = version.Number.Major < 2;
         if (headless)
             return new(OpenCode(["serve", .. listen, .. arguments.Others]) with { Folder = arguments.Folder }, null);
-        if (version.Major < 2 && (credentials is null || version >= TuiTakesPassword))
-            return new(OpenCode([.. folder, .. listen, .. arguments.Others]), null);
+
+        // Only this TUI takes --agent and --model. With every other plan they apply to the chat's sessions alone.
+        if (isV1 && (credentials is null || version.Number >= TuiTakesPassword))
+            return new(OpenCode([.. folder, .. listen, .. arguments.AgentAndModel, .. arguments.Others]), null);
 
         var url = LocalServer.Address(port).OriginalString;
         return new(
             OpenCode(["serve", .. listen]) with { Folder = arguments.Folder, Detached = true },
-            version.Major < 2
+            isV1
                 ? OpenCode(["attach", url, .. arguments.Others]) with { Folder = arguments.Folder }
                 : OpenCode([.. folder, "--server", url, .. arguments.Others]));
     }
+
+    /// <summary>OpenCode 1's TUI reaches its own server under the name that it listens on.</summary>
+    public LaunchPlan ListeningOn(IEnumerable<string> hostnames) => this with { Server = Server with { OwnHostnames = [.. hostnames] } };
 }

@@ -10,6 +10,9 @@ internal sealed record LocalPort(int Number, Reservation Reservation) : IDisposa
     public const int First = 4096;
     public const int Last = 5095;
 
+    /// <summary>Nothing had this port on any address, so whatever listens on it from now on is OpenCode.</summary>
+    public bool WasUnused { get; private init; }
+
     /// <summary>A port in use is refused here, or whatever answers on it would be registered.</summary>
     public static LocalPort Take(int? wanted, StateFolder state)
     {
@@ -17,8 +20,9 @@ internal sealed record LocalPort(int Number, Reservation Reservation) : IDisposa
         Random.Shared.Shuffle(candidates);
         foreach (var port in candidates)
         {
-            if (IsFree(port) && Reservation.TryTake(state, $"port-{port}") is { } reservation)
-                return new(port, reservation);
+            var isUnused = IsUnusedOnEveryAddress(port);
+            if ((isUnused || wanted is not null) && IsFree(port) && Reservation.TryTake(state, $"port-{port}") is { } reservation)
+                return new(port, reservation) { WasUnused = isUnused };
         }
         throw new UserError(
             wanted is null
@@ -34,12 +38,24 @@ internal sealed record LocalPort(int Number, Reservation Reservation) : IDisposa
     // Binding is not proof enough: macOS allows it while another program listens on every address.
     private static bool IsFree(int port) => Succeeds(socket => socket.Bind(new IPEndPoint(IPAddress.Loopback, port))) && Refuses(port);
 
+    private static bool IsUnusedOnEveryAddress(int port)
+    {
+        using var socket = new Socket(SocketType.Stream, ProtocolType.Tcp);
+        var any = socket.AddressFamily == AddressFamily.InterNetworkV6 ? IPAddress.IPv6Any : IPAddress.Any;
+        return Succeeds(() => socket.Bind(new IPEndPoint(any, port)));
+    }
+
     private static bool Succeeds(Action<Socket> attempt)
     {
         using var socket = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp) { SendTimeout = 1000 };
+        return Succeeds(() => attempt(socket));
+    }
+
+    private static bool Succeeds(Action attempt)
+    {
         try
         {
-            attempt(socket);
+            attempt();
             return true;
         }
         catch (SocketException)

@@ -2,28 +2,48 @@ using OpenCode.Client;
 
 namespace OpenCodeConnected.Hosting;
 
-/// <summary>An OpenCode on this machine's loopback. Every question has a deadline, and a failure is a value.</summary>
+/// <summary>
+/// An OpenCode on this machine's loopback. A failure is a value. A question that gets no answer in time is left open:
+/// OpenCode 1.19 loads things for the first request that needs them, and if that hangs up, it fails every later prompt.
+/// </summary>
 internal sealed class LocalServer(int port, Credentials? credentials) : IDisposable
 {
+    private const int PollsBetweenSearches = 25;
+
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
 
-    private readonly Link _link = new(Address(port), credentials);
+    /// <summary>OpenCode also unloads when it quits, and must not be made to load again then.</summary>
+    private static readonly TimeSpan BeforeReloading = TimeSpan.FromMilliseconds(300);
+
+    private static readonly TimeSpan AfterFailure = TimeSpan.FromSeconds(10);
+
+    private readonly Link _link = new(Address(port), credentials) { IsPatient = true };
     private IOpenCode? _openCode;
+    private LoopbackListener? _bridge;
 
     public string? Version => _openCode?.Version;
 
     /// <summary>Why the last question got no answer.</summary>
     public string? Problem { get; private set; }
 
+    /// <summary>Set once OpenCode has said that it cannot load its configuration.</summary>
+    public string? ConfigurationFault { get; private set; }
+
     public static Uri Address(int port) => new($"http://127.0.0.1:{port}");
 
-    public async Task WaitUntilItAnswersAsync(CancellationToken ct)
+    /// <param name="ownsPort">Whatever listens on the port is this OpenCode, on whichever address.</param>
+    public async Task WaitUntilItAnswersAsync(bool ownsPort, CancellationToken ct)
     {
         // A request made just as the port opens can hang, so deadlines start short; they grow for a slow machine's sake.
         for (var patience = TimeSpan.FromMilliseconds(500); ; patience = patience < Patience ? patience * 1.2 : patience)
         {
-            for (var polls = 0; LocalPort.Refuses(port); polls++)
-                await Task.Delay(polls < 500 ? 20 : 1000, ct);
+            for (var polls = 1; LocalPort.Refuses(port); polls++)
+            {
+                var isSlow = polls > 500;
+                if (ownsPort && (isSlow || polls % PollsBetweenSearches == 0))
+                    _bridge ??= LoopbackBridge.TryOpen(port);
+                await Task.Delay(isSlow ? 1000 : 20, ct);
+            }
             if (await AskAsync((openCode, _) => Task.FromResult(openCode), patience, ct) is not null)
                 return;
             await Task.Delay(patience / 10, ct);
@@ -32,17 +52,31 @@ internal sealed class LocalServer(int port, Credentials? credentials) : IDisposa
 
     public Task<Identity?> IdentifyAsync(CancellationToken ct) => AskAsync((openCode, token) => openCode.IdentifyAsync(token), ct);
 
-    /// <summary>
-    /// Has OpenCode load its providers for a caller that stays. If the first to ask is cut off meanwhile, as one
-    /// behind a tunnel can be, 1.19 fails every prompt until it is restarted.
-    /// </summary>
-    public Task WarmUpAsync(CancellationToken ct) => AskAsync((openCode, token) => openCode.GetCatalogAsync(token), ct);
+    /// <summary>For asking again and again, where questions that are left open must not pile up.</summary>
+    public Task<Identity?> IdentifyHoweverLongAsync(CancellationToken ct) => AskAsync((openCode, token) => openCode.IdentifyAsync(token), Timeout.InfiniteTimeSpan, ct);
+
+    /// <summary>Is the first to ask for what OpenCode loads, also after each reload, since a caller behind a tunnel can be cut off.</summary>
+    public async Task KeepLoadedAsync(CancellationToken ct)
+    {
+        while (_openCode is { } openCode)
+        {
+            var began = TimeProvider.System.GetTimestamp();
+            var catalog = openCode.GetCatalogAsync(withCommands: true, ct);
+            await openCode.UntilUnloadedAsync(ct).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            var failedAtOnce = catalog.IsFaulted && TimeProvider.System.GetElapsedTime(began) < Patience;
+            await Task.Delay(failedAtOnce ? AfterFailure : BeforeReloading, ct);
+        }
+    }
 
     public Task ToastAsync(string text, CancellationToken ct) => AskAsync((openCode, token) => openCode.ShowToastAsync(text, token), ct);
 
     public Task<T?> AskAsync<T>(Func<IOpenCode, CancellationToken, Task<T>> question, CancellationToken ct) => AskAsync(question, Patience, ct);
 
-    public void Dispose() => _link.Dispose();
+    public void Dispose()
+    {
+        _link.Dispose();
+        _bridge?.Dispose();
+    }
 
     private async Task<T?> AskAsync<T>(Func<IOpenCode, CancellationToken, Task<T>> question, TimeSpan patience, CancellationToken ct)
     {
@@ -50,13 +84,21 @@ internal sealed class LocalServer(int port, Credentials? credentials) : IDisposa
         deadline.CancelAfter(patience);
         try
         {
-            return await question(_openCode ??= await Dialects.DetectAsync(_link, deadline.Token), deadline.Token);
+            // Finding out the dialect loads nothing, so that may be hung up on.
+            _openCode ??= await Dialects.DetectAsync(_link, deadline.Token);
+            return await question(_openCode, ct).WaitAsync(deadline.Token);
         }
-        catch (Exception error) when (error is OpenCodeException or OperationCanceledException)
+        catch (OpenCodeException failure)
         {
-            ct.ThrowIfCancellationRequested();
-            Problem = error is OpenCodeException ? error.Message : $"no answer in {patience.TotalSeconds:0} s; it may be suspended or still starting";
-            return default;
+            Problem = failure.Message;
+            if (failure.Fault == Fault.Misconfigured)
+                ConfigurationFault = failure.Message;
         }
+        catch (OperationCanceledException) when (!ct.IsCancellationRequested)
+        {
+            Problem = $"no answer in {patience.TotalSeconds:0} s; it may be suspended or still starting";
+        }
+        ct.ThrowIfCancellationRequested();
+        return default;
     }
 }

@@ -6,6 +6,9 @@ internal sealed record Command(string Program, IReadOnlyList<string> Arguments)
     /// <summary>Changes to the launcher's own environment; null removes a variable.</summary>
     public Dictionary<string, string?> Variables { get; init; } = [];
 
+    /// <summary>Names besides loopback's under which it may reach this machine.</summary>
+    public IReadOnlyList<string> OwnHostnames { get; init; } = [];
+
     public string? Folder { get; init; }
 
     /// <summary>In a session of its own, on pipes: it cannot prompt or print on the terminal, and Ctrl-C and Ctrl-Z miss it.</summary>

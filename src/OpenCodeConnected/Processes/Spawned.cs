@@ -70,6 +70,8 @@ internal sealed class Spawned : IDisposable
         // OpenCode trusts PWD over its real working directory.
         if (command.Folder is { } folder)
             variables["PWD"] = folder;
+        foreach (var (name, hosts) in ProxyBypass.Variables(Environment.GetEnvironmentVariable, command.OwnHostnames))
+            variables.TryAdd(name, hosts);
         foreach (DictionaryEntry inherited in Environment.GetEnvironmentVariables())
             variables.TryAdd((string)inherited.Key, (string?)inherited.Value);
         return variables.Where(variable => variable.Value is not null).Select(variable => $"{variable.Key}={variable.Value}");

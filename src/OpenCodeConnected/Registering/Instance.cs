@@ -1,68 +1,37 @@
 using OpenCode.Client;
 using OpenCodeConnected.Hosting;
-using OpenCodeConnected.State;
 using OpenCodeRelay.Registry;
 
 namespace OpenCodeConnected.Registering;
 
-/// <summary>What is registered about the running OpenCode. Its identity changes when its folder becomes a git repository.</summary>
-internal sealed class Instance : IAsyncDisposable
+/// <summary>What is registered about the running OpenCode.</summary>
+/// <param name="description">With the port on this machine as its port.</param>
+internal sealed class Instance(Registration description, string? password)
 {
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(10);
 
-    private readonly CancellationTokenSource _disposed = new();
-    private readonly LaunchRecord _launch;
-    private readonly Credentials? _credentials;
-    private readonly Task _watching;
-    private volatile Identity _identity;
+    private volatile Registration _description = description;
 
-    private Instance(LocalServer server, LaunchRecord launch, Credentials? credentials, Identity identity)
+    public int LocalPort => _description.Port;
+
+    public string? Password => password;
+
+    public Registration At(int port, DateTimeOffset connectedAt) => _description with { Port = port, ConnectedAt = connectedAt };
+
+    public void Update(Identity? identity, ConfigurationFiles configuration) => _description = _description with
     {
-        (_launch, _credentials, _identity) = (launch, credentials, identity);
-        _watching = KeepFreshAsync(server, _disposed.Token);
-    }
-
-    public int LocalPort => _launch.LocalPort;
-
-    public string? Password => _credentials?.Password;
-
-    public static async Task<Instance> WatchAsync(LocalServer server, LaunchRecord launch, Credentials? credentials, Log log, CancellationToken ct)
-    {
-        for (var failures = 1; ; failures++)
-        {
-            if (await server.IdentifyAsync(ct) is { } identity)
-                return new(server, launch, credentials, identity);
-            if (failures == 3)
-                log.Write($"Not registered yet, because OpenCode does not say which folder it is in: {server.Problem}");
-            await Task.Delay(failures < 3 ? Interval / 50 : Interval, ct);
-        }
-    }
-
-    public Registration At(int port, DateTimeOffset connectedAt) => new(_launch.Name, port)
-    {
-        Hostname = Environment.MachineName,
-        LocalPort = LocalPort,
-        Cwd = _identity.Directory,
-        ConnectedAt = connectedAt,
-        LaunchId = _launch.Id,
-        Fingerprint = _identity.Fingerprint,
-        Username = _credentials?.Username is Credentials.DefaultUsername ? null : _credentials?.Username,
+        Cwd = identity?.Directory ?? _description.Cwd,
+        Fingerprint = identity?.Fingerprint ?? _description.Fingerprint,
+        LaunchWarning = configuration.FindSyntaxError(),
     };
 
-    public async ValueTask DisposeAsync()
-    {
-        await _disposed.CancelAsync();
-        await _watching.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        _disposed.Dispose();
-    }
-
-    // Apart from the heartbeat, so that a busy OpenCode cannot delay it.
-    private async Task KeepFreshAsync(LocalServer server, CancellationToken ct)
+    /// <summary>Its identity changes when its folder becomes a git repository. This runs apart from the heartbeat, which a busy OpenCode must not delay.</summary>
+    public async Task KeepFreshAsync(LocalServer server, ConfigurationFiles configuration, CancellationToken ct)
     {
         while (true)
         {
             await Task.Delay(Interval, ct);
-            _identity = await server.IdentifyAsync(ct) ?? _identity;
+            Update(await server.IdentifyHoweverLongAsync(ct), configuration);
         }
     }
 }

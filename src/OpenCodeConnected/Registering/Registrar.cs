@@ -30,13 +30,16 @@ internal sealed class Registrar : IAsyncDisposable
     private readonly Child _child;
     private readonly Tail _errors;
     private readonly SshCommand? _ssh;
+    private readonly ForwardReport _forwards;
+    private readonly bool _stopsAtAnyForwardFailure;
     private readonly Channel<Answer> _answers = Channel.CreateBounded<Answer>(16);
 
-    public Registrar(SshCommand? ssh, Forward? forward = null)
+    public Registrar(SshCommand? ssh, Forward? forward = null, Workarounds? workarounds = null)
     {
-        _ssh = ssh;
-        _child = new Child(ssh?.Running($"sh -c '{Bootstrap}'", forward) ?? Command.Shell("-c", Bootstrap));
-        _errors = new Tail(_child.Process.Errors, SshTrouble.IsWorthKeeping);
+        workarounds ??= new();
+        (_ssh, _forwards, _stopsAtAnyForwardFailure) = (ssh, new(forward), !workarounds.ToleratesOtherForwards);
+        _child = new Child(ssh?.Running($"sh -c '{Bootstrap}'", forward, workarounds) ?? Command.Shell("-c", Bootstrap));
+        _errors = new Tail(_child.Process.Errors, line => _forwards.Read(line) && SshTrouble.IsWorthKeeping(line));
         Ended = Task.WhenAny(ReadAnswersAsync(), _child.Exited);
     }
 
@@ -56,9 +59,12 @@ internal sealed class Registrar : IAsyncDisposable
         if (await ExchangeAsync(ScriptLine, LoginPatience, ct) is not { Word: "ready", Rest: "1" })
             throw new Trouble(Setback.Refused, "The relay's forced command is another version of registrar.sh. Install this version's copy there.");
         Folder = (await ExchangeAsync($"folder\n{folder}\n", Patience, ct)).Rest;
-        // Unless the user's own options told ssh to carry on.
-        if (SshTrouble.ForwardFailed(_errors.SoFar))
-            throw SshTrouble.Explain(_errors.SoFar, null);
+
+        // Where ssh was told to carry on, by us or by the user's own options, only its log tells.
+        if (!_stopsAtAnyForwardFailure && await Task.WhenAny(_forwards.Bound, Task.Delay(Patience, ct)) != _forwards.Bound)
+            throw new Trouble(Setback.Refused, "ssh did not confirm the forward. Give the relay a Host entry without LocalForward, RemoteForward or DynamicForward.");
+        if (_forwards.Bound is { IsCompleted: true, Result: false })
+            throw SshTrouble.Explain(await _errors.LastAsync(), null);
     }
 
     /// <param name="request">A verb and its fields, none with a line break. An empty request just takes the next answer.</param>
@@ -76,6 +82,10 @@ internal sealed class Registrar : IAsyncDisposable
         await Task.WhenAny(_child.Exited, Task.Delay(500));
         var exitCode = await _child.StopAsync();
         var lines = await _errors.LastAsync();
+        if (_forwards.AnotherFailed && Folder is null && _stopsAtAnyForwardFailure)
+            return new(Setback.OtherForwardFailed, "A forward in your ssh configuration failed, so the launcher goes on without it.");
+        if (_forwards.AnotherFailed && Folder is null && lines.Count == 0)
+            return new(Setback.Refused, "ssh gave up over a forward of your own. Take ExitOnForwardFailure out of RELAY_SSH_CMD.");
         return _ssh is null
             ? new Trouble(Setback.Unreachable, $"The shell that keeps the registration ended with exit code {exitCode}. {LastError}")
             : SshTrouble.Explain(lines, exitCode);

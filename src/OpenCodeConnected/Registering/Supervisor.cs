@@ -1,11 +1,13 @@
 using System.Diagnostics;
+using OpenCodeConnected.Processes;
 using OpenCodeConnected.Startup;
+using OpenCodeConnected.State;
 using OpenCodeConnected.Tunnel;
 
 namespace OpenCodeConnected.Registering;
 
 /// <summary>Keeps the instance registered, through a tunnel if there is a relay: one attempt, and a loop around it that never gives up.</summary>
-internal sealed class Supervisor(Settings settings, Instance instance, NameClaim name, Report report)
+internal sealed class Supervisor(Settings settings, StateFolder state, Instance instance, NameClaim name, Report report)
 {
     /// <summary>With <see cref="Registrar.Patience"/>, this bounds how long a silent link goes unnoticed.</summary>
     private static readonly TimeSpan Heartbeat = TimeSpan.FromSeconds(5);
@@ -14,6 +16,7 @@ internal sealed class Supervisor(Settings settings, Instance instance, NameClaim
     private const int BeatsPerRewrite = 3;
 
     private Forward? _forward = settings.Ssh is null ? null : Forward.To(instance.LocalPort);
+    private Workarounds _workarounds = new();
     private long? _registeredAt;
 
     public async Task RunAsync(CancellationToken ct)
@@ -26,6 +29,9 @@ internal sealed class Supervisor(Settings settings, Instance instance, NameClaim
             if (await AttemptAsync(wake, ct) is not { } trouble)
                 continue;
             _forward = _forward?.After(trouble.Setback);
+            _workarounds = _workarounds.After(trouble.Setback);
+            if (trouble.Setback == Setback.OtherForwardFailed)
+                continue;
             var woke = wake.Next;
             await PauseAsync(backoff.After(trouble.Setback, _registeredAt is { } at ? Stopwatch.GetElapsedTime(at) : null), woke, ct);
             ct.ThrowIfCancellationRequested();
@@ -46,7 +52,8 @@ internal sealed class Supervisor(Settings settings, Instance instance, NameClaim
         Registrar? registrar = null;
         try
         {
-            registrar = new Registrar(settings.Ssh, _forward) { Woke = wake.Next };
+            var jumpShell = settings.Ssh is null ? null : state.Install("jump-shell.sh", Command.Script("jump-shell.sh"));
+            registrar = new Registrar(settings.Ssh, _forward, _workarounds with { JumpShell = jumpShell }) { Woke = wake.Next };
             await registrar.OpenAsync(settings.RegistryFolder, ct);
             if (_forward is not null && instance.Password is null)
                 await RequireLoopbackAsync(registrar, _forward.RelayPort, ct);
@@ -59,7 +66,10 @@ internal sealed class Supervisor(Settings settings, Instance instance, NameClaim
         {
             // Running out of processes or descriptors passes too.
             var trouble = error as Trouble ?? new Trouble(Setback.Refused, error.Message);
-            report.Failed(trouble);
+            if (trouble.Setback == Setback.OtherForwardFailed)
+                report.Note(trouble.Message);
+            else
+                report.Failed(trouble);
             return trouble;
         }
         finally

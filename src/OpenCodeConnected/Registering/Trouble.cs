@@ -11,6 +11,9 @@ internal enum Setback
 
     PortRefused,
 
+    /// <summary>ssh gave up over a forward from the user's own configuration.</summary>
+    OtherForwardFailed,
+
     /// <summary>Someone has to change something first.</summary>
     Refused,
 

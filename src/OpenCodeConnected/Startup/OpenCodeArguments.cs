@@ -5,6 +5,8 @@ namespace OpenCodeConnected.Startup;
 /// <summary>OpenCode's arguments, sorted by which of its processes takes them.</summary>
 internal sealed class OpenCodeArguments
 {
+    private const int LongestName = 500;
+
     private static readonly string[] Subcommands =
     [
         "acp", "agent", "api", "attach", "auth", "completion", "db", "debug", "export", "github", "import", "mcp", "mini", "models", "pair",
@@ -28,6 +30,15 @@ internal sealed class OpenCodeArguments
 
     /// <summary>A full path.</summary>
     public string? Folder { get; private set; }
+
+    public string? Hostname { get; private set; }
+
+    public string? Agent { get; private set; }
+
+    public string? Model { get; private set; }
+
+    /// <summary>Those two flags, as they were given.</summary>
+    public List<string> AgentAndModel { get; } = [];
 
     public List<string> ForServer { get; } = [];
 
@@ -60,6 +71,14 @@ internal sealed class OpenCodeArguments
         return parsed;
     }
 
+    // These go into the registration, whose size is limited.
+    private static string? Name(string flag, string? value) => value switch
+    {
+        null or "" => null,
+        { Length: > LongestName } => throw new UserError($"{flag} has {value.Length} characters; use at most {LongestName}."),
+        _ => value,
+    };
+
     private void AddFlag(string[] words)
     {
         var parts = words is [var joined] ? joined.Split('=', 2) : words;
@@ -75,10 +94,20 @@ internal sealed class OpenCodeArguments
                 // It can resolve to ::1, where the tunnel would not find OpenCode.
                 ForServer.AddRange("--hostname", "127.0.0.1");
                 break;
-            case "--hostname" when value is not ("127.0.0.1" or "0.0.0.0" or "::"):
-                throw new UserError($"--hostname is \"{value}\", but OpenCode must be reachable on 127.0.0.1. Use 127.0.0.1 or 0.0.0.0.");
-            case "--hostname" or "--cors" or "--mdns" or "--mdns-domain":
+            case "--hostname":
+                Hostname = value;
                 ForServer.AddRange(words);
+                break;
+            case "--cors" or "--mdns" or "--mdns-domain":
+                ForServer.AddRange(words);
+                break;
+            case "--agent":
+                Agent = Name(parts[0], value);
+                AgentAndModel.AddRange(words);
+                break;
+            case "--model" or "-m":
+                Model = Name(parts[0], value);
+                AgentAndModel.AddRange(words);
                 break;
             case "--server":
                 throw new UserError("--server cannot be used here, because the launcher starts a server of its own. Leave it out, or run opencode itself.");

@@ -10,6 +10,9 @@ namespace OpenCodeConnected.Startup;
 internal sealed record Settings(
     SshCommand? Ssh, string RegistryFolder, string? InstanceName, string? OpenCodeBin, string Username, string? Password, string StateFolder)
 {
+    /// <summary>Where OpenCode keeps its global configuration.</summary>
+    public string OpenCodeFolder { get; init; } = "";
+
     /// <summary>Leaves room for a suffix such as "-2".</summary>
     public const int MaxNameLength = RegistrationFormat.MaxNameLength - 8;
 
@@ -39,7 +42,10 @@ internal sealed record Settings(
         var state = Text("XDG_STATE_HOME") is ['/', ..] xdg ? xdg : Path.Combine(Home, ".local", "state");
         return new(
             ssh, folder, name, Text("OPENCODE_BIN"), Text("OPENCODE_SERVER_USERNAME") ?? Credentials.DefaultUsername, password,
-            Path.Combine(state, "opencode-connected"));
+            Path.Combine(state, "opencode-connected"))
+        {
+            OpenCodeFolder = Path.Combine(Text("XDG_CONFIG_HOME") ?? Path.Combine(Home, ".config"), "opencode"),
+        };
     }
 
     public string NameFor(string folder)

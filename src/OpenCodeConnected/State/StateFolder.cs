@@ -1,4 +1,5 @@
 using System.Text;
+using OpenCodeConnected.Processes;
 
 namespace OpenCodeConnected.State;
 
@@ -46,6 +47,18 @@ internal sealed class StateFolder(string path)
         });
         if (written is null)
             Delete(draft);
+    }
+
+    /// <returns>The script's path; null if it cannot be written or run here.</returns>
+    public string? Install(string name, string script)
+    {
+        if (Read(name) != script)
+            Write(name, script);
+        return Try(() =>
+        {
+            File.SetUnixFileMode(PathOf(name), Private | UnixFileMode.UserExecute);
+            return Libc.access(PathOf(name), Libc.ExecuteOk) == 0 ? PathOf(name) : null;
+        });
     }
 
     public void Delete(string name) => Try(() =>

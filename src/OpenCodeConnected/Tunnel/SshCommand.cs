@@ -14,8 +14,14 @@ internal sealed class SshCommand(string text)
         "-a", "-x",                 // a login that lasts for weeks should not lend the relay an agent or a display
         "-o", "BatchMode=yes",
         "-o", "ConnectTimeout=10",
-        "-o", "ExitOnForwardFailure=yes",
+        "-o", "IgnoreUnknown=*",    // an older ssh lacks some of what follows; a shorter list would replace the user's own
         "-o", "RemoteCommand=none",
+        "-o", "PermitLocalCommand=no", // it would run at every reconnect, on the registrar's pipes
+        "-o", "Tunnel=no",
+        "-o", "SessionType=default",
+        "-o", "StdinNull=no",
+        "-o", "ForkAfterAuthentication=no",
+        "-o", "ChannelTimeout=none",
         "-o", "ServerAliveInterval=6", // for when there are no heartbeats: during the login, and while the launcher is suspended
         "-o", "ServerAliveCountMax=3",
     ];
@@ -31,13 +37,26 @@ internal sealed class SshCommand(string text)
         return await check.Exited == 0;
     }
 
-    public Command Running(string remoteCommand, Forward? forward)
+    public Command Running(string remoteCommand, Forward? forward, Workarounds workarounds)
     {
-        string[] forwarding = forward is null ? ["-o", "ClearAllForwardings=yes"] : ["-o", "ClearAllForwardings=no", "-R", forward.Argument];
-        return Command.Shell(["-c", Script, "sh", .. Options, .. forwarding, remoteCommand]) with
+        // ssh can drop the configuration's forwards only together with ours.
+        string[] forwarding = forward is null
+            ? ["-o", "ClearAllForwardings=yes"]
+            : ["-o", "ClearAllForwardings=no", "-o", $"ExitOnForwardFailure={(workarounds.ToleratesOtherForwards ? "no" : "yes")}", "-R", forward.Argument];
+        var variables = new Dictionary<string, string?>
         {
             // A jump host's ssh does not inherit BatchMode, and would open a password window at each attempt.
-            Variables = new() { ["SSH_ASKPASS_REQUIRE"] = Environment.GetEnvironmentVariable("SSH_ASKPASS_REQUIRE") ?? "never", ["OPENCODE_SERVER_PASSWORD"] = null },
+            ["SSH_ASKPASS_REQUIRE"] = Environment.GetEnvironmentVariable("SSH_ASKPASS_REQUIRE") ?? "never",
+            ["OPENCODE_SERVER_PASSWORD"] = null,
         };
+        if (workarounds.JumpShell is { } shell)
+        {
+            variables["USER_SHELL"] = Environment.GetEnvironmentVariable("SHELL");
+            variables["SHELL"] = shell;
+
+            // A master of our own making would end with the tunnel, and take the user's logins with it.
+            variables["JUMP_OPTIONS"] = workarounds.AvoidsMasters ? "-o ControlPath=none" : "-o ControlMaster=no";
+        }
+        return Command.Shell(["-c", Script, "sh", .. Options, .. forwarding, remoteCommand]) with { Variables = variables };
     }
 }

@@ -21,7 +21,6 @@ internal static class SshTrouble
         ("Too many authentication failures", Setback.Refused, "The relay rejected the login", "Name the key in RELAY_SSH_CMD with -i and -o IdentitiesOnly=yes."),
         (PortRefused, Setback.PortRefused, "The relay refused the port",
             "If other ports fail too, allow remote forwarding for this account (AllowTcpForwarding, PermitListen)."),
-        ("cannot listen to port", Setback.Refused, "A LocalForward in your ssh configuration failed", "Give the relay a Host entry that has none."),
         ("Could not resolve hostname", Setback.Unreachable, "The relay's name was not found", "Check the network, and the name in RELAY_SSH_CMD."),
         ("connect to host", Setback.Unreachable, "The relay cannot be reached", "Check the network, and that the relay's sshd is running."),
         ("Bad configuration option", Setback.Refused, "ssh does not accept its options", "Correct RELAY_SSH_CMD or your ssh configuration."),
@@ -32,8 +31,6 @@ internal static class SshTrouble
     private const string AddKey = "Load your key with ssh-add, or add it to the relay's authorized_keys; passwords cannot be asked for.";
 
     public static bool IsWorthKeeping(string line) => !Chatter.Any(start => line.StartsWith(start, StringComparison.Ordinal));
-
-    public static bool ForwardFailed(IReadOnlyList<string> lines) => lines.Any(line => line.Contains(PortRefused, StringComparison.Ordinal));
 
     /// <param name="exitCode">Null if it is still running.</param>
     public static Trouble Explain(IReadOnlyList<string> lines, int? exitCode)

@@ -116,10 +116,11 @@ internal sealed class Instance(string name, Endpoint endpoint, Credentials? fall
 
     private async Task<bool> IsAsRegisteredAsync(IOpenCode client, Identity found, CancellationToken cancellation) => endpoint switch
     {
-        { Fingerprint: { } fingerprint } => fingerprint == found.Fingerprint,
+        { Fingerprint: { } fingerprint } => fingerprint == found.Fingerprint || await client.HadFingerprintAsync(fingerprint, cancellation),
 
         // Without a fingerprint, the first OpenCode seen in the registered directory is the one.
-        { Directory: { } directory } => Identity is null && (directory == found.Directory || await ResolvesToAsync(client, directory, found, cancellation)),
+        { Directory: not null } when Identity is { } first => await client.HadFingerprintAsync(first.Fingerprint, cancellation),
+        { Directory: { } directory } => directory == found.Directory || await ResolvesToAsync(client, directory, found, cancellation),
         _ => true,
     };
 

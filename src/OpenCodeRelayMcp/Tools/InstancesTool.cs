@@ -37,7 +37,7 @@ internal sealed class InstancesTool(InstanceRegistry registry, FleetWatch fleetW
 
         using var tether = new Tether(registry, instance, NoProgress.Instance, TimeSpan.Zero, cancellation) { OutlastsSilence = false };
         var (sessions, catalog) = await tether.RetryAsync(current =>
-            Concurrently.Both(current.ListSessionsAsync(RecentSessions, tether.Token), current.Client.GetCatalogAsync(tether.Token)));
+            Concurrently.Both(current.ListSessionsAsync(RecentSessions, tether.Token), current.Client.GetCatalogAsync(withCommands: true, tether.Token)));
         return new(status, Lines.Join(summary, DetailText.Of(instance, answering.Workload, sessions, catalog, maxChars - summary.Length)))
         {
             Data = () => ResultData.Of(finding, sessions, catalog),

@@ -14,6 +14,14 @@ internal sealed record Endpoint(string Name, string Source, string Launch, IRout
 
     public string? Fingerprint { get; init; }
 
+    /// <summary>What its launcher was started with, for new sessions.</summary>
+    public string? LaunchAgent { get; init; }
+
+    public string? LaunchModel { get; init; }
+
+    /// <summary>Its launcher's sentence about something to mend on that machine.</summary>
+    public string? Warning { get; init; }
+
     /// <summary>This instance's own, from its key file or URL.</summary>
     public Credentials? Credentials { get; init; }
 

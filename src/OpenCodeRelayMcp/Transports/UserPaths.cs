@@ -6,11 +6,12 @@ internal static class UserPaths
     public static string Home(SettingsReader settings) =>
         settings.Text("HOME") ?? Environment.GetFolderPath(Environment.SpecialFolder.UserProfile, Environment.SpecialFolderOption.DoNotVerify);
 
-    public static string? Read(SettingsReader settings, string variable) => settings.Text(variable) switch
+    public static string? Read(SettingsReader settings, string variable) => settings.Text(variable) is { } path ? Expand(path, Home(settings)) : null;
+
+    public static string Expand(string path, string home) => path switch
     {
-        null => null,
-        "~" => Home(settings),
-        ['~', '/', .. var rest] => Path.Join(Home(settings), rest),
-        var path => Path.GetFullPath(path),
+        "~" => home,
+        ['~', '/', .. var rest] => Path.Join(home, rest),
+        _ => Path.GetFullPath(path),
     };
 }

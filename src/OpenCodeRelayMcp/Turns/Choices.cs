@@ -6,22 +6,17 @@ namespace OpenCodeRelayMcp.Turns;
 /// <summary>The agent, model and command that a caller named. OpenCode would store an unknown one and fail from then on.</summary>
 internal sealed record Choices(AgentEntry? Agent, ModelRef? Model, string? Command)
 {
-    public static async Task<Choices> CheckAsync(Tether tether, string? agent, string? model, string? command, IEnumerable<string> builtInCommands)
-    {
-        if (agent is null && model is null && command is null)
-            return new(null, null, null);
-        var catalog = await tether.RetryAsync(instance => instance.AskAsync(client => client.GetCatalogAsync(tether.Token), tether.Token));
-        var modelName = Pick("model", model, catalog.Models.Select(known => known.ToString()));
-        var agentName = Pick("agent", agent, catalog.Agents.Select(known => known.Name));
-        return new(
-            catalog.Agents.FirstOrDefault(known => known.Name == agentName),
-            catalog.Models.FirstOrDefault(known => known.ToString() == modelName),
-            Pick("command", command, catalog.Commands.Select(known => known.Name).Concat(builtInCommands)));
+    public static Task<Choices> CheckAsync(Tether tether, PromptOrder order) => CheckAsync(tether, order.Agent, order.Model, order.Command, whose: "");
 
-        string? Pick(string what, string? wanted, IEnumerable<string> known) => wanted is null ? null
-            : known.FirstOrDefault(name => name == wanted) ?? known.FirstOrDefault(name => name.Equals(wanted, StringComparison.OrdinalIgnoreCase))
-            ?? throw new CallException($"{tether.Instance.Name} has no {what} {Words.Quote(wanted.OneLine())}. Nearest: {Suggestions.Nearest(wanted, known)}. "
-                + $"{Words.Call("instances", ("instance", tether.Instance.Name))} lists them.");
+    /// <summary>What a session with no history starts with: the launch's agent and model, unless these choices name others.</summary>
+    public async Task<Selection> OverLaunchAsync(Tether tether)
+    {
+        var endpoint = tether.Instance.Endpoint;
+        var launchAgent = Agent is null ? endpoint.LaunchAgent : null;
+        var takesAgentsModel = Agent?.Model is not null && Agent.Name != endpoint.LaunchAgent;
+        var launchModel = Model is null && !takesAgentsModel ? endpoint.LaunchModel : null;
+        var launch = await CheckAsync(tether, launchAgent, launchModel, command: null, whose: ", which its launcher was started with");
+        return new((Agent ?? launch.Agent)?.Name, Model ?? launch.Model);
     }
 
     /// <summary>What the session has used so far.</summary>
@@ -38,6 +33,31 @@ internal sealed record Choices(AgentEntry? Agent, ModelRef? Model, string? Comma
     }
 
     public Selection Over(Selection kept) => new(Agent?.Name ?? kept.Agent, ModelOver(kept));
+
+    private static async Task<Choices> CheckAsync(Tether tether, string? agent, string? model, string? command, string whose)
+    {
+        if (agent is null && model is null && command is null)
+            return new(null, null, null);
+        var catalog = await tether.RetryAsync(instance => instance.AskAsync(client => client.GetCatalogAsync(command is not null, tether.Token), tether.Token));
+        var modelName = Pick("model", model, catalog.Models.Select(known => known.ToString()));
+        var agentName = Pick("agent", agent, catalog.Agents.Select(known => known.Name));
+        return new(
+            catalog.Agents.FirstOrDefault(known => known.Name == agentName),
+            catalog.Models.FirstOrDefault(known => known.ToString() == modelName),
+            Pick("command", command, catalog.Commands.Select(known => known.Name).Concat(BuiltInCommands.All)));
+
+        string? Pick(string what, string? wanted, IEnumerable<string> known)
+        {
+            if (wanted is null)
+                return null;
+            var name = tether.Instance.Name;
+            return known.FirstOrDefault(candidate => candidate == wanted)
+                ?? known.FirstOrDefault(candidate => candidate.Equals(wanted, StringComparison.OrdinalIgnoreCase))
+                ?? throw new CallException(
+                    $"{name} has no {what} {Words.Quote(wanted.OneLine())}{whose}. Nearest: {Suggestions.Nearest(wanted, known)}. "
+                    + $"{Words.Call("instances", ("instance", name))} lists them.");
+        }
+    }
 
     private ModelRef? ModelOver(Selection kept)
     {

@@ -45,7 +45,7 @@ internal sealed class Dispatcher(InstanceRegistry registry, UnstartedPrompts uns
 
     private async Task<Outcome> PromptAsync(Conversation conversation, PromptOrder order)
     {
-        var choices = await Choices.CheckAsync(conversation.Tether, order.Agent, order.Model, order.Command, BuiltInCommands.All);
+        var choices = await Choices.CheckAsync(conversation.Tether, order);
         while (true)
         {
             var plan = await OneAtATimeAsync(conversation, () => Prompting.PlanAsync(conversation, order, choices));

@@ -122,7 +122,7 @@ internal sealed class Follower(Tether tether, EventFeed feed, TurnTarget target,
                 await UntilLookIsDueAsync();
                 if (await LookAsync(instance) is { } verdict)
                     return verdict;
-                await NoteSlowStartAsync(client);
+                NoteSlowStart(client);
             }
         }
         catch (OpenCodeException)
@@ -187,7 +187,7 @@ internal sealed class Follower(Tether tether, EventFeed feed, TurnTarget target,
             own.Resolve(_tracker.Delivery.State);
     }
 
-    private async Task NoteSlowStartAsync(IOpenCode client)
+    private void NoteSlowStart(IOpenCode client)
     {
         if (_hasNotedSlowStart || _tracker.StartId is not null || tether.Now - _handedOverAt < ToBeStored || target is not NewTurn turn)
             return;
@@ -198,12 +198,23 @@ internal sealed class Follower(Tether tether, EventFeed feed, TurnTarget target,
         if (own is { CanOutliveCall: false } && _tracker.Delivery.State == DeliveryState.InFlight)
             tether.StopAt(_latestStart = Later(_latestStart, UnstartedPrompts.LongestExpected));
 
-        // OpenCode 1.2 accepts a prompt for an agent that has been removed, and drops it without an error.
-        if (turn.Prompt.Selection.Agent is not { } agent || _tracker.Delivery.State != DeliveryState.Delivered)
-            return;
-        var catalog = await client.GetCatalogAsync(tether.Token);
-        if (!catalog.AllAgents.Any(known => known.Name == agent))
-            Update(() => _tracker.WillNotStart($"the session's agent {Words.Quote(agent)} no longer exists. Name another with agent"));
+        if (turn.Prompt.Selection.Agent is { } agent && _tracker.Delivery.State == DeliveryState.Delivered)
+            _ = CheckAgentExistsAsync(client, agent, tether.Token);
+    }
+
+    /// <summary>OpenCode 1.2 accepts a prompt for an agent that has been removed, and drops it without an error.</summary>
+    private async Task CheckAgentExistsAsync(IOpenCode client, string agent, CancellationToken cancellation)
+    {
+        try
+        {
+            var catalog = await client.GetCatalogAsync(withCommands: false, cancellation);
+            if (!catalog.AllAgents.Any(known => known.Name == agent))
+                Update(() => _tracker.WillNotStart($"the session's agent {Words.Quote(agent)} no longer exists. Name another with agent"));
+        }
+        catch (Exception failure) when (failure is OpenCodeException or OperationCanceledException)
+        {
+            // The looks that go on meanwhile notice whatever is wrong with the link.
+        }
     }
 
     private async Task UntilLookIsDueAsync()

@@ -62,8 +62,9 @@ internal static class Prompting
     {
         if (order.InFork || order.Kind == PromptKind.Compaction)
             throw new CallException($"{conversation.Instance.Name} has no session yet. Send it a message to start one.");
+        var selection = await choices.OverLaunchAsync(conversation.Tether);
         var session = await conversation.StartSessionAsync(null);
-        return ToTurn(conversation, order, choices, session, [], session.Updated);
+        return ToTurn(conversation, order, choices, selection, session, [], session.Updated);
     }
 
     private static async Task<NewTurn> InSessionAsync(Conversation conversation, OpenSession open, PromptOrder order, Choices choices)
@@ -79,7 +80,10 @@ internal static class Prompting
         if (order.Kind == PromptKind.Compaction && recent.Count == 0)
             throw new CallException($"Session {open.Session.Id} is empty, so there is nothing to compact.");
         var newest = open.NewestPage.Messages is [var stored, ..] ? stored.Created : open.Session.Updated;
-        return ToTurn(conversation, order, choices, open.Session, recent, newest);
+        var kept = Choices.Kept(open.Session, recent);
+        var isUnused = recent.Count == 0 && kept == default;
+        var selection = isUnused ? await choices.OverLaunchAsync(conversation.Tether) : choices.Over(kept);
+        return ToTurn(conversation, order, choices, selection, open.Session, recent, newest);
     }
 
     /// <returns>The newest messages, oldest first: as many as it takes to know the session's agent and model.</returns>
@@ -102,9 +106,10 @@ internal static class Prompting
             Choices.Witness(taken) is { } witness && (witness.PromptId is null || witness.PromptId == taken[0].Id);
     }
 
-    private static NewTurn ToTurn(Conversation conversation, PromptOrder order, Choices choices, Session session, IReadOnlyList<Message> recent, DateTimeOffset newest)
+    private static NewTurn ToTurn(
+        Conversation conversation, PromptOrder order, Choices choices, Selection selection, Session session, IReadOnlyList<Message> recent, DateTimeOffset newest)
     {
-        var prompt = new Prompt(order.Kind, order.Text, choices.Over(Choices.Kept(session, recent)), newest) { Command = choices.Command };
+        var prompt = new Prompt(order.Kind, order.Text, selection, newest) { Command = choices.Command };
         var resend = order.Kind switch
         {
             PromptKind.Command => Resend.Never,

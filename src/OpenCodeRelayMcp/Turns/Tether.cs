@@ -171,8 +171,9 @@ internal sealed class Tether : IDisposable
             throw new OpenCodeException(Fault.Silent, "it does not answer; its machine may be asleep");
         }
 
-        if (_pinned is not null && candidate.Identity != _pinned)
+        if (_pinned is not null && candidate.Identity != _pinned && !await candidate.Client.HadFingerprintAsync(_pinned.Fingerprint, Token))
             throw new OpenCodeException(Fault.WrongInstance, "another OpenCode answers in its place");
         Instance = candidate;
+        _pinned = _pinned is null ? null : candidate.Identity;
     }
 }

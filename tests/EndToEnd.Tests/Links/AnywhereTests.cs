@@ -52,6 +52,34 @@ public class AnywhereTests
         Assert.Equal(1, old.Model.AskCount(message));
     }
 
+    [Theory, MemberData(nameof(Versions.Current), MemberType = typeof(Versions))]
+    public async Task Twenty_sends_run_at_once_over_one_login(string version)
+    {
+        var openCode = await OpenCodeServer.SharedAsync(version);
+        using var registry = new RegistryFolder();
+        using var relay = await Sshd.StartAsync();
+        registry.Register("shop", openCode);
+        using var server = await McpServerProcess.StartAsync(registry, new()
+        {
+            ["TRANSPORT"] = "ssh-relay",
+            ["RELAY_SSH_HOSTS"] = relay.Address,
+            ["RELAY_SSH_KEY"] = relay.ClientKeyPath,
+            ["RELAY_SSH_KNOWN_HOSTS"] = relay.KnownHostsPath,
+        });
+        await server.ListUntilAsync(text => text.Contains("- shop", StringComparison.Ordinal));
+        var gate = new Gate();
+        var messages = Enumerable.Range(0, 20).Select(number => openCode.Model.Script(new Step().Say("Reply ").WaitAt(gate).Say($"{number}."))).ToList();
+
+        var calls = messages.ConvertAll(message => server.Begin("send", new { instance = "shop", session = "new", message }));
+        await Task.WhenAll(calls.Select(call => call.WaitForProgressAsync("Reply ")));
+        gate.Open();
+
+        foreach (var (number, call) in calls.Index())
+            (await call.ResultAsync()).Replies($"Reply {number}.");
+        Assert.All(messages, message => Assert.Equal(1, openCode.Model.AskCount(message)));
+        Assert.Equal(1, relay.LoginCount);
+    }
+
     [Fact]
     public async Task An_https_instance_is_used_only_with_a_trusted_certificate_for_its_name()
     {

@@ -54,13 +54,24 @@ public sealed class ProtocolTests : IDisposable
     [Theory]
     [InlineData("TRANSPORT", "pigeon", "local-relay, ssh-relay, direct")]
     [InlineData("MAX_RESULT_CHARS", "12", "from 1000 to")]
-    [InlineData("LOG_LEVEL", "loud", "warning")]
     public async Task A_bad_setting_stops_the_start_and_says_what_is_allowed(string name, string value, string allowed)
     {
         var (code, stdout, stderr) = await ChildProcess.RunAsync(Programs.Server, environment: new() { [name] = value, ["SEND_TIMEOUT_MS"] = "soon" });
 
         Assert.Equal((2, ""), (code, stdout));
         Assert.All([name, allowed, "SEND_TIMEOUT_MS"], text => Assert.Contains(text, stderr));
+    }
+
+    [Theory]
+    [InlineData("silent", false)]
+    [InlineData("VERBOSE", false)]
+    [InlineData("loud", true)]
+    public async Task A_log_level_that_was_meant_for_a_gateway_does_not_stop_the_start(string level, bool isIgnored)
+    {
+        var (code, stdout, stderr) = await ChildProcess.RunAsync(Programs.Server, ["instances"], new() { ["LOG_LEVEL"] = level, ["RELAY_REGISTRY_DIR"] = _registry.Path });
+
+        Assert.Equal((0, isIgnored), (code, stderr.Contains("LOG_LEVEL", StringComparison.Ordinal)));
+        Assert.Contains("No instances", stdout);
     }
 
     [Fact]

@@ -38,6 +38,20 @@ public class RequestTests
     }
 
     [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    public async Task Approving_always_spares_the_next_request_of_its_kind(string version)
+    {
+        // The approval outlasts the session, so this OpenCode is not shared.
+        using var sandbox = new Sandbox(version);
+        using var openCode = await OpenCodeServer.StartAsync(sandbox);
+        using var chat = await Chat.StartAsync(openCode);
+        var asked = await chat.SendAsync(chat.Model.Script(chat.Tools.Shell("touch one.txt"), chat.Tools.Shell("touch two.txt"), "Both."));
+
+        (await chat.SendAsync(new { request = asked.Is("waiting").RequestId(), approve = "always" })).Replies("Both.");
+        (await chat.SendAsync(chat.Model.Script(chat.Tools.Shell("touch three.txt"), "Third."))).Replies("Third.");
+        Assert.All(["one.txt", "two.txt", "three.txt"], name => Assert.True(File.Exists(sandbox.PathOf(name)), name));
+    }
+
+    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
     public async Task A_reason_for_rejecting_reaches_the_agent(string version)
     {
         using var chat = await Chat.StartAsync(version);

@@ -31,5 +31,5 @@ public sealed class LaunchPlanTests
     }
 
     private static LaunchPlan Plan(string version, bool headless, bool password, params string[] words) =>
-        LaunchPlan.For("/opencode", new(version), OpenCodeArguments.Parse(words), headless, 4100, password ? new Credentials("opencode", "secret") : null);
+        LaunchPlan.For("/opencode", new(new Version(version)), OpenCodeArguments.Parse(words), headless, 4100, password ? new Credentials("opencode", "secret") : null);
 }

@@ -17,7 +17,9 @@ public sealed class NamesStayTextTests
             "待办", "😀", "\e[2J", "\nput\n", $"$(touch {root.Path}/ran)", new('长', 70),
         ];
 
-        await Gen.Int[0, pieces.Length - 1].Select(i => pieces[i]).Array[1, 6].Select(parts => string.Concat(parts).Trim()).Where(name => name.Length > 0).SampleAsync(
+        var names = Gen.Int[0, pieces.Length - 1].Select(i => pieces[i]).Array[1, 6].Select(parts => string.Concat(parts).Trim()).Where(name => name.Length > 0);
+        await Seeded.CheckAsync(
+            names,
             async name =>
             {
                 await using var launcher = new Registrant(folder, name);
@@ -28,7 +30,6 @@ public sealed class NamesStayTextTests
                 Assert.True(RegistrationFormat.TryRead(File.ReadAllBytes(expected[1]), out var registration, out var problem), problem);
                 Assert.Equal(name, registration.Name);
             },
-            iter: 60,
-            threads: 1);
+            count: 60);
     }
 }

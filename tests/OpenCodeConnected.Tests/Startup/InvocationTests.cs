@@ -40,7 +40,6 @@ public sealed class InvocationTests
     [InlineData("--port x", "--port is \"x\"")]
     [InlineData("--port=70000", "--port is \"70000\"")]
     [InlineData("--port", "--port is \"\"")]
-    [InlineData("--hostname example.invalid", "127.0.0.1")]
     [InlineData("--server http://127.0.0.1:1", "--server cannot")]
     [InlineData("./no/such/folder", "is not a folder")]
     public void Arguments_that_cannot_work_are_named(string line, string expected) =>

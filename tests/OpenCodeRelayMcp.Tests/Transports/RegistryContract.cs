@@ -104,6 +104,18 @@ public abstract class RegistryContract : TransportContract
     }
 
     [Fact]
+    public async Task A_folder_that_belongs_to_another_user_is_reported()
+    {
+        Assert.SkipUnless(Environment.IsPrivilegedProcess, "Only root can give a folder away.");
+        var transport = await OpenAsync();
+        Assert.Empty((await transport.LookAsync()).Problems);
+
+        Command.Run("chown", "12345", Registry.Path);
+
+        await transport.UntilProblemAsync("belongs to another user (uid 12345)");
+    }
+
+    [Fact]
     public async Task A_missing_folder_is_normal_and_an_open_or_unusable_one_is_reported()
     {
         var folder = Path.Join(Registry.Path, "not", "yet");

@@ -44,6 +44,63 @@ public sealed class SshLoginTests : TransportFixture
     }
 
     [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public async Task A_relay_that_needs_no_authentication_is_logged_in_to(bool hasKey)
+    {
+        Assert.SkipUnless(Environment.IsPrivilegedProcess, "Only root can give sshd a password file of its own.");
+        var sshd = Own(await Sshd.StartWithoutAuthenticationAsync());
+        File.SetUnixFileMode(Path.GetDirectoryName(Registry.Path), (UnixFileMode)0b111_101_101);
+
+        Assert.Equal("a", (await SshRelay(sshd, ("RELAY_SSH_KEY", hasKey ? sshd.ClientKeyPath : "")).OnlyAsync()).Name);
+        Assert.Contains("Accepted none", sshd.Log);
+    }
+
+    [Fact]
+    public async Task With_no_key_at_all_that_is_what_is_said() =>
+        await SshRelay(Own(await Sshd.StartAsync()), ("RELAY_SSH_KEY", "")).UntilProblemAsync("there is no key to log in with");
+
+    [Theory]
+    [InlineData("locked", "RELAY_SSH_KEY")]
+    [InlineData("locked.pub", "RELAY_SSH_KEY")]
+    [InlineData(".ssh/id_ed25519", null)]
+    public async Task The_agents_key_that_matches_a_key_file_goes_first(string file, string? variable)
+    {
+        var sshd = Own(await Sshd.StartAsync());
+        await StartAgentAsync([.. Enumerable.Range(0, 6).Select(number => _home.NewKey($"other{number}")), sshd.ClientKeyPath]);
+        var isPublic = file.EndsWith(".pub", StringComparison.Ordinal);
+        File.Copy(sshd.ClientKeyPath + (isPublic ? ".pub" : ""), _home.PathOf(file));
+        if (!isPublic)
+            Command.Run("ssh-keygen", "-q", "-p", "-a", "1", "-P", "", "-N", "a passphrase", "-f", _home.PathOf(file));
+
+        var transport = SshRelay(sshd, ("HOME", _home.Path), ("SSH_AUTH_SOCK", "~/agent"), ("RELAY_SSH_KEY", variable is null ? "" : $"~/{file}"));
+
+        Assert.Equal("a", (await transport.OnlyAsync()).Name);
+    }
+
+    [Fact]
+    public async Task An_RSA_key_costs_one_try_as_it_does_with_ssh_and_too_many_keys_are_explained()
+    {
+        Sshd sshd = Own(await Sshd.StartAsync()), strict = Own(await Sshd.StartAsync("MaxAuthTries 2"));
+        await StartAgentAsync([.. Enumerable.Range(0, 5).Select(number => _home.NewKey($"other{number}", "rsa")), sshd.ClientKeyPath, strict.ClientKeyPath]);
+        (string, string)[] agentOnly = [("SSH_AUTH_SOCK", _home.PathOf("agent")), ("RELAY_SSH_KEY", "")];
+
+        Assert.Equal("a", (await SshRelay(sshd, agentOnly).OnlyAsync()).Name);
+        await SshRelay(strict, agentOnly).UntilProblemAsync("so that it goes first");
+    }
+
+    [Theory]
+    [InlineData("rsa-sha2-512")]
+    [InlineData("ssh-rsa")]
+    public async Task A_relay_that_takes_only_another_RSA_signature_gets_it(string algorithm)
+    {
+        var sshd = Own(await Sshd.StartAsync($"PubkeyAcceptedAlgorithms {algorithm}"));
+        File.WriteAllText(sshd.AuthorizedKeysPath, SshKeys.Public(_home.NewKey("key", "rsa")));
+
+        Assert.Equal("a", (await SshRelay(sshd, ("RELAY_SSH_KEY", _home.PathOf("key"))).OnlyAsync()).Name);
+    }
+
+    [Theory]
     [InlineData("MaxAuthTries 6")]
     [InlineData("MaxAuthTries 1")]
     public async Task A_key_that_the_relay_does_not_know_is_explained(string config)
@@ -67,5 +124,11 @@ public sealed class SshLoginTests : TransportFixture
     {
         var found = await SshRelay(Own(await Sshd.StartAsync(config))).UntilProblemAsync(cause);
         Assert.True(Assert.Single(found.Problems).HidesInstances);
+    }
+
+    private async Task StartAgentAsync(string[] keys)
+    {
+        await Own(ChildProcess.Start("ssh-agent", ["-D", "-a", _home.PathOf("agent")])).WaitForLineAsync("SSH_AUTH_SOCK");
+        Command.Run("env", [$"SSH_AUTH_SOCK={_home.PathOf("agent")}", "ssh-add", .. keys]);
     }
 }

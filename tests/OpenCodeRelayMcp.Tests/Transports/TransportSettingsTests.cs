@@ -25,15 +25,17 @@ public class TransportSettingsTests
         error => Assert.StartsWith("DIRECT_INSTANCES is needed", error));
 
     [Theory]
-    [InlineData("me@Relay.example", "me", "relay.example", 22)]
-    [InlineData("me@corp.example@relay:2222", "me@corp.example", "relay", 2222)]
-    [InlineData("me@[::1]", "me", "::1", 22)]
-    [InlineData("me@[::1]:23", "me", "::1", 23)]
-    public void A_relay_is_user_host_and_port(string text, string user, string host, int port) =>
-        Assert.Equal(new SshAddress(user, host, port), SshAddress.Parse(text));
+    [InlineData("me@Relay.example", "me", "Relay.example", null, "relay.example")]
+    [InlineData("me@corp.example@relay:2222", "me@corp.example", "relay", 2222, "relay:2222")]
+    [InlineData("me@[::1]", "me", "::1", null, "[::1]")]
+    [InlineData("me@[::1]:23", "me", "::1", 23, "[::1]:23")]
+    [InlineData("Work_1", null, "Work_1", null, "Work_1")]
+    public void A_relay_is_user_host_and_port_or_an_alias(string text, string? user, string host, int? port, string shown) =>
+        Assert.Equal((new SshAddress(user, host, port), shown), (SshAddress.Parse(text), SshAddress.Parse(text).ToString()));
 
     [Theory]
-    [InlineData("relay")]
+    [InlineData("-oProxyCommand=x")]
+    [InlineData("@relay")]
     [InlineData("me@")]
     [InlineData("me@relay:0")]
     [InlineData("me@relay:70000")]

@@ -5,6 +5,7 @@ public sealed class Sshd : IDisposable
 {
     private readonly TempFolder _folder = new();
     private readonly List<ChildProcess> _runs = [];
+    private string[] _runner = [];
 
     private Sshd(string[] extraConfig)
     {
@@ -65,6 +66,26 @@ public sealed class Sshd : IDisposable
         return sshd;
     }
 
+    /// <summary>
+    /// One that accepts the "none" method, as Tailscale SSH does. OpenSSH does that for an account with no password,
+    /// so it runs with a password file of its own in a private mount namespace. That takes root.
+    /// </summary>
+    public static async Task<Sshd> StartWithoutAuthenticationAsync()
+    {
+        Directory.CreateDirectory("/run/sshd");
+
+        // While it runs, anyone on this machine can log in, so the login gets no rights, and no port to forward to.
+        var sshd = new Sshd(
+        [
+            "AuthenticationMethods any", "PermitRootLogin yes", "PermitEmptyPasswords yes", "PasswordAuthentication yes", "PubkeyAuthentication no",
+            "DisableForwarding yes", "ForceCommand exec setpriv --reuid 65534 --regid 65534 --clear-groups sh",
+        ]);
+        var shadow = sshd._folder.Write("shadow", $"{User}::19000:0:99999:7:::\n");
+        sshd._runner = [Command.Find("unshare"), "--mount", "sh", "-c", "mount --bind \"$0\" /etc/shadow && exec \"$@\"", shadow];
+        await sshd.RestartAsync();
+        return sshd;
+    }
+
     /// <param name="port">One that leads here, such as a proxy's.</param>
     public string SshCommandThrough(int port) => $"ssh -F {ClientConfigPath} -p {Trust(port)} {User}@127.0.0.1";
 
@@ -78,7 +99,8 @@ public sealed class Sshd : IDisposable
     {
         if (_runs.Count > 0)
             await KillAsync();
-        _runs.Add(ChildProcess.Start(Command.Find("sshd"), ["-D", "-e", "-f", ServerConfigPath]));
+        string[] command = [.. _runner, Command.Find("sshd"), "-D", "-e", "-f", ServerConfigPath];
+        _runs.Add(ChildProcess.Start(command[0], command[1..]));
         await Process.WaitForLineAsync("Server listening");
     }
 

@@ -26,8 +26,7 @@ public sealed class Sandbox : IDisposable
         Write("README.md", "A project for tests.\n");
         foreach (var (path, content) in files ?? [])
             Write(path, content);
-        // OpenCode identifies a project by its first commit.
-        Command.Run("env", $"HOME={Home}", "sh", "-c", "cd \"$0\" && git init -q --template= && git add -A && git commit -qm Start", Directory);
+        CommitEverything();
     }
 
     public string Version { get; }
@@ -48,6 +47,12 @@ public sealed class Sandbox : IDisposable
     public string PathOf(string projectPath) => Path.Combine(Directory, projectPath);
 
     public string Write(string projectPath, string content) => _folder.Write(PathOf(projectPath), content);
+
+    public string WriteGlobalConfig(string json) => _folder.Write("home/.config/opencode/opencode.json", json);
+
+    /// <summary>OpenCode identifies a project by its first commit.</summary>
+    public void CommitEverything() =>
+        Command.Run("env", $"HOME={Home}", "sh", "-c", "cd \"$0\" && git init -q --template= && git add -A && git commit -qm Start", Directory);
 
     public void Dispose()
     {

@@ -58,6 +58,7 @@ internal static class FleetText
             Overdue => "It may be asleep or slow. Ask again in a few seconds.",
             _ => answering is null ? "" : Describe(instance, answering),
         };
+        detail = Lines.Join(detail, Lines.Warning(instance));
         return detail.Length == 0 ? line : $"{line}\n  {detail.Replace("\n", "\n  ", StringComparison.Ordinal)}";
     }
 

@@ -33,6 +33,8 @@ internal static class Lines
         + "Either it broke off, as when OpenCode is stopped or restarted, or an OpenCode that is not connected is running it. "
         + "Read again to see whether it moves; if it does not, send a message to go on.";
 
+    public static string? Warning(Instance instance) => instance.Endpoint.Warning is { } warning ? $"Warning: {warning.OneLine(800)}" : null;
+
     public static string PickUp(Instance instance, string? sessionId) => Words.Call("read", ("instance", instance.Name), ("session", sessionId), ("wait_seconds", 45));
 
     public static string Name(this InstanceState state) => state switch

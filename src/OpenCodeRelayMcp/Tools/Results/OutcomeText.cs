@@ -25,6 +25,7 @@ internal static class OutcomeText
         outcome.Turn is { } turn ? AddedMessages(turn) : null,
         outcome.Turn?.Messages.LastOrDefault(message => message.MovedTo is not null)?.MovedTo is { } folder ? $"The session moved to {folder.OneLine()}." : null,
         WorkToShow(outcome) is { } work ? WorkText.Of(outcome.Instance, work) : null,
+        Lines.Warning(outcome.Instance),
     ]);
 
     public static string Line(Outcome outcome)

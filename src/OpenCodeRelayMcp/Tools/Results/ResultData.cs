@@ -42,6 +42,7 @@ internal static class ResultData
         ["name"] = finding.Instance.Name,
         ["state"] = finding.Health.State.Name(),
         ["reason"] = (finding.Health as Failing)?.Reason,
+        ["warning"] = finding.Instance.Endpoint.Warning,
         ["checkedAt"] = finding.Health.CheckedAt,
         ["source"] = finding.Instance.Endpoint.Source,
         ["host"] = finding.Instance.Endpoint.Hostname,

@@ -71,9 +71,9 @@ internal sealed class LocalFolder(string path, TimeProvider time)
                 (files[file.Name], changed) = (file, true);
         }
 
-        return changed || files.Count != before.Files.Count || (folder.OthersCanWrite, fault) != (before.OthersCanWrite, before.Fault)
-            ? new(files) { OthersCanWrite = folder.OthersCanWrite, Fault = fault }
-            : before;
+        var listing = new FolderListing(files) { OthersCanWrite = folder.OthersCanWrite, ForeignOwner = folder.OwnerOtherThan(UnixFiles.CurrentUser()), Fault = fault };
+        var hasSameFiles = !changed && files.Count == before.Files.Count;
+        return hasSameFiles && listing with { Files = before.Files } == before ? before : listing;
     }
 
     private RegistryFile? Look(string name, RegistryFile? known)

@@ -42,6 +42,9 @@ internal static class UnixFiles
         return (opened, length);
     }
 
+    [DllImport(Shim, EntryPoint = "SystemNative_GetEUid")]
+    public static extern uint CurrentUser();
+
     private static bool Found(int result) =>
         result >= 0 || (Marshal.GetLastPInvokeError() is var error && error == NoSuchFile ? false : throw new IOException(Marshal.GetPInvokeErrorMessage(error)));
 

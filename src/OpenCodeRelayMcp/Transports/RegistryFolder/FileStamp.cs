@@ -20,6 +20,9 @@ internal readonly record struct FileStamp(int Mode, uint Owner, uint Group, long
     /// <summary>A group with its owner's own number is the private group that most Linux systems give each user.</summary>
     public bool OthersCanWrite => Allows(UnixFileMode.OtherWrite) || (Allows(UnixFileMode.GroupWrite) && Group != Owner);
 
+    /// <returns>Null if it belongs to that user or to root.</returns>
+    public uint? OwnerOtherThan(uint user) => Owner == user || Owner == 0 ? null : Owner;
+
     private int Kind => Mode & 0xF000;
 
     private bool Allows(UnixFileMode permission) => (Mode & (int)permission) != 0;

@@ -10,6 +10,9 @@ internal sealed record FolderListing(IReadOnlyDictionary<string, RegistryFile> F
 
     public bool OthersCanWrite { get; init; }
 
+    /// <summary>The folder's owner, unless that is the user who reads it, or root.</summary>
+    public uint? ForeignOwner { get; init; }
+
     /// <summary>Why files may be missing from this listing. Follows the folder's name, and gives the cure.</summary>
     public string? Fault { get; init; }
 

@@ -43,6 +43,9 @@ internal static class RegistryRules
                 Hostname = registration.Hostname,
                 Directory = registration.Cwd,
                 Fingerprint = registration.Fingerprint,
+                LaunchAgent = registration.LaunchAgent,
+                LaunchModel = registration.LaunchModel,
+                Warning = registration.LaunchWarning,
                 Credentials = Password(listing, file, relay, faults) is { } password ? new(registration.Username ?? Credentials.DefaultUsername, password) : null,
                 Blocked = Displaced(registration, byPort[registration.Port].Registration!),
             });
@@ -91,6 +94,8 @@ internal static class RegistryRules
             problems.Add(new($"The registry {relay.Folder} {fault}.", HidesInstances: true));
         if (listing.OthersCanWrite)
             problems.Add(new($"Other users can write to the registry {relay.Folder}, so they can pose as an instance. Run chmod go-w on it, or set RELAY_REGISTRY_DIR to a private folder."));
+        if (listing.ForeignOwner is { } owner)
+            problems.Add(new($"The registry {relay.Folder} belongs to another user (uid {owner}), who can pose as an instance. Run this server as that user if the account is yours, or set RELAY_REGISTRY_DIR to a folder of your own."));
         faults.Sort(StringComparer.Ordinal);
         problems.AddRange(faults.Take(MaxFilesNamed).Select(text => new Problem(text)));
         if (faults.Count > MaxFilesNamed)

@@ -16,6 +16,7 @@ internal sealed class ListingReply(RemoteFolder before)
     private FolderListing? _verdict;
     private string? _fault;
     private long _now;
+    private uint? _user;
     private bool _same;
 
     private IReadOnlyDictionary<string, StampLine> Stamps => _same ? before.Stamps : _listed;
@@ -47,7 +48,8 @@ internal sealed class ListingReply(RemoteFolder before)
             else if (before.Since != 0)
                 return null;
         }
-        return new(new(files) { OthersCanWrite = folder.Stamp.OthersCanWrite, Fault = _fault }, stamps, _now);
+        var foreignOwner = _user is { } user ? folder.Stamp.OwnerOtherThan(user) : null;
+        return new(new(files) { OthersCanWrite = folder.Stamp.OthersCanWrite, ForeignOwner = foreignOwner, Fault = _fault }, stamps, _now);
     }
 
     private void AddWords(string text)
@@ -56,6 +58,9 @@ internal sealed class ListingReply(RemoteFolder before)
         {
             case ["now", var seconds]:
                 _now = long.Parse(seconds, CultureInfo.InvariantCulture);
+                break;
+            case ["user", var id]:
+                _user = uint.Parse(id, CultureInfo.InvariantCulture);
                 break;
             case ["same"]:
                 _same = true;

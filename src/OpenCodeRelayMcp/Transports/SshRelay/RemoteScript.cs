@@ -47,6 +47,7 @@ internal static class RemoteScript
         list() {
           since=$1
           echo "now $(date +%s)"
+          [ -z "$me" ] || echo "user $me"
           if ! cd -P "$dir" || [ ! -r . ]; then
             last=; if missing; then echo missing; else echo unreadable; fi; return
           fi

@@ -2,32 +2,43 @@ using System.Globalization;
 
 namespace OpenCodeRelayMcp.Transports.SshRelay;
 
-/// <param name="Host">In lower case, and without brackets.</param>
-internal sealed record SshAddress(string User, string Host, int Port)
+/// <summary>One entry of <c>RELAY_SSH_HOSTS</c>.</summary>
+/// <param name="User">Null for a <c>Host</c> alias, whose user is in the ssh configuration.</param>
+/// <param name="Host">As typed, since aliases tell letter case apart, but without brackets.</param>
+/// <param name="Port">Null if not given.</param>
+internal sealed record SshAddress(string? User, string Host, int? Port)
 {
     public const int DefaultPort = 22;
 
-    /// <summary>Reads <c>user@host[:port]</c>, with an IPv6 host in brackets. A user name may itself hold an @.</summary>
+    /// <summary>Reads <c>[user@]host[:port]</c>, with an IPv6 host in brackets. A user name may itself hold an @.</summary>
     public static SshAddress? Parse(string text)
     {
         var at = text.LastIndexOf('@');
-        if (at <= 0 || text[..at].Any(c => c is ':' or '/' || char.IsWhiteSpace(c) || char.IsControl(c)))
+        var user = at < 0 ? null : text[..at];
+        if (user is not null && (user.Length == 0 || user.Any(c => c is ':' or '/' || char.IsWhiteSpace(c) || char.IsControl(c))))
             return null;
-        var (host, port) = (text[(at + 1)..].ToLowerInvariant(), (ushort)DefaultPort);
+
+        var host = text[(at + 1)..];
+        int? port = null;
         if (host.LastIndexOf(':') is var colon && colon > host.LastIndexOf(']'))
         {
-            if (!ushort.TryParse(host.AsSpan(colon + 1), NumberStyles.None, CultureInfo.InvariantCulture, out port) || port == 0)
+            if (!ushort.TryParse(host.AsSpan(colon + 1), NumberStyles.None, CultureInfo.InvariantCulture, out var number) || number == 0)
                 return null;
-            host = host[..colon];
+            (host, port) = (host[..colon], number);
         }
+
         return (Uri.CheckHostName(host), host) switch
         {
-            (UriHostNameType.IPv6, ['[', .. var bare, ']']) => new(text[..at], bare, port),
-            (UriHostNameType.Dns or UriHostNameType.IPv4, _) => new(text[..at], host, port),
+            (UriHostNameType.IPv6, ['[', .. var bare, ']']) => new(user, bare, port),
+            (UriHostNameType.Dns or UriHostNameType.IPv4, _) => new(user, host, port),
             _ => null,
         };
     }
 
     /// <summary>The relay's name in results.</summary>
-    public override string ToString() => (Host.Contains(':') ? $"[{Host}]" : Host) + (Port == DefaultPort ? "" : $":{Port}");
+    public override string ToString()
+    {
+        var host = User is null ? Host : Host.ToLowerInvariant();
+        return (host.Contains(':') ? $"[{host}]" : host) + (Port is null or DefaultPort ? "" : $":{Port}");
+    }
 }

@@ -3,25 +3,23 @@ using OpenCodeRelay.Registry;
 namespace OpenCodeRelayMcp.Transports.SshRelay;
 
 /// <param name="Folder">On each relay. One that is not absolute starts at the user's home there.</param>
+/// <param name="Key">From <c>RELAY_SSH_KEY</c>.</param>
+/// <param name="KnownHosts">From <c>RELAY_SSH_KNOWN_HOSTS</c>.</param>
+/// <param name="Variable">Reads the environment, to which an ssh configuration can refer.</param>
 internal sealed record SshSettings(
-    IReadOnlyList<SshAddress> Relays, string Folder, string? Key, string? AgentSocket, IReadOnlyList<string> UsualKeys, IReadOnlyList<string> KnownHosts)
+    IReadOnlyList<SshAddress> Relays, string Folder, string Home, string? Key, string? AgentSocket, string? KnownHosts, Func<string, string?> Variable)
 {
     private const string Hosts = "RELAY_SSH_HOSTS";
-    private const string Form = "use user@host or user@host:port, separated by commas";
+    private const string Form = "use user@host, user@host:port or a Host alias from your ssh configuration, separated by commas";
 
-    public static SshSettings Read(SettingsReader settings)
-    {
-        var ssh = Path.Join(UserPaths.Home(settings), ".ssh");
-        return new(
-            ReadRelays(settings),
-            settings.Text("RELAY_REGISTRY_DIR") ?? RegistryNames.DefaultFolder,
-            ReadKey(settings),
-            settings.Text("SSH_AUTH_SOCK"),
-            [Path.Join(ssh, "id_ed25519"), Path.Join(ssh, "id_ecdsa"), Path.Join(ssh, "id_rsa")],
-            UserPaths.Read(settings, "RELAY_SSH_KNOWN_HOSTS") is { } file
-                ? [file]
-                : [Path.Join(ssh, "known_hosts"), Path.Join(ssh, "known_hosts2"), "/etc/ssh/ssh_known_hosts"]);
-    }
+    public static SshSettings Read(SettingsReader settings) => new(
+        ReadRelays(settings),
+        settings.Text("RELAY_REGISTRY_DIR") ?? RegistryNames.DefaultFolder,
+        UserPaths.Home(settings),
+        ReadKey(settings),
+        UserPaths.Read(settings, "SSH_AUTH_SOCK"),
+        UserPaths.Read(settings, "RELAY_SSH_KNOWN_HOSTS"),
+        settings.Text);
 
     private static List<SshAddress> ReadRelays(SettingsReader settings)
     {
@@ -34,7 +32,7 @@ internal sealed record SshSettings(
             // By position only: people write user:password@host.
             if (SshAddress.Parse(entry) is not { } relay)
                 settings.Reject(Hosts, $"entry {index + 1} is not a relay's address; {Form}.");
-            else if (relays.Exists(other => (other.Host, other.Port) == (relay.Host, relay.Port)))
+            else if (relays.Exists(other => other.ToString() == relay.ToString()))
                 settings.Reject(Hosts, $"names {relay} twice; name each relay once.");
             else
                 relays.Add(relay);

@@ -9,25 +9,27 @@ internal sealed class KnownHosts
 {
     private const string Authority = "@cert-authority";
 
-    private readonly SshAddress _address;
+    private readonly LoginTarget _target;
+    private readonly string _host;
     private readonly string _mainFile;
     private readonly string _name;
     private readonly List<KnownHostsLine> _trusted;
     private readonly List<KnownHostsLine> _revoked;
     private readonly bool _borrowed;
 
-    public KnownHosts(SshAddress address, IReadOnlyList<string> files)
+    public KnownHosts(LoginTarget target)
     {
-        (_address, _mainFile) = (address, files[0]);
-        _name = address.Port == SshAddress.DefaultPort ? address.Host : $"[{address.Host}]:{address.Port}";
-        var lines = files.SelectMany(Read).ToList();
-        _revoked = lines.FindAll(line => line.Marker == "@revoked" && (line.Names(_name) || line.Names(address.Host)));
+        (_target, _mainFile, _host) = (target, target.KnownHostsFiles[0], target.HostKeyAlias ?? target.Host);
+        var isNamedWithPort = target.HostKeyAlias is null && target.Port != SshAddress.DefaultPort;
+        _name = isNamedWithPort ? $"[{_host}]:{target.Port}" : _host;
+        var lines = target.KnownHostsFiles.SelectMany(Read).ToList();
+        _revoked = lines.FindAll(line => line.Marker == "@revoked" && (line.Names(_name) || line.Names(_host)));
         lines.RemoveAll(line => line.Marker is not ("" or Authority));
         _trusted = lines.FindAll(line => line.Names(_name));
         // Like ssh, accept the key listed without a port where the port has none of its own.
         _borrowed = _trusted.Count == 0;
         if (_borrowed)
-            _trusted = lines.FindAll(line => line.Names(address.Host));
+            _trusted = lines.FindAll(line => line.Names(_host));
     }
 
     /// <summary>A relay has keys of several types, and shows only the first type that is asked for.</summary>
@@ -59,7 +61,8 @@ internal sealed class KnownHosts
         if (_trusted.Exists(line => line.Marker == "" ? line.Holds(key) : Vouches(line, certificate)))
             return null;
 
-        var add = $"ssh -p {_address.Port} -o UserKnownHostsFile={Sh.Quote(_mainFile)} {_address.User}@{_address.Host}";
+        var alias = _target.HostKeyAlias is null ? "" : $" -o HostKeyAlias={Sh.Quote(_host)}";
+        var add = $"ssh -p {_target.Port} -o UserKnownHostsFile={Sh.Quote(_mainFile)}{alias} {_target.User}@{_target.Host}";
         return !_borrowed && _trusted.Find(line => line.Marker == "") is { } old
             ? $"its host key has changed to {shown}, against {old.File}, line {old.Number}. Someone may be posing as the relay. "
                 + $"If its owner confirms that fingerprint, run ssh-keygen -R {Sh.Quote(_name)} -f {Sh.Quote(old.File)} and then {add}"
@@ -70,7 +73,7 @@ internal sealed class KnownHosts
     private bool Vouches(KnownHostsLine authority, Certificate? certificate) =>
         certificate is { Type: Certificate.CertificateType.Host, CriticalOptions.Count: 0 }
         && authority.Holds(certificate.CertificateAuthorityKey)
-        && certificate.ValidPrincipals.Contains(_address.Host, StringComparer.OrdinalIgnoreCase);
+        && certificate.ValidPrincipals.Contains(_host, StringComparer.OrdinalIgnoreCase);
 
     private static IEnumerable<KnownHostsLine> Read(string file)
     {

@@ -1,5 +1,6 @@
 using Renci.SshNet;
 using Renci.SshNet.Common;
+using Renci.SshNet.Security;
 using SshNet.Agent;
 
 namespace OpenCodeRelayMcp.Transports.SshRelay.Login;
@@ -12,36 +13,59 @@ internal sealed class LoginKeys
     private readonly List<IPrivateKeySource> _keys = [];
     private readonly List<string> _notes = [];
 
-    public LoginKeys(SshSettings settings)
+    /// <summary>sshd hangs up after a few wrong keys and an agent may hold many, so the order is ssh's: the named ones first.</summary>
+    public LoginKeys(LoginTarget target)
     {
-        if (settings.Key is { } chosen)
+        if (target.ChosenKey is { } chosen && Load(chosen, target.CertificateFiles) is { } usable)
         {
-            // Alone if it can be used: sshd hangs up after a few wrong keys, and an agent may hold many.
-            AddFile(chosen);
-            if (_keys.Count == 0)
-                AddAgent(settings.AgentSocket);
+            _keys.Add(usable);
+            return;
         }
-        else
+
+        IReadOnlyList<string> files = target.ChosenKey is null ? target.KeyFiles : [target.ChosenKey];
+        var inAgent = AgentKeys(target.AgentSocket);
+        List<string> notInAgent = [];
+        foreach (var file in files.Where(file => File.Exists(file) || File.Exists(file + ".pub")))
         {
-            AddAgent(settings.AgentSocket);
-            foreach (var file in settings.UsualKeys.Where(File.Exists))
-                AddFile(file);
+            var publicKey = PublicKeyFile.Read(file);
+            var matching = inAgent.FindAll(key => publicKey is not null && PublicKeyFile.Matches(publicKey, key.HostKeyAlgorithms.First().Data));
+            _keys.AddRange(matching.Except(_keys));
+            if (matching.Count == 0 || CertificateFor(file, target.CertificateFiles) is not null)
+                notInAgent.Add(file);
+            else
+                _notes.RemoveAll(note => note.StartsWith(file + " ", StringComparison.Ordinal));
         }
-        if (_keys.Count == 0)
-            throw new LoginRefusedException($"there is no key to log in with. {Notes}Set RELAY_SSH_KEY, or pass on the SSH_AUTH_SOCK of an agent that holds one");
+
+        if (!target.OnlyKeyFiles)
+            _keys.AddRange([.. inAgent.Except(_keys)]);
+        if (target.ChosenKey is null)
+            _keys.AddRange(notInAgent.Where(File.Exists).Select(file => Load(file, target.CertificateFiles)).OfType<IPrivateKeySource>());
     }
 
-    public IPrivateKeySource[] Keys => [.. _keys];
+    public int Count => _keys.Count;
+
+    /// <summary>
+    /// One try for each key, and only then the other signatures of RSA keys. SSH.NET would try them all for each
+    /// key in turn, and use up the tries that sshd allows.
+    /// </summary>
+    public IPrivateKeySource[] Offers =>
+        [.. _keys.SelectMany(key => key.HostKeyAlgorithms).OrderBy(IsFallback).Select(algorithm => new Offer(algorithm))];
 
     /// <summary>A sentence on each key that could not be offered.</summary>
     public string Notes => string.Concat(_notes.Select(note => note + ". "));
 
-    private void AddFile(string path)
+    // Of RSA's signatures, rsa-sha2-256 is the one that both OpenSSH and Dropbear take.
+    private static bool IsFallback(HostAlgorithm algorithm) =>
+        algorithm.Name.StartsWith("ssh-rsa", StringComparison.Ordinal) || algorithm.Name.StartsWith("rsa-sha2-512", StringComparison.Ordinal);
+
+    private static string? CertificateFor(string path, IReadOnlyList<string> configured) => configured.Append(path + "-cert.pub").FirstOrDefault(certificate =>
+        PublicKeyFile.Read(certificate) is { } signed && (PublicKeyFile.Read(path) is not { } key || PublicKeyFile.Matches(key, signed)));
+
+    private PrivateKeyFile? Load(string path, IReadOnlyList<string> certificates)
     {
         try
         {
-            var certificate = path + "-cert.pub";
-            _keys.Add(new PrivateKeyFile(path, passPhrase: null, File.Exists(certificate) ? certificate : null));
+            return new PrivateKeyFile(path, passPhrase: null, CertificateFor(path, certificates));
         }
         catch (SshPassPhraseNullOrEmptyException)
         {
@@ -56,20 +80,26 @@ internal sealed class LoginKeys
             // Each key format's parser has its own exceptions, and their messages may quote the key.
             _notes.Add($"{path} is not a private key that can be read from a file (a security key works through the agent)");
         }
+
+        return null;
     }
 
-    private void AddAgent(string? socket)
+    private List<IPrivateKeySource> AgentKeys(string? socket)
     {
-        if (socket is null)
-            return;
         try
         {
-            _keys.AddRange(new SshAgent(socket, AgentTimeout).RequestIdentities());
+            return socket is null ? [] : [.. new SshAgent(socket, AgentTimeout).RequestIdentities()];
         }
         catch (Exception)
         {
             // However the agent failed, a key file may still do.
             _notes.Add($"The agent at {socket} does not answer");
+            return [];
         }
+    }
+
+    private sealed class Offer(HostAlgorithm algorithm) : IPrivateKeySource
+    {
+        public IReadOnlyCollection<HostAlgorithm> HostKeyAlgorithms { get; } = [algorithm];
     }
 }

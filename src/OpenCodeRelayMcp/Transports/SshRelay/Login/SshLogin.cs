@@ -1,4 +1,5 @@
 using System.Net.Sockets;
+using System.Runtime.CompilerServices;
 using OpenCodeRelayMcp.Transports.SshRelay.Channels;
 using Renci.SshNet;
 using Renci.SshNet.Common;
@@ -7,7 +8,7 @@ using Renci.SshNet.Messages.Transport;
 namespace OpenCodeRelayMcp.Transports.SshRelay.Login;
 
 /// <summary>One login to a relay.</summary>
-internal sealed class SshLogin(SshAddress address, SshSettings settings)
+internal sealed class SshLogin(LoginTarget target)
 {
     private static readonly TimeSpan StepTimeout = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan Redial = TimeSpan.FromSeconds(2);
@@ -16,7 +17,7 @@ internal sealed class SshLogin(SshAddress address, SshSettings settings)
     /// <exception cref="IOException">Its message says why.</exception>
     public async Task<SshSession> RunAsync(Action silent, CancellationToken cancellation)
     {
-        var (keys, knownHosts) = await OffThePool(() => (new LoginKeys(settings), new KnownHosts(address, settings.KnownHosts))).WaitAsync(cancellation);
+        var (keys, knownHosts) = await OffThePool(() => (new LoginKeys(target), new KnownHosts(target))).WaitAsync(cancellation);
 
         // A dial into a dead link may hang long after the link is back, while a slow link needs its time.
         // So earlier dials go on beside new ones, and only the first to be greeted logs in.
@@ -57,27 +58,28 @@ internal sealed class SshLogin(SshAddress address, SshSettings settings)
 
     private SshSession Connect(LoginKeys keys, KnownHosts knownHosts, Func<bool> isFirstGreeted)
     {
-        using var authentication = new KeyAuthentication(address.User, keys.Keys);
-        var connection = new ConnectionInfo(address.Host, address.Port, address.User, authentication) { Timeout = StepTimeout };
+        // SSH.NET tries the "none" method before any other, and Tailscale SSH accepts that.
+        using AuthenticationMethod authentication = keys.Count == 0 ? new NoneAuthenticationMethod(target.User) : new PrivateKeyAuthenticationMethod(target.User, keys.Offers);
+        var connection = new ConnectionInfo(target.Host, target.Port, target.User, authentication) { Timeout = StepTimeout };
         Ed25519Certificates.Mend(connection);
         knownHosts.AskForKnownTypesFirst(connection);
         var client = new SshClient(connection);
-        string? objection = null;
+        var (objection, isHostTrusted) = ((string?)null, false);
         client.ServerIdentificationReceived += (_, _) =>
         {
             if (!isFirstGreeted())
                 throw new OperationCanceledException();
         };
-        client.HostKeyReceived += (_, offered) => offered.CanTrust = (objection = knownHosts.Objection(offered)) is null;
+        client.HostKeyReceived += (_, offered) => offered.CanTrust = isHostTrusted = (objection = knownHosts.Objection(offered)) is null;
         try
         {
             client.Connect();
-            return new SshSession(client, authentication.Session!);
+            return new SshSession(client, (Session)SessionOf(client));
         }
         catch (Exception error)
         {
             client.Dispose();
-            throw objection is null ? Explain(error, keys, authenticating: authentication.Session is not null) : new LoginRefusedException(objection);
+            throw objection is null ? Explain(error, keys, authenticating: isHostTrusted) : new LoginRefusedException(objection);
         }
     }
 
@@ -85,19 +87,26 @@ internal sealed class SshLogin(SshAddress address, SshSettings settings)
     {
         SshAuthenticationException or SshConnectionException { DisconnectReason: not (DisconnectReason.ConnectionLost or DisconnectReason.None) }
             when authenticating || error is SshAuthenticationException =>
-            new LoginRefusedException($"it accepted no key for {address.User} ({keys.Keys.Length} offered). {keys.Notes}"
-                + "Add the public key to that user's authorized_keys, or set RELAY_SSH_KEY to one that is there"),
+            new LoginRefusedException(WhyRefused(error, keys)),
         SshOperationTimeoutException => new IOException($"it did not answer within {StepTimeout.TotalSeconds} s. Check the network and RELAY_SSH_HOSTS"),
         SocketException or SshConnectionException { DisconnectReason: DisconnectReason.ConnectionLost or DisconnectReason.None } =>
             new IOException($"{error.Message.TrimEnd('.')}. Check that its sshd runs, and RELAY_SSH_HOSTS"),
-        _ => new LoginRefusedException($"the login failed ({error.Message.TrimEnd('.')}). Try ssh -v -p {address.Port} {address.User}@{address.Host}"),
+        _ => new LoginRefusedException($"the login failed ({error.Message.TrimEnd('.')}). Try ssh -v -p {target.Port} {target.User}@{target.Host}"),
     };
 
-    /// <summary>Authentication is the one place where SSH.NET hands out its session.</summary>
-    private sealed class KeyAuthentication(string user, IPrivateKeySource[] keys) : PrivateKeyAuthenticationMethod(user, keys)
+    private string WhyRefused(Exception error, LoginKeys keys)
     {
-        public Session? Session { get; private set; }
-
-        public override AuthenticationResult Authenticate(Session session) => base.Authenticate(Session = session);
+        if (keys.Count == 0)
+            return $"there is no key to log in with. {keys.Notes}Set RELAY_SSH_KEY, or pass on the SSH_AUTH_SOCK of an agent that holds one";
+        var ranOutOfTries = error is SshConnectionException && keys.Count > 1;
+        return ranOutOfTries
+            ? $"it accepted no key for {target.User} before it hung up ({keys.Count} to offer). {keys.Notes}"
+                + "Set RELAY_SSH_KEY to the one that is in that user's authorized_keys, so that it goes first"
+            : $"it accepted no key for {target.User} ({keys.Count} offered). {keys.Notes}"
+                + "Add the public key to that user's authorized_keys, or set RELAY_SSH_KEY to one that is there";
     }
+
+    [UnsafeAccessor(UnsafeAccessorKind.Method, Name = "get_Session")]
+    [return: UnsafeAccessorType("Renci.SshNet.ISession, Renci.SshNet")]
+    private static extern object SessionOf(BaseClient client);
 }

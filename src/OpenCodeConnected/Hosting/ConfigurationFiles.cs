@@ -1,0 +1,77 @@
+using System.Text.Json;
+using System.Text.RegularExpressions;
+
+namespace OpenCodeConnected.Hosting;
+
+/// <summary>The little that the launcher must know of OpenCode's JSON configuration, and cannot ask OpenCode for.</summary>
+/// <param name="globalFolder">OpenCode's own, under the user's configuration folder.</param>
+/// <param name="folder">Where OpenCode works.</param>
+internal sealed partial class ConfigurationFiles(string globalFolder, string folder)
+{
+    private const int MaxBytes = 4 * 1024 * 1024;
+
+    private static readonly string[] Names = ["opencode.json", "opencode.jsonc"];
+    private static readonly JsonDocumentOptions Lenient = new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip, MaxDepth = 256 };
+
+    /// <summary>What <c>server.hostname</c> may be. OpenCode takes it from its global files alone.</summary>
+    public IEnumerable<string> Hostnames() =>
+        Names.Append("config.json").SelectMany(name => Hostname().Matches(Read(Path.Join(globalFolder, name)))).Select(match => match.Groups[1].Value);
+
+    /// <summary>OpenCode 2 passes over a file that it cannot parse, its permission rules too, and only logs that.</summary>
+    /// <returns>A sentence that names the first such file, and quotes nothing of it.</returns>
+    public string? FindSyntaxError()
+    {
+        var folders = ProjectFolders().SelectMany(project => new[] { project, Path.Join(project, ".opencode") }).Prepend(globalFolder);
+        foreach (var path in folders.SelectMany(_ => Names, Path.Join))
+        {
+            if (LineOfSyntaxError(Read(path)) is { } line)
+                return $"{path} has a syntax error in line {line}, so OpenCode cannot use that file. Mend it.";
+        }
+        return null;
+    }
+
+    private static long? LineOfSyntaxError(string text)
+    {
+        if (string.IsNullOrWhiteSpace(text))
+            return null;
+        try
+        {
+            // OpenCode fills these in before it parses, so they may stand where a value belongs.
+            JsonDocument.Parse(Placeholder().Replace(text, "0"), Lenient).Dispose();
+            return null;
+        }
+        catch (JsonException error)
+        {
+            return error.LineNumber + 1;
+        }
+    }
+
+    private static string Read(string path)
+    {
+        try
+        {
+            return new FileInfo(path) is { Exists: true, Length: > 0 and < MaxBytes } ? File.ReadAllText(path) : "";
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            return "";
+        }
+    }
+
+    [GeneratedRegex(@"""hostname""\s*:\s*""([\w.:-]+)""")]
+    private static partial Regex Hostname();
+
+    [GeneratedRegex(@"\{(env|file):[^}]+\}")]
+    private static partial Regex Placeholder();
+
+    /// <summary>The working folder and those above it, up to the repository's root.</summary>
+    private IEnumerable<string> ProjectFolders()
+    {
+        for (var current = folder; current is not null; current = Path.GetDirectoryName(current))
+        {
+            yield return current;
+            if (Path.Exists(Path.Join(current, ".git")))
+                yield break;
+        }
+    }
+}
