@@ -19,7 +19,14 @@ internal static class Undoing
 
         var files = turn.ChangedFiles;
         var what = Describe(turn) + (files.Count > 0 ? $" and its changes to {Words.List(files)}" : ", which changed no tracked file");
-        return conversation.Done(open.Session.Id, order.IsRedo ? $"Redid {what}." : $"Undid {what}. Command \"redo\" brings it back, until the next message.");
+        if (order.IsRedo)
+            return conversation.Done(open.Session.Id, $"Redid {what}.");
+
+        // OpenCode 1.2 now and then fails to take a step's snapshot, and only its diff knows of those files.
+        var diff = await tether.RetryAsync(instance => instance.Client.GetChangesAsync(open.Session.Id, turn.Messages, tether.Token));
+        var missed = (diff ?? []).Select(file => file.Path).Except(files).ToList();
+        var warning = missed.Count > 0 ? $" OpenCode did not record the changes to {Words.List(missed)} for undo, so those stay." : "";
+        return conversation.Done(open.Session.Id, $"Undid {what}. Command \"redo\" brings it back, until the next message.{warning}");
     }
 
     private static string Describe(Turn turn)

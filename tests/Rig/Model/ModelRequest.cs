@@ -50,7 +50,7 @@ public sealed class ModelRequest
     internal bool IsHousekeeping => Tools.Count == 0 || IsV2Compaction;
 
     /// <summary>Unlike 1.x, 2.x offers its tools when it compacts, so only the wording tells.</summary>
-    internal bool IsV2Compaction => Prompt.Contains("into a structured summary", StringComparison.Ordinal);
+    internal bool IsV2Compaction => Prompt.Contains("You MUST use this format for your response", StringComparison.Ordinal);
 
     public Task HungUpAsync(TimeSpan? within = null) => Wait.For(_hungUp.Task, "OpenCode to hang up on the model", within);
 

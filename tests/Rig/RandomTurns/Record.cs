@@ -5,7 +5,8 @@ namespace Rig;
 /// <summary>One stretch of work as OpenCode stored it, read without any of the product's code.</summary>
 /// <param name="Outcome">In the product's words.</param>
 /// <param name="Prompts">The texts of its user messages.</param>
-internal sealed record Record(string Outcome, IReadOnlyList<string> Texts, IReadOnlyList<string> Prompts)
+/// <param name="Files">The names of those that OpenCode recorded for undo.</param>
+internal sealed record Record(string Outcome, IReadOnlyList<string> Texts, IReadOnlyList<string> Prompts, IReadOnlyList<string> Files)
 {
     /// <summary>From this prompt on. OpenCode 2 marks each stretch's end; OpenCode 1 starts no second one by itself.</summary>
     public static async Task<IReadOnlyList<Record>> ReadAsync(OpenCodeServer openCode, string sessionId, string prompt)
@@ -27,7 +28,9 @@ internal sealed record Record(string Outcome, IReadOnlyList<string> Texts, IRead
             _ => "finished",
         };
         var answers = replies.Where(reply => reply["info"]!["summary"] is null);
-        return new(outcome, [.. answers.SelectMany(reply => TextsIn(reply["parts"]))], [.. messages.Except(replies).SelectMany(message => TextsIn(message["parts"]))]);
+        var prompts = messages.Except(replies).SelectMany(message => TextsIn(message["parts"]));
+        var files = replies.SelectMany(reply => reply["parts"]!.AsArray()).SelectMany(part => NamesIn(part!["files"]));
+        return new(outcome, [.. answers.SelectMany(reply => TextsIn(reply["parts"]))], [.. prompts], [.. files]);
     }
 
     private static IEnumerable<Record> OfV2(List<JsonNode> messages)
@@ -40,11 +43,14 @@ internal sealed record Record(string Outcome, IReadOnlyList<string> Texts, IRead
                 continue;
             var outcome = (string?)message["outcome"] switch { "failed" => "failed", "interrupted" => "aborted", _ => "finished" };
             var prompts = stretch.Where(stored => (string?)stored["type"] == "user").Select(stored => (string)stored["text"]!);
+            var files = stretch.SelectMany(stored => NamesIn(stored["snapshot"]?["files"]));
             if (stretch.Count > 1)
-                yield return new(outcome, [.. stretch.SelectMany(stored => TextsIn(stored["content"]))], [.. prompts]);
+                yield return new(outcome, [.. stretch.SelectMany(stored => TextsIn(stored["content"]))], [.. prompts], [.. files]);
             stretch = [];
         }
     }
+
+    private static IEnumerable<string> NamesIn(JsonNode? files) => (files?.AsArray() ?? []).Select(file => Path.GetFileName((string)file!));
 
     private static IEnumerable<string> TextsIn(JsonNode? parts) =>
         (parts?.AsArray() ?? []).Where(part => (string?)part!["type"] == "text").Select(part => (string)part!["text"]!).Where(text => text.Length > 0);

@@ -6,6 +6,9 @@ namespace Rig;
 /// <summary>Plays one random turn, and holds the product to what OpenCode and the model saw. Each call is to a new server process.</summary>
 internal sealed class Trial(OpenCodeServer openCode, RegistryFolder registry, string sessionId)
 {
+    /// <summary>The line of facts counts the rest.</summary>
+    private const int MostFilesNamed = 5;
+
     private readonly Desk _desk = new(openCode, sessionId);
     private readonly List<string> _faults = [];
     private readonly List<string> _log = [];
@@ -35,7 +38,7 @@ internal sealed class Trial(OpenCodeServer openCode, RegistryFolder registry, st
         if (hasNoticeAfter)
             await _desk.PostNoticeAsync("a notice after the turn");
         await CheckReadAsync(sent, performance, records);
-        await CheckBackgroundAsync(sent, performance, records);
+        CheckBackground(sent, performance, records);
         await CheckUndoAsync(sent, performance);
 
         return _faults.Count == 0 ? null : $"{string.Join("; ", _faults)}\nbeats: {string.Join(", ", beats)}\n{string.Join('\n', _log)}";
@@ -45,7 +48,7 @@ internal sealed class Trial(OpenCodeServer openCode, RegistryFolder registry, st
 
     private static List<string> PiecesIn(string text) => [.. Regex.Matches(text, @"<piece \d+>").Select(piece => piece.Value)];
 
-    private static List<string> FilesIn(ToolResult result) => [.. Regex.Matches(result.Text, @"marker-\w+-\d+\.txt").Select(file => file.Value).Distinct().Order()];
+    private static List<string> FilesIn(string text) => [.. Regex.Matches(text, @"marker-\w+-\d+\.txt").Select(file => file.Value).Distinct().Order()];
 
     /// <summary>OpenCode 2 runs a message that a failed turn left waiting, and a background report, as turns of their own.</summary>
     private async Task<IReadOnlyList<Record>> SettledRecordsAsync(Performance performance)
@@ -96,7 +99,7 @@ internal sealed class Trial(OpenCodeServer openCode, RegistryFolder registry, st
         Require(!isComparable || read.Text == sent.Text, "read differs from send");
     }
 
-    private async Task CheckBackgroundAsync(ToolResult sent, Performance performance, IReadOnlyList<Record> records)
+    private void CheckBackground(ToolResult sent, Performance performance, IReadOnlyList<Record> records)
     {
         var wasStopped = performance.Played.Any(step => step.Beat.Interference == Interference.Escape);
         if (!performance.HasBackgroundWork || wasStopped || records.Count > 1)
@@ -106,17 +109,23 @@ internal sealed class Trial(OpenCodeServer openCode, RegistryFolder registry, st
 
     private async Task CheckUndoAsync(ToolResult sent, Performance performance)
     {
-        var turns = (await SettledRecordsAsync(performance)).Count;
+        var records = await SettledRecordsAsync(performance);
         var written = FilesOnDisk(performance);
-        Require(turns > 1 || FilesIn(sent).SequenceEqual(written) || written.Count > 5, $"send did not name {string.Join(", ", written)}");
-        if (turns == 1)
-            Require(FilesIn(await CallAsync("read", new { view = "diff", message_limit = 1 })).SequenceEqual(written), "the diff is not of the files that were written");
+
+        // OpenCode 1.2 now and then fails to take a snapshot, and then cannot restore that step's files.
+        var recorded = written.FindAll(file => openCode.Version != OpenCodeBinaries.Oldest || records[0].Files.Contains(file));
+        if (records.Count == 1)
+        {
+            Require(FilesIn(sent.Text).SequenceEqual(recorded) || recorded.Count > MostFilesNamed, $"send did not name {string.Join(", ", recorded)}");
+            var diff = FilesIn((await CallAsync("read", new { view = "diff", message_limit = 1 })).Text);
+            Require(!recorded.Except(diff).Any() && !diff.Except(written).Any(), "the diff is not of the files that were written");
+        }
 
         List<string> restored = [];
-        for (var undone = 0; undone < turns; undone++)
-            restored.AddRange(FilesIn(await CallAsync("send", new { command = "undo" })));
-        Require(restored.Order().SequenceEqual(written), "undo did not name the files that were written");
-        Require(FilesOnDisk(performance).Count == 0, "undo left a file");
+        for (var undone = 0; undone < records.Count; undone++)
+            restored.AddRange(FilesIn((await CallAsync("send", new { command = "undo" })).Text.Split("brings it back")[0]));
+        Require(restored.Order().SequenceEqual(recorded), "undo did not name the files that were written");
+        Require(!FilesOnDisk(performance).Intersect(restored).Any(), "undo left a file that it named");
     }
 
     private List<string> FilesOnDisk(Performance performance) =>
