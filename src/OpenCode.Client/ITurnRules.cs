@@ -37,8 +37,11 @@ internal static class Neighbours
     }
 
     /// <summary>Whether this is a prompt of ours, and nothing has woken the session since we saw it idle.</summary>
-    public static bool WasSentToIdleSession(this IReadOnlyList<Message> messages, int index) =>
-        messages[index].SentAfter >= messages.Before(index).FirstOrDefault(message => message.Kind is MessageKind.Prompt or MessageKind.Reply)?.Created;
+    public static bool WasSentToIdleSession(this IReadOnlyList<Message> messages, int index)
+    {
+        var previous = messages.Before(index).FirstOrDefault(message => message.Kind is MessageKind.Prompt or MessageKind.Reply);
+        return messages[index].SentAfter >= previous?.Created;
+    }
 
     /// <summary>Whether the agent took this message up, before any later prompt was stored.</summary>
     public static bool IsTakenUp(this IReadOnlyList<Message> messages, int index)

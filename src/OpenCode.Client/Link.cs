@@ -9,7 +9,8 @@ namespace OpenCode.Client;
 
 /// <summary>The pooled HTTP connections to one server. It follows no redirect and uses no proxy.</summary>
 /// <param name="connect">Opens the byte stream, where that is not a plain socket to the URL's host.</param>
-public sealed class Link(Uri baseUrl, Credentials? credentials, Func<CancellationToken, ValueTask<Stream>>? connect = null) : IDisposable
+public sealed class Link(Uri baseUrl, Credentials? credentials, Func<CancellationToken, ValueTask<Stream>>? connect = null)
+    : IDisposable
 {
     /// <summary>As many as a call asks questions at once.</summary>
     private const int SparesAtFirst = 8;
@@ -70,9 +71,11 @@ public sealed class Link(Uri baseUrl, Credentials? credentials, Func<Cancellatio
         _spares?.Drop();
     }
 
-    internal Task<T> GetAsync<T>(Route<T> route, CancellationToken cancellation) => CallAsync(route, [], null, cancellation);
+    internal Task<T> GetAsync<T>(Route<T> route, CancellationToken cancellation) =>
+        CallAsync(route, [], null, cancellation);
 
-    internal Task<T> GetAsync<T>(Route<T> route, object?[] arguments, CancellationToken cancellation) => CallAsync(route, arguments, null, cancellation);
+    internal Task<T> GetAsync<T>(Route<T> route, object?[] arguments, CancellationToken cancellation) =>
+        CallAsync(route, arguments, null, cancellation);
 
     internal async Task<T> CallAsync<T>(Route<T> route, object?[] arguments, object? body, CancellationToken cancellation)
     {
@@ -86,11 +89,12 @@ public sealed class Link(Uri baseUrl, Credentials? credentials, Func<Cancellatio
         await exchange.DiscardAsync();
     }
 
-    internal async Task<IEventSubscription> SubscribeAsync(Route route, SseItemParser<TurnEvent?> translate, CancellationToken cancellation)
+    internal async Task<IEventSubscription> SubscribeAsync(
+        Route route, SseItemParser<TurnEvent?> translate, CancellationToken cancellation)
     {
         var subscription = new EventSubscription(await OpenAsync(route, [], null, cancellation), translate);
 
-        // A stream never gives its connection back, which would leave the next call one short.
+        // A stream never gives its connection back, so open a spare for the next call.
         OpenSpares(1);
         return subscription;
     }
@@ -110,14 +114,19 @@ public sealed class Link(Uri baseUrl, Credentials? credentials, Func<Cancellatio
         }
     }
 
-    internal async Task<HttpResponseMessage> TransmitAsync(Route route, string url, object? body, CancellationToken cancellation)
+    internal async Task<HttpResponseMessage> TransmitAsync(
+        Route route, string url, object? body, CancellationToken cancellation)
     {
         var offered = _credentials;
         var request = new HttpRequestMessage(route.Method, url) { Content = route.Content(body) };
         if (!KeepsConnections)
             request.Headers.ConnectionClose = true;
         if (offered is not null)
-            request.Headers.Authorization = new AuthenticationHeaderValue("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes($"{offered.Username}:{offered.Password}")));
+        {
+            var pair = Encoding.UTF8.GetBytes($"{offered.Username}:{offered.Password}");
+            request.Headers.Authorization = new AuthenticationHeaderValue("Basic", Convert.ToBase64String(pair));
+        }
+
 
         var pool = Pool();
         if (!Interlocked.Exchange(ref _hasBeenUsed, true))

@@ -13,19 +13,25 @@ internal static class PendingRequests
     public static async Task<IReadOnlyList<Request>> KeepLiveAsync(
         this IOpenCode client, IEnumerable<Request> listed, IReadOnlyList<BusySession> busy, CancellationToken cancellation)
     {
-        var examined = await Task.WhenAll(listed
-            .Where(request => request is QuestionRequest { Server: not null } || busy.Any(session => session.Id == request.SessionId))
-            .Select(request => request.Origin is { } origin ? ExamineAsync(client, request, origin, cancellation) : Task.FromResult<Request?>(request)));
+        var examined = await Task.WhenAll(listed.Where(MayBeLive).Select(KeepIfLiveAsync));
         return [.. examined.OfType<Request>()];
+
+        // An MCP server can ask outside any turn.
+        bool MayBeLive(Request request) =>
+            request is QuestionRequest { Server: not null } || busy.Any(session => session.Id == request.SessionId);
+
+        async Task<Request?> KeepIfLiveAsync(Request request) =>
+            request.Origin is { } origin ? await ExamineAsync(client, request, origin, cancellation) : request;
     }
 
-    private static async Task<Request?> ExamineAsync(IOpenCode client, Request request, ToolCallRef origin, CancellationToken cancellation)
+    private static async Task<Request?> ExamineAsync(
+        IOpenCode client, Request request, ToolCallRef origin, CancellationToken cancellation)
     {
         for (var looks = 1; ; looks++)
         {
             var page = await client.GetMessagesAsync(request.SessionId, RecentMessages, null, withToolOutput: false, cancellation);
 
-            // Prompts that are queued behind it can fill the page.
+            // Prompts that are queued behind the asking reply can push it off the newest page.
             if (page.Messages.FirstOrDefault(message => message.Kind == MessageKind.Reply) is not { } reply)
                 return request;
             var call = reply.Parts.OfType<ToolPart>().LastOrDefault(tool => tool.Id == origin.CallId);

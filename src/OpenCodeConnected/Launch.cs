@@ -22,7 +22,7 @@ internal sealed class Launch(Invocation invocation, Settings settings, StateFold
             return await new Launch(invocation, settings, state, program, signals).RunAsync();
 
         signals.LeaveKeyboardToChild = true;
-        await using var child = new Child(new Command(program, invocation.ForOpenCode));
+        await using var child = new GuardedProcess(new Command(program, invocation.ForOpenCode));
         await Task.WhenAny(child.Exited, signals.StopRequested);
         return await child.StopAsync();
     }
@@ -34,7 +34,10 @@ internal sealed class Launch(Invocation invocation, Settings settings, StateFold
 
         // A version manager's shim stays the same file when the OpenCode behind it changes.
         var mayBeStale = remembered is not null && exitCode is > 0 and < 128 && !_answered && !signals.StopRequested.IsCompleted;
-        return mayBeStale && await _version.AskAsync(signals.StopRequested) is var actual && actual != remembered ? await RunAsync(actual) : exitCode;
+        if (!mayBeStale)
+            return exitCode;
+        var actual = await _version.AskAsync(signals.StopRequested);
+        return actual == remembered ? exitCode : await RunAsync(actual);
     }
 
     private async Task<int> RunAsync(OpenCodeVersion version)
@@ -53,7 +56,8 @@ internal sealed class Launch(Invocation invocation, Settings settings, StateFold
         {
             var answered = AnswersAsync(server, port, ending.Token);
             log.Write($"Started OpenCode {version} in {folder} on port {port.Number}.");
-            registered = new Presence(settings, _arguments, state, log, server, toasts: !headless).KeepAsync(folder, port.Number, credentials, answered, ending.Token);
+            var announcer = new Announcer(settings, _arguments, state, log, server, toasts: !headless);
+            registered = announcer.KeepAsync(folder, port.Number, credentials, answered, ending.Token);
             return answered;
         }
 

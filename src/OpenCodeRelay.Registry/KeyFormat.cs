@@ -10,7 +10,8 @@ public static class KeyFormat
     public static string Write(string password) => password + "\n";
 
     /// <param name="problem">Follows the file's name, and never quotes the file.</param>
-    public static bool TryRead(ReadOnlySpan<byte> bytes, [NotNullWhen(true)] out string? password, [NotNullWhen(false)] out string? problem)
+    public static bool TryRead(
+        ReadOnlySpan<byte> bytes, [NotNullWhen(true)] out string? password, [NotNullWhen(false)] out string? problem)
     {
         // Spaces may be part of a password, so only line ends are dropped.
         var text = bytes.Length > MaxBytes ? null : SavedText.Decode(bytes)?.TrimEnd('\r', '\n');

@@ -40,7 +40,8 @@ public static class RegistrationFormat
     }
 
     /// <param name="problem">Follows the file's name. It never quotes the file, which may be anyone's.</param>
-    public static bool TryRead(ReadOnlySpan<byte> bytes, [NotNullWhen(true)] out Registration? registration, [NotNullWhen(false)] out string? problem)
+    public static bool TryRead(
+        ReadOnlySpan<byte> bytes, [NotNullWhen(true)] out Registration? registration, [NotNullWhen(false)] out string? problem)
     {
         (registration, problem) = (null, null);
         try
@@ -85,7 +86,7 @@ public static class RegistrationFormat
         return new Registration(name, Port(port) ?? throw new FormatException("has a \"port\" that is not a whole number from 1 to 65535"))
         {
             Hostname = fields.Text("hostname"),
-            // These two only describe the instance, so a bad one does not cost it its place.
+            // These two only describe the instance, so a bad value is dropped and the registration is kept.
             LocalPort = Port(fields.Text("localPort")),
             ConnectedAt = Time(fields.Text("connectedAt")),
             Cwd = fields.Text("cwd"),

@@ -19,7 +19,8 @@ public static class RegistryNames
     public static string KeyFile(string instanceName) => Stem(instanceName) + KeyExtension;
 
     /// <summary>A key goes with the file beside it, whatever name that file claims inside.</summary>
-    public static string KeyFileBeside(string registrationFile) => registrationFile[..^RegistrationExtension.Length] + KeyExtension;
+    public static string KeyFileBeside(string registrationFile) =>
+        registrationFile[..^RegistrationExtension.Length] + KeyExtension;
 
     /// <summary>A name that starts with a dot is a launcher's temporary file.</summary>
     public static bool IsRegistrationFile(ReadOnlySpan<char> fileName) =>

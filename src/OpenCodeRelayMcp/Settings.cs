@@ -10,9 +10,13 @@ internal sealed record Settings
 
     private static readonly (string Name, LogLevel Level)[] LogLevels =
     [
-        ("trace", LogLevel.Trace), ("debug", LogLevel.Debug), ("info", LogLevel.Information), ("information", LogLevel.Information),
-        ("warn", LogLevel.Warning), ("warning", LogLevel.Warning), ("error", LogLevel.Error), ("critical", LogLevel.Critical), ("none", LogLevel.None),
-        ("verbose", LogLevel.Debug), ("fatal", LogLevel.Critical), ("silent", LogLevel.None), ("off", LogLevel.None),
+        ("trace", LogLevel.Trace),
+        ("debug", LogLevel.Debug), ("verbose", LogLevel.Debug),
+        ("info", LogLevel.Information), ("information", LogLevel.Information),
+        ("warn", LogLevel.Warning), ("warning", LogLevel.Warning),
+        ("error", LogLevel.Error),
+        ("critical", LogLevel.Critical), ("fatal", LogLevel.Critical),
+        ("none", LogLevel.None), ("silent", LogLevel.None), ("off", LogLevel.None),
     ];
 
     public IReadOnlyList<Func<ILoggerFactory, ITransport>> Transports { get; init; } = [];

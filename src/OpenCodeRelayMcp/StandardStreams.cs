@@ -9,5 +9,6 @@ internal static class StandardStreams
 
     public static TextWriter Error { get; } = Open(Console.OpenStandardError());
 
-    private static TextWriter Open(Stream stream) => TextWriter.Synchronized(new StreamWriter(stream, new UTF8Encoding(false)) { AutoFlush = true });
+    private static TextWriter Open(Stream stream) =>
+        TextWriter.Synchronized(new StreamWriter(stream, new UTF8Encoding(false)) { AutoFlush = true });
 }

@@ -1,4 +1,5 @@
 using Microsoft.Extensions.Logging;
+using OpenCode.Client;
 using OpenCodeRelayMcp.Instances;
 using OpenCodeRelayMcp.Tools;
 using OpenCodeRelayMcp.Wording;
@@ -20,7 +21,7 @@ internal static class Startup
             return (int)CallStatus.Usage;
 
         using var logging = new StderrLog(settings.LogLevel);
-        var registry = new InstanceRegistry(settings, TimeProvider.System, logging);
+        var registry = new InstanceRegistry(settings, TimeProvider.System, logging, Dialects.DetectAsync);
         var status = await run(new(registry, settings, logging));
 
         // A frozen relay must not hold up the exit.

@@ -16,10 +16,15 @@ internal sealed class StderrLog(LogLevel lowest) : ILoggerFactory, ILogger
     // At trace level the MCP SDK writes whole messages, and a prompt can hold anything.
     public bool IsEnabled(LogLevel logLevel) => logLevel >= lowest && logLevel is not (LogLevel.Trace or LogLevel.None);
 
-    public void Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
+    public void Log<TState>(
+        LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
     {
-        if (IsEnabled(logLevel))
-            StandardStreams.Error.WriteLine($"{DateTime.UtcNow:O} {logLevel}: {formatter(state, exception).OneLine(2000)}{(exception is null ? "" : $"\n{exception}".Visible())}");
+        if (!IsEnabled(logLevel))
+            return;
+        var entry = $"{DateTime.UtcNow:O} {logLevel}: {formatter(state, exception).OneLine(2000)}";
+        if (exception is not null)
+            entry += $"\n{exception}".Visible();
+        StandardStreams.Error.WriteLine(entry);
     }
 
     public void Dispose()

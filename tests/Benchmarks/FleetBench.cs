@@ -31,7 +31,7 @@ internal static class FleetBench
                 foreach (var contender in entrants)
                     await ListAsync(fleet, contender, $"{contender.Name}, {version}");
                 using var sshd = await Sshd.StartAsync();
-                await ListAsync(fleet, Contender.Ours, $"ours over ssh-relay, {version}", Laptop.OverSsh(sshd));
+                await ListAsync(fleet, Contender.Ours, $"ours over ssh-relay, {version}", sshd.ServerSettings);
             }
         }
     }

@@ -5,6 +5,7 @@ namespace Benchmarks;
 /// <summary>What each call costs on a laptop's uplink.</summary>
 internal static class LinkBench
 {
+    private const string LaptopName = "laptop";
     private const int Runs = 15;
     private const int SessionsStored = 100;
 
@@ -15,22 +16,24 @@ internal static class LinkBench
     {
         foreach (var version in new[] { OpenCodeBinaries.V1, OpenCodeBinaries.V2 })
         {
-            using var laptop = await Laptop.StartAsync(version);
+            using var relay = await Sshd.StartAsync();
+            using var registry = new RegistryFolder();
+            using var laptop = await Laptop.StartAsync(LaptopName, version, relay, registry);
             var session = "";
             for (var stored = 0; stored < SessionsStored; stored++)
                 session = await laptop.CreateSessionAsync();
             await Sample.TakeAsync(10, () => laptop.PromptLocallyAsync(session, laptop.Sandbox.Model.Script("Warm.")));
 
             // A peer is assumed to know only the older dialect and the local registry.
-            var entrants = contenders.Where(contender => contender.IsOurs || !laptop.IsV2).Select(contender => (contender, contender.Name, (Variables)null))
-                .Append((Contender.Ours, "ours over ssh-relay", Laptop.OverSsh(laptop.Sshd)));
+            var entrants = contenders.Where(contender => contender.IsOurs || !laptop.IsV2()).Select(contender => (contender, contender.Name, (Variables)null))
+                .Append((Contender.Ours, "ours over ssh-relay", relay.ServerSettings));
             foreach (var (contender, name, environment) in entrants)
             {
-                using var server = await contender.StartAsync(laptop.Registry, environment);
+                using var server = await contender.StartAsync(registry, environment);
                 await RoundTripsAsync(laptop, server, $"{name}, {version}:");
                 await TokenBench.RunAsync(laptop, server, $"{name}, {version}:", contender.IsOurs);
                 if (contender.IsOurs && environment is null)
-                    await ColdAsync(laptop, server, $"{name}, {version}:");
+                    await ColdAsync(laptop, registry, server, $"{name}, {version}:");
             }
         }
     }
@@ -38,7 +41,8 @@ internal static class LinkBench
     private static async Task RoundTripsAsync(Laptop laptop, McpServerProcess server, string label)
     {
         laptop.Link.Delay = TimeSpan.FromMilliseconds(50);
-        var floor = await Sample.TakeAsync(Runs, () => Sample.TimeAsync(() => laptop.Tunnelled.GetStringAsync(laptop.IsV2 ? "/api/info" : "/global/health")));
+        using var tunnelled = laptop.ConnectThroughTunnel();
+        var floor = await Sample.TakeAsync(Runs, () => Sample.TimeAsync(() => tunnelled.GetStringAsync(laptop.IsV2() ? "/api/info" : "/global/health")));
         floor.Print($"{label} floor: one request over the 100 ms link");
         var session = await laptop.CreateSessionAsync();
         var own = await Sample.TakeAsync(Runs, () => laptop.PromptLocallyAsync(session, laptop.Sandbox.Model.Script("Direct.")));
@@ -59,7 +63,7 @@ internal static class LinkBench
         laptop.Link.Delay = TimeSpan.Zero;
     }
 
-    private static async Task ColdAsync(Laptop laptop, McpServerProcess server, string label)
+    private static async Task ColdAsync(Laptop laptop, RegistryFolder registry, McpServerProcess server, string label)
     {
         laptop.Link.Delay = TimeSpan.FromMilliseconds(50);
         foreach (var (what, call) in new (string, Func<Task<double>>)[] { ("instances", () => ListAsync(server)), ("send until the model is asked", () => SendAsync(laptop, server)) })
@@ -74,7 +78,7 @@ internal static class LinkBench
 
         var first = await Sample.TakeAsync(5, async () =>
         {
-            using var fresh = await Contender.Ours.StartAsync(laptop.Registry);
+            using var fresh = await Contender.Ours.StartAsync(registry);
             return await ListAsync(fresh);
         }, warmUps: 0);
         first.Print($"{label} instances, as a new server's first call");
@@ -83,14 +87,14 @@ internal static class LinkBench
 
     private static Task<double> ListAsync(McpServerProcess server) => Contender.TimeAsync(server, "instances", null, "idle");
 
-    private static Task<double> ReadAsync(McpServerProcess server) => Contender.TimeAsync(server, "read", new { instance = Laptop.Name }, "Relayed.");
+    private static Task<double> ReadAsync(McpServerProcess server) => Contender.TimeAsync(server, "read", new { instance = LaptopName }, "Relayed.");
 
     private static async Task<double> SendAsync(Laptop laptop, McpServerProcess server)
     {
         // A peer may subscribe only after prompting, and would then miss the end of an instant reply.
         var message = laptop.Sandbox.Model.Script(new Step().Delay(TimeSpan.FromMilliseconds(500)).Say("Relayed."));
         var start = Stopwatch.GetTimestamp();
-        await Contender.TimeAsync(server, "send", new { instance = Laptop.Name, message }, "Relayed.");
+        await Contender.TimeAsync(server, "send", new { instance = LaptopName, message }, "Relayed.");
         return Sample.Between(start, (await laptop.Sandbox.Model.AskedAsync(message)).Timestamp);
     }
 }

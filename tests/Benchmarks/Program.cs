@@ -13,6 +13,7 @@ var groups = new Dictionary<string, Func<Contender[], Task>>
     ["link"] = LinkBench.RunAsync,
     ["fleet"] = FleetBench.RunAsync,
     ["launcher"] = _ => LauncherBench.RunAsync(),
+    ["recovery"] = _ => RecoveryBench.RunAsync(),
     ["huge"] = _ => FleetBench.RunHugeAsync(),
 };
 var peerAt = Array.IndexOf(args, "--peer");

@@ -15,7 +15,7 @@ internal static class TokenBench
     public static async Task RunAsync(Laptop laptop, McpServerProcess server, string label, bool mustStream)
     {
         var (said, seen) = (new long[Tokens], new ConcurrentDictionary<string, long>());
-        using var events = new StreamReader(await laptop.Local.GetStreamAsync($"{laptop.Api}/event"));
+        using var events = new StreamReader(await laptop.OpenEventsAsync());
         using var over = new CancellationTokenSource();
         var reading = Task.Run(async () =>
         {
@@ -24,7 +24,7 @@ internal static class TokenBench
         });
         var step = Enumerable.Range(0, Tokens).Aggregate(new Step(), (script, index) => script.Delay(Gap).Do(() => said[index] = Stopwatch.GetTimestamp()).Say($"token{index};"));
 
-        var result = await server.CallAsync("send", new { instance = Laptop.Name, message = laptop.Sandbox.Model.Script(step.Delay(Gap)) });
+        var result = await server.CallAsync("send", new { instance = laptop.Name, message = laptop.Sandbox.Model.Script(step.Delay(Gap)) });
         await over.CancelAsync();
         await reading.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         if (result.Progress.Count < Tokens && !mustStream)

@@ -38,7 +38,7 @@ public class DemoTests
     private static async Task AssertCleanAsync(TempFolder temp, IReadOnlyList<RunningProcess> started)
     {
         Assert.Contains(started, process => process.Name == "sshd");
-        await Wait.Until(() => !started.Any(process => process.IsAlive), "the demo's processes to end", details: () => string.Join('\n', started.Where(process => process.IsAlive)));
+        await started.AllEndAsync();
         Assert.Empty(Directory.GetFileSystemEntries(temp.Path, "rig-*"));
     }
 }

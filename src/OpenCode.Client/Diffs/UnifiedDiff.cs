@@ -40,15 +40,21 @@ internal static class UnifiedDiff
             if (line.Split(' ', 4) is ["@@", ['-', .. var oldRange], ['+', .. var newRange], _])
             {
                 hunks.Append(Hunks(lines ?? []));
-                (lines, old, current) = ([], LinesBefore(oldRange), LinesBefore(newRange));
+                lines = [];
+                old = LinesBefore(oldRange);
+                current = LinesBefore(newRange);
             }
             else if (line[0] == '\\' && lines is [.., var last])
             {
                 lines[^1] = last with { Text = last.Text.TrimEnd('\n') };
             }
-            else if (line[0] is ' ' or '-' or '+')
+            else if (line[0] is ' ' or '-' or '+' && lines is not null)
             {
-                lines?.Add(new(line[0], line[1..] + "\n", line[0] == '+' ? old : old++, line[0] == '-' ? current : current++));
+                lines.Add(new(line[0], line[1..] + "\n", old, current));
+                if (line[0] != '+')
+                    old++;
+                if (line[0] != '-')
+                    current++;
             }
         }
 
@@ -58,14 +64,21 @@ internal static class UnifiedDiff
     /// <summary>Keeps the file headers, and drops the two lines that OpenCode's diff library puts above them.</summary>
     public static string WithoutBanners(string patch)
     {
-        var lines = patch.Split('\n').Where(line => !line.StartsWith("Index: ", StringComparison.Ordinal) && !line.StartsWith("====", StringComparison.Ordinal));
-        return string.Join('\n', lines).TrimEnd('\n');
+        return string.Join('\n', patch.Split('\n').Where(line => !IsBanner(line))).TrimEnd('\n');
+
+        static bool IsBanner(string line) =>
+            line.StartsWith("Index: ", StringComparison.Ordinal) || line.StartsWith("====", StringComparison.Ordinal);
     }
 
-    private static int LinesBefore(string range) =>
-        !int.TryParse(range.Split(',')[0], CultureInfo.InvariantCulture, out var start) ? 0
-        : range.EndsWith(",0", StringComparison.Ordinal) ? start
-        : Math.Max(0, start - 1);
+    private static int LinesBefore(string range)
+    {
+        if (!int.TryParse(range.Split(',')[0], CultureInfo.InvariantCulture, out var start))
+            return 0;
+
+        // An empty range is numbered by the line before it, and any other by its own first line.
+        var isEmpty = range.EndsWith(",0", StringComparison.Ordinal);
+        return isEmpty ? start : Math.Max(0, start - 1);
+    }
 
     private static string Hunks(List<Line> lines)
     {

@@ -17,7 +17,8 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
 
     private HttpResponseMessage Response => _response ?? throw new InvalidOperationException("Nothing was sent yet.");
 
-    public string? Header(string name) => Response.Headers.TryGetValues(name, out var values) ? values.FirstOrDefault() : null;
+    public string? Header(string name) =>
+        Response.Headers.TryGetValues(name, out var values) ? values.FirstOrDefault() : null;
 
     public Task SendAsync(string url, object? body) => GuardAsync(async () =>
     {
@@ -30,7 +31,11 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
         return true;
     });
 
-    public Task<T> ReadAsync<T>(JsonTypeInfo<T> type) => GuardAsync(async () => JsonSerializer.Deserialize((await ReadWholeAsync()).Span, type) ?? throw new JsonException());
+    public Task<T> ReadAsync<T>(JsonTypeInfo<T> type) => GuardAsync(async () =>
+    {
+        var json = await ReadWholeAsync();
+        return JsonSerializer.Deserialize(json.Span, type) ?? throw new JsonException();
+    });
 
     /// <summary>Reads the reply to its end, so that the connection can be used again.</summary>
     public Task DiscardAsync() => GuardAsync(ReadWholeAsync);
@@ -123,7 +128,8 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
         }
     }
 
-    private sealed class Body(Stream source, Func<string, bool>? isBulky, Action heard) : ClippedJsonStream(source, Limits.StringBytes, isBulky)
+    private sealed class Body(Stream source, Func<string, bool>? isBulky, Action heard)
+        : ClippedJsonStream(source, Limits.StringBytes, isBulky)
     {
         protected override async ValueTask<int> ReadSourceAsync(Memory<byte> buffer, CancellationToken cancellation)
         {

@@ -53,7 +53,10 @@ internal sealed class JsonClipper(int stringLimit, Func<string, bool>? isBulky)
         switch (input[used - 1])
         {
             case (byte)'"':
-                (_inString, _length, _dropped, _limit) = (true, 0, 0, ShortString);
+                _inString = true;
+                _length = 0;
+                _dropped = 0;
+                _limit = ShortString;
                 break;
             case (byte)'{' when _keys.Count > Limits.JsonDepth * 64:
                 throw new OpenCodeException(Fault.TooLarge, $"its reply is nested deeper than the limit of {Limits.JsonDepth}");
@@ -81,7 +84,9 @@ internal sealed class JsonClipper(int stringLimit, Func<string, bool>? isBulky)
             if (_dropped > 0)
                 output.Write(Encoding.UTF8.GetBytes($" [... {_dropped} more bytes are over the size limit]"));
             output.Write(input[..1]);
-            (_inString, _afterBackslash, _hexDigitsLeft) = (false, false, 0);
+            _inString = false;
+            _afterBackslash = false;
+            _hexDigitsLeft = 0;
             return 1;
         }
 
@@ -90,7 +95,7 @@ internal sealed class JsonClipper(int stringLimit, Func<string, bool>? isBulky)
             _limit = LimitForLongString();
         var dropping = _dropped > 0 || (_length >= _limit && betweenCharacters);
 
-        var run = inEscape || first == '\\' ? 1 : input.IndexOfAny("\"\\\n"u8) is > 0 and var stop ? stop : input.Length;
+        var run = inEscape || first == '\\' ? 1 : LengthOfPlainText(input);
         if (!dropping)
             run = (int)Math.Clamp(_limit - _length, 1, run);
         _hexDigitsLeft = _afterBackslash && first == 'u' ? 4 : Math.Max(0, _hexDigitsLeft - 1);
@@ -109,6 +114,15 @@ internal sealed class JsonClipper(int stringLimit, Func<string, bool>? isBulky)
         return run;
     }
 
-    private long LimitForLongString() =>
-        isBulky?.Invoke(string.Join('.', _keys)) == true ? ShortString + 1 : Math.Clamp(Allowance - _kept, ShortString + 1, stringLimit);
+    private static int LengthOfPlainText(ReadOnlySpan<byte> input)
+    {
+        var special = input.IndexOfAny("\"\\\n"u8);
+        return special > 0 ? special : input.Length;
+    }
+
+    private long LimitForLongString()
+    {
+        var startIsEnough = isBulky?.Invoke(string.Join('.', _keys)) == true;
+        return startIsEnough ? ShortString + 1 : Math.Clamp(Allowance - _kept, ShortString + 1, stringLimit);
+    }
 }

@@ -38,9 +38,14 @@ internal sealed partial record ErrorWire(string? Name = null, string? Message = 
     internal sealed record Detail(string? Message = null, string? Path = null);
 }
 
-internal sealed record TokensWire(double Input = 0, double Output = 0, double Reasoning = 0, TokensWire.CacheWire? Cache = null)
+internal sealed record TokensWire(
+    double Input = 0, double Output = 0, double Reasoning = 0, TokensWire.CacheWire? Cache = null)
 {
-    public Usage ToUsage(double cost) => new((long)(Input + (Cache?.Read ?? 0) + (Cache?.Write ?? 0)), (long)(Output + Reasoning), cost);
+    public Usage ToUsage(double cost)
+    {
+        var cached = (Cache?.Read ?? 0) + (Cache?.Write ?? 0);
+        return new((long)(Input + cached), (long)(Output + Reasoning), cost);
+    }
 
     internal sealed record CacheWire(double Read = 0, double Write = 0);
 }
@@ -66,7 +71,8 @@ internal sealed record MarkWire(string? RelayMark = null, double? RelayAfter = n
 
 internal static class WireValues
 {
-    private static readonly string[] TellingArguments = ["command", "filePath", "path", "pattern", "url", "query", "description", "name"];
+    private static readonly string[] TellingArguments =
+        ["command", "filePath", "path", "pattern", "url", "query", "description", "name"];
 
     public static DateTimeOffset Time(double unixMilliseconds) =>
         DateTimeOffset.FromUnixTimeMilliseconds((long)Math.Clamp(unixMilliseconds, 0, 2e14));
@@ -74,13 +80,19 @@ internal static class WireValues
     public static bool IsSessionId(string text) =>
         text.StartsWith("ses_", StringComparison.Ordinal) && text.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '_' or '-');
 
-    public static string Decision(Answer answer) => answer is Approval approval ? (approval.Always ? "always" : "once") : "reject";
+    public static string Decision(Answer answer) => answer switch
+    {
+        Approval { Always: true } => "always",
+        Approval => "once",
+        _ => "reject",
+    };
 
     /// <summary>For metadata, whose shape is up to each tool and plugin. Undefined if there is no such field.</summary>
     public static JsonElement Field(this JsonElement holder, string name) =>
         holder.ValueKind == JsonValueKind.Object && holder.TryGetProperty(name, out var value) ? value : default;
 
-    public static string? AsText(this JsonElement value) => value.ValueKind == JsonValueKind.String ? value.Deserialize(SharedJson.Default.String) : null;
+    public static string? AsText(this JsonElement value) =>
+        value.ValueKind == JsonValueKind.String ? value.Deserialize(SharedJson.Default.String) : null;
 
     /// <summary>Treats built-in, custom and plugin tools alike: by their arguments, never by their name.</summary>
     public static ToolPart ToolCall(string id, string name, ToolStatus status, JsonElement input, string output)

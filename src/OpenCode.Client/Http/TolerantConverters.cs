@@ -34,7 +34,8 @@ internal sealed class TolerantList<T> : JsonConverter<List<T>>
         return items;
     }
 
-    public override void Write(Utf8JsonWriter writer, List<T> value, JsonSerializerOptions options) => throw new NotSupportedException();
+    public override void Write(Utf8JsonWriter writer, List<T> value, JsonSerializerOptions options) =>
+        throw new NotSupportedException();
 }
 
 /// <summary>JavaScript cuts strings between the halves of an emoji, and the framework refuses to read those.</summary>
@@ -55,7 +56,8 @@ internal sealed class TolerantString : JsonConverter<string>
         }
     }
 
-    public override void Write(Utf8JsonWriter writer, string value, JsonSerializerOptions options) => writer.WriteStringValue(value);
+    public override void Write(Utf8JsonWriter writer, string value, JsonSerializerOptions options) =>
+        writer.WriteStringValue(value);
 
     private static string Unescape(string escaped)
     {

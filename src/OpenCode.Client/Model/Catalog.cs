@@ -1,7 +1,8 @@
 namespace OpenCode.Client;
 
 /// <summary>Names only: the replies that it is made from also hold API keys.</summary>
-public sealed record Catalog(IReadOnlyList<AgentEntry> AllAgents, IReadOnlyList<ModelRef> Models, IReadOnlyList<CatalogEntry> Commands)
+public sealed record Catalog(
+    IReadOnlyList<AgentEntry> AllAgents, IReadOnlyList<ModelRef> Models, IReadOnlyList<CatalogEntry> Commands)
 {
     /// <summary>Those that a caller may choose.</summary>
     public IEnumerable<AgentEntry> Agents => AllAgents.Where(agent => agent.CanLead);
@@ -11,4 +12,5 @@ public record CatalogEntry(string Name, string? Description);
 
 /// <param name="CanLead">False for subagents and hidden ones.</param>
 /// <param name="Model">The agent's own, if it is configured with one.</param>
-public sealed record AgentEntry(string Name, string? Description, bool CanLead, ModelRef? Model) : CatalogEntry(Name, Description);
+public sealed record AgentEntry(string Name, string? Description, bool CanLead, ModelRef? Model)
+    : CatalogEntry(Name, Description);

@@ -4,5 +4,6 @@ namespace OpenCode.Client;
 /// <param name="Fingerprint">Equal for servers of one directory on one machine, and across their restarts.</param>
 public sealed record Identity(string Directory, string Fingerprint)
 {
-    internal static Identity Of(string directory, string machine) => new(directory, $"{Checksum.Of($"{machine}\n{directory}"):x16}");
+    internal static Identity Of(string directory, string machine) =>
+        new(directory, $"{Checksum.Of($"{machine}\n{directory}"):x16}");
 }

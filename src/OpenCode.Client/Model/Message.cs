@@ -54,9 +54,11 @@ public sealed record Message(string Id, MessageKind Kind, DateTimeOffset Created
 
     public IReadOnlyList<string> ChangedFiles { get; init; } = [];
 
-    public ToolPart? RefusedCall => Completed ? Parts.OfType<ToolPart>().FirstOrDefault(tool => tool.Status == ToolStatus.Refused) : null;
+    public ToolPart? RefusedCall =>
+        Completed ? Parts.OfType<ToolPart>().FirstOrDefault(tool => tool.Status == ToolStatus.Refused) : null;
 
-    public string Text => string.Join("\n\n", Parts.OfType<TextPart>().Select(part => part.Text).Where(text => text.Length > 0).ToArray());
+    public string Text =>
+        string.Join("\n\n", Parts.OfType<TextPart>().Select(part => part.Text).Where(text => text.Length > 0).ToArray());
 }
 
 public enum EndingKind

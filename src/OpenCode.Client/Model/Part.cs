@@ -21,4 +21,5 @@ public enum ToolStatus
 /// <param name="Subject">The argument that says most about the call: its command, path or description.</param>
 /// <param name="Input">All arguments, as JSON.</param>
 /// <param name="Output">The result, or the error.</param>
-public sealed record ToolPart(string Id, string Name, ToolStatus Status, string Subject, string Input, string Output) : Part;
+public sealed record ToolPart(string Id, string Name, ToolStatus Status, string Subject, string Input, string Output)
+    : Part;

@@ -8,7 +8,8 @@ public abstract record Request(string Id, string SessionId)
 
 /// <param name="Targets">The commands or paths that OpenCode matched against its rules.</param>
 /// <param name="Always">The patterns that approving for always would allow.</param>
-public sealed record PermissionRequest(string Id, string SessionId, string Action, IReadOnlyList<string> Targets, IReadOnlyList<string> Always)
+public sealed record PermissionRequest(
+    string Id, string SessionId, string Action, IReadOnlyList<string> Targets, IReadOnlyList<string> Always)
     : Request(Id, SessionId)
 {
     /// <summary>The call that asks. Its subject is the whole command, of which the targets may be only pieces.</summary>
@@ -18,7 +19,8 @@ public sealed record PermissionRequest(string Id, string SessionId, string Actio
     public string? Change { get; init; }
 }
 
-public sealed record QuestionRequest(string Id, string SessionId, IReadOnlyList<Question> Questions) : Request(Id, SessionId)
+public sealed record QuestionRequest(string Id, string SessionId, IReadOnlyList<Question> Questions)
+    : Request(Id, SessionId)
 {
     /// <summary>The MCP server that asks, if one does.</summary>
     public string? Server { get; init; }

@@ -32,4 +32,4 @@ public sealed record SessionIdle(string SessionId) : StateChanged(SessionId);
 public sealed record ErrorRaised(string SessionId, string Reason) : TurnEvent(SessionId);
 
 /// <summary>Any other sign of work in the session.</summary>
-public sealed record Stirred(string SessionId) : TurnEvent(SessionId);
+public sealed record OtherActivity(string SessionId) : TurnEvent(SessionId);

@@ -27,7 +27,7 @@ internal sealed class V1Client(Link link, string version) : IOpenCode
 
     public async Task<Identity> IdentifyAsync(CancellationToken cancellation)
     {
-        // Only a first call can rely on the version that detection has just read.
+        // Detection has just read the version, so the first call need not. Later ones must, since OpenCode upgrades itself.
         var (health, paths, project) = await Concurrently.All(
             _directory is null ? Task.FromResult(new HealthWire(true, Version)) : link.GetAsync(V1Routes.Health, cancellation),
             link.GetAsync(V1Routes.Paths, [null], cancellation),
@@ -108,7 +108,8 @@ internal sealed class V1Client(Link link, string version) : IOpenCode
     public async Task<Session> ForkAsync(string sessionId, CancellationToken cancellation) =>
         (await link.CallAsync(V1Routes.Fork, [sessionId], null, cancellation)).ToSession();
 
-    public async Task<MessagePage> GetMessagesAsync(string sessionId, int limit, string? page, bool withToolOutput, CancellationToken cancellation)
+    public async Task<MessagePage> GetMessagesAsync(
+        string sessionId, int limit, string? page, bool withToolOutput, CancellationToken cancellation)
     {
         var route = withToolOutput ? V1Routes.FullMessages : V1Routes.Messages;
 
@@ -133,7 +134,8 @@ internal sealed class V1Client(Link link, string version) : IOpenCode
     public async Task<IReadOnlyList<Todo>> GetTodosAsync(string sessionId, CancellationToken cancellation) =>
         [.. (await link.GetAsync(V1Routes.Todos, [sessionId], cancellation)).Select(todo => new Todo(todo.Content, todo.Status))];
 
-    public async Task<IReadOnlyList<FileChange>?> GetChangesAsync(string sessionId, IReadOnlyList<Message> turn, CancellationToken cancellation)
+    public async Task<IReadOnlyList<FileChange>?> GetChangesAsync(
+        string sessionId, IReadOnlyList<Message> turn, CancellationToken cancellation)
     {
         // Each reply's changes are kept with the message that it answers, and one turn can have several of those.
         var answered = turn.Where(message => !message.IsCompaction).Select(message => message.PromptId).OfType<string>().Distinct();
@@ -150,7 +152,8 @@ internal sealed class V1Client(Link link, string version) : IOpenCode
         return new(busy, await this.KeepLiveAsync(listed, busy, cancellation));
     }
 
-    public Task<IEventSubscription> SubscribeAsync(CancellationToken cancellation) => link.SubscribeAsync(V1Routes.Events, new V1Events().Translate, cancellation);
+    public Task<IEventSubscription> SubscribeAsync(CancellationToken cancellation) =>
+        link.SubscribeAsync(V1Routes.Events, new V1Events().Translate, cancellation);
 
     public Task PromptAsync(Session session, Prompt prompt, CancellationToken cancellation)
     {
@@ -168,7 +171,8 @@ internal sealed class V1Client(Link link, string version) : IOpenCode
         };
     }
 
-    public Task AbortAsync(string sessionId, CancellationToken cancellation) => link.SendAsync(V1Routes.Abort, [sessionId], null, cancellation);
+    public Task AbortAsync(string sessionId, CancellationToken cancellation) =>
+        link.SendAsync(V1Routes.Abort, [sessionId], null, cancellation);
 
     public Task AnswerAsync(Request request, Answer answer, CancellationToken cancellation) => (request, answer) switch
     {
@@ -193,8 +197,9 @@ internal sealed class V1Client(Link link, string version) : IOpenCode
         return true;
     }
 
-    // No route names the machine, but the millisecond at which it first saw the project is as good.
-    private static Identity IdentityOf(PathWire paths, ProjectWire project) => Identity.Of(paths.Directory, $"{paths.Home} {project.Time.Created:0}");
+    // No route names the machine. The millisecond at which it first saw the project tells machines apart as well.
+    private static Identity IdentityOf(PathWire paths, ProjectWire project) =>
+        Identity.Of(paths.Directory, $"{paths.Home} {project.Time.Created:0}");
 
     private async Task<Request[]> ListRequestsAsync(CancellationToken cancellation)
     {

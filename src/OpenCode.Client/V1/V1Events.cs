@@ -8,10 +8,14 @@ internal sealed class V1Events
     // Reasoning deltas look exactly like text deltas; only their part tells.
     private readonly HashSet<string> _reasoningParts = [];
 
-    public TurnEvent? Translate(string _, ReadOnlySpan<byte> data) =>
-        JsonSerializer.Deserialize(data, V1Json.Default.EventWire) is { Properties: { } properties } wire && Translate(wire.Type, properties) is { } translated
-            ? translated with { EventId = wire.Id }
-            : null;
+    public TurnEvent? Translate(string _, ReadOnlySpan<byte> data)
+    {
+        if (JsonSerializer.Deserialize(data, V1Json.Default.EventWire) is not { Properties: { } properties } wire)
+            return null;
+        if (Translate(wire.Type, properties) is not { } translated)
+            return null;
+        return translated with { EventId = wire.Id };
+    }
 
     private TurnEvent? Translate(string type, EventPropertiesWire properties) => (type, properties) switch
     {
@@ -19,7 +23,7 @@ internal sealed class V1Events
             new ReplyStarted(info.SessionID, info.Id, info.ParentID),
         ("message.part.updated", { Part: { } part }) => Translate(part),
         ("message.part.delta", { SessionID: { } session, MessageID: { } message, PartID: { } part, Field: "text", Delta: { } text }) =>
-            _reasoningParts.Contains(part) ? new Stirred(session) : new TextDelta(session, message, part, text),
+            _reasoningParts.Contains(part) ? new OtherActivity(session) : new TextDelta(session, message, part, text),
         ("session.status", { SessionID: { } session, Status.Type: "busy" }) => new SessionBusy(session),
         ("session.status", { SessionID: { } session, Status.Type: "idle" }) => new SessionIdle(session),
         ("session.status", { SessionID: { } session }) => new StateChanged(session),
@@ -41,7 +45,7 @@ internal sealed class V1Events
             { Type: "text", Synthetic: false, Ignored: false, Time.End: not null } => new TextEnded(part.SessionID, part.MessageID, part.Id, part.Text ?? ""),
             { Type: "text", Synthetic: false, Ignored: false, Time: not null } => new TextStarted(part.SessionID, part.MessageID, part.Id),
             { Type: "tool", State: { Status: not "pending" } state } => new ToolStarted(part.SessionID, part.MessageID, part.ToToolCall(state)),
-            _ => new Stirred(part.SessionID),
+            _ => new OtherActivity(part.SessionID),
         };
     }
 }

@@ -20,7 +20,8 @@ internal static class V1Mapping
         Usage = session.Tokens?.ToUsage(session.Cost),
     };
 
-    public static Message ToMessage(this MessageWire message) => message.Info.Role == "assistant" ? ToReply(message) : ToPrompt(message);
+    public static Message ToMessage(this MessageWire message) =>
+        message.Info.Role == "assistant" ? ToReply(message) : ToPrompt(message);
 
     public static ToolPart ToToolCall(this PartWire part, ToolStateWire state) => ToolCall(
         part.CallID ?? part.Id,

@@ -10,25 +10,32 @@ internal static class V1Routes
     public static readonly Route<HealthWire> Health = new(Get, "/global/health", Json.HealthWire);
     public static readonly Route<PathWire> Paths = new(Get, "/path?directory={directory}", Json.PathWire);
     public static readonly Route<ProjectWire> Project = new(Get, "/project/current", Json.ProjectWire);
-    public static readonly Route<List<ProjectWire>> Projects = new(Get, "/project", Json.ListProjectWire) { IsBulky = _ => true };
+    public static readonly Route<List<ProjectWire>> Projects =
+        new(Get, "/project", Json.ListProjectWire) { IsBulky = _ => true };
     public static readonly Route<ConfigWire> Config = new(Get, "/config", Json.ConfigWire) { IsBulky = _ => true };
-    public static readonly Route<List<AgentWire>> Agents = new(Get, "/agent", Json.ListAgentWire) { Patience = Limits.Loading };
-    public static readonly Route<List<CommandWire>> Commands = new(Get, "/command", Json.ListCommandWire) { Patience = Limits.Loading };
-    public static readonly Route<ProvidersWire> Providers = new(Get, "/config/providers", Json.ProvidersWire) { Patience = Limits.Loading };
+    public static readonly Route<List<AgentWire>> Agents =
+        new(Get, "/agent", Json.ListAgentWire) { Patience = Limits.Loading };
+    public static readonly Route<List<CommandWire>> Commands =
+        new(Get, "/command", Json.ListCommandWire) { Patience = Limits.Loading };
+    public static readonly Route<ProvidersWire> Providers =
+        new(Get, "/config/providers", Json.ProvidersWire) { Patience = Limits.Loading };
 
     public static readonly Route<List<SessionWire>> Sessions =
         new(Get, "/session?directory={directory}&roots=true&limit={limit}", Json.ListSessionWire) { IsBulky = IsBaggage };
 
-    public static readonly Route<SessionWire> Session = new(Get, "/session/{sessionID}", Json.SessionWire) { IsBulky = IsBaggage };
+    public static readonly Route<SessionWire> Session =
+        new(Get, "/session/{sessionID}", Json.SessionWire) { IsBulky = IsBaggage };
     public static readonly Route<SessionWire> CreateSession = new(Post, "/session", Json.SessionWire);
-    public static readonly Route<SessionWire> Fork = new(Post, "/session/{sessionID}/fork", Json.SessionWire) { Patience = Limits.SlowWork };
+    public static readonly Route<SessionWire> Fork =
+        new(Post, "/session/{sessionID}/fork", Json.SessionWire) { Patience = Limits.SlowWork };
 
     public static readonly Route<List<MessageWire>> FullMessages =
         new(Get, "/session/{sessionID}/message?limit={limit}&before={before}", Json.ListMessageWire) { IsBulky = IsBaggage };
 
     public static readonly Route<List<MessageWire>> Messages = FullMessages with { IsBulky = IsBaggageOrOutput };
 
-    public static readonly Route<MessageWire> Message = new(Get, "/session/{sessionID}/message/{messageID}", Json.MessageWire) { IsBulky = _ => true };
+    public static readonly Route<MessageWire> Message =
+        new(Get, "/session/{sessionID}/message/{messageID}", Json.MessageWire) { IsBulky = _ => true };
 
     public static readonly Route<List<TodoWire>> Todos = new(Get, "/session/{sessionID}/todo", Json.ListTodoWire);
 
@@ -36,21 +43,27 @@ internal static class V1Routes
     public static readonly Route<PromptDiffsWire> PromptDiffs =
         new(Get, "/session/{sessionID}/message/{messageID}", Json.PromptDiffsWire) { IsBulky = path => path.StartsWith("parts", StringComparison.Ordinal) };
 
-    public static readonly Route<Dictionary<string, StatusWire>> Status = new(Get, "/session/status", Json.DictionaryStringStatusWire);
+    public static readonly Route<Dictionary<string, StatusWire>> Status =
+        new(Get, "/session/status", Json.DictionaryStringStatusWire);
 
     public static readonly Route<List<PermissionWire>> Permissions =
         new(Get, "/permission", Json.ListPermissionWire) { IsBulky = path => path != "metadata.diff" && IsBaggage(path) };
 
     public static readonly Route<List<QuestionsWire>> Questions = new(Get, "/question", Json.ListQuestionsWire);
-    public static readonly Route Events = new(Get, "/event") { Reply = Json.EventWire, Patience = Limits.StreamSilence, IsBulky = IsBaggageOrOutput };
+    public static readonly Route Events =
+        new(Get, "/event") { Reply = Json.EventWire, Patience = Limits.StreamSilence, IsBulky = IsBaggageOrOutput };
 
     public static readonly Route Prompt = new(Post, "/session/{sessionID}/prompt_async") { Body = Json.PromptBody };
-    public static readonly Route Command = new(Post, "/session/{sessionID}/command") { Body = Json.CommandBody, Patience = Limits.WholeTurn };
-    public static readonly Route Compact = new(Post, "/session/{sessionID}/summarize") { Body = Json.ModelBody, Patience = Limits.WholeTurn };
+    public static readonly Route Command =
+        new(Post, "/session/{sessionID}/command") { Body = Json.CommandBody, Patience = Limits.WholeTurn };
+    public static readonly Route Compact =
+        new(Post, "/session/{sessionID}/summarize") { Body = Json.ModelBody, Patience = Limits.WholeTurn };
     public static readonly Route Abort = new(Post, "/session/{sessionID}/abort");
-    public static readonly Route Revert = new(Post, "/session/{sessionID}/revert") { Body = Json.RevertWire, Patience = Limits.SlowWork };
+    public static readonly Route Revert =
+        new(Post, "/session/{sessionID}/revert") { Body = Json.RevertWire, Patience = Limits.SlowWork };
     public static readonly Route Unrevert = new(Post, "/session/{sessionID}/unrevert") { Patience = Limits.SlowWork };
-    public static readonly Route AnswerPermission = new(Post, "/permission/{requestID}/reply") { Body = Json.PermissionBody };
+    public static readonly Route AnswerPermission =
+        new(Post, "/permission/{requestID}/reply") { Body = Json.PermissionBody };
     public static readonly Route AnswerQuestion = new(Post, "/question/{requestID}/reply") { Body = Json.AnswersBody };
     public static readonly Route DismissQuestion = new(Post, "/question/{requestID}/reject");
     public static readonly Route SelectSession = new(Post, "/tui/select-session") { Body = Json.SelectSessionBody };
@@ -60,5 +73,6 @@ internal static class V1Routes
     private static bool IsBaggage(string path) =>
         !path.Contains("state.input", StringComparison.Ordinal) && path.Split('.').Any(key => key is "diffs" or "diff" or "metadata" or "url" or "raw");
 
-    private static bool IsBaggageOrOutput(string path) => IsBaggage(path) || path.EndsWith("state.output", StringComparison.Ordinal);
+    private static bool IsBaggageOrOutput(string path) =>
+        IsBaggage(path) || path.EndsWith("state.output", StringComparison.Ordinal);
 }

@@ -21,7 +21,8 @@ internal sealed record SessionTimeWire(double Updated = 0, double? Archived = nu
 
 internal sealed record StatusWire(string Type, string? Message = null, double Attempt = 0, double Next = 0);
 
-internal sealed record MessageWire(InfoWire Info, [property: JsonConverter(typeof(TolerantList<PartWire>))] List<PartWire> Parts);
+internal sealed record MessageWire(
+    InfoWire Info, [property: JsonConverter(typeof(TolerantList<PartWire>))] List<PartWire> Parts);
 
 internal sealed record InfoWire(
     string Id, string SessionID, string Role, MessageTimeWire Time, string? ParentID = null, string? Agent = null, ModelWire? Model = null,
@@ -68,11 +69,13 @@ internal sealed record PermissionWire(
 
 internal sealed record QuestionsWire(string Id, string SessionID, List<QuestionWire> Questions, ToolRefWire? Tool = null);
 
-internal sealed record QuestionWire(string Question, List<OptionWire>? Options = null, bool Multiple = false, bool Custom = true);
+internal sealed record QuestionWire(
+    string Question, List<OptionWire>? Options = null, bool Multiple = false, bool Custom = true);
 
 internal sealed record OptionWire(string Label, string? Description = null);
 
-internal sealed record AgentWire(string Name, string? Description = null, string? Mode = null, bool? Hidden = null, ModelBody? Model = null);
+internal sealed record AgentWire(
+    string Name, string? Description = null, string? Mode = null, bool? Hidden = null, ModelBody? Model = null);
 
 internal sealed record ConfigWire(List<JsonElement>? Plugin = null);
 

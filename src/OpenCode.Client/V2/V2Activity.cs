@@ -25,26 +25,41 @@ internal sealed class V2Activity(Link link)
             ListAsync(null, withForms: expectRequests, withPermissions: guesses.Length > 0, withJobs: true, cancellation),
             Task.WhenAll(guesses.Select(id => DescribeAsync(id, cancellation))));
 
-        var ids = _lastBusy = [.. active.Data.Keys];
-        var isBusy = ids.Length > 0;
+        string[] ids = [.. active.Data.Keys];
+        _lastBusy = ids;
+        var needsForms = ids.Length > 0 && !expectRequests;
+        var needsPermissions = ids.Length > 0 && guesses.Length == 0;
         var (busy, late) = await Concurrently.Both(
-            Task.WhenAll(ids.Select(async id => Array.Find(guessed, session => session.Id == id) ?? await DescribeAsync(id, cancellation))),
-            ListAsync(null, withForms: isBusy && !expectRequests, withPermissions: isBusy && guesses.Length == 0, withJobs: false, cancellation));
+            Task.WhenAll(ids.Select(DescribeUnlessGuessedAsync)),
+            ListAsync(null, needsForms, needsPermissions, withJobs: false, cancellation));
 
-        var away = busy.Select(session => session.Directory).Append(_awayDirectory).OfType<string>().Where(directory => directory != home).Distinct().ToList();
+        var away = busy
+            .Select(session => session.Directory)
+            .Append(_awayDirectory)
+            .OfType<string>()
+            .Except([home])
+            .ToList();
         _awayDirectory = away.FirstOrDefault();
-        Listing[] listings = [early, late, .. await Task.WhenAll(away.Select(directory => ListAwayAsync(directory, cancellation)))];
+        var awayListings = await Task.WhenAll(away.Select(directory => ListAwayAsync(directory, cancellation)));
+        Listing[] listings = [early, late, .. awayListings];
 
-        return new([.. busy.Select(session => new BusySession(session.Id, session.Newest?.ToRetry()))], [.. listings.SelectMany(Requests)])
-        {
-            // The commands of a busy session include those that it is waiting for.
-            Jobs = [.. listings.SelectMany(listing => listing.Shells).Select(ToJob).OfType<BackgroundJob>().Where(job => !ids.Contains(job.SessionId))],
-        };
+        // A busy session's shell commands include those that it is waiting for, which are no background jobs.
+        var jobs = listings
+            .SelectMany(listing => listing.Shells)
+            .Select(ToJob)
+            .OfType<BackgroundJob>()
+            .Where(job => !ids.Contains(job.SessionId));
+        var sessions = busy.Select(session => new BusySession(session.Id, session.Newest?.ToRetry()));
+        return new([.. sessions], [.. listings.SelectMany(Requests)]) { Jobs = [.. jobs] };
+
+        async Task<Described> DescribeUnlessGuessedAsync(string id) =>
+            Array.Find(guessed, session => session.Id == id) ?? await DescribeAsync(id, cancellation);
 
         IEnumerable<Request> Requests(Listing listing)
         {
             var sessionsThere = Array.FindAll(busy, session => session.Directory == (listing.Directory ?? home));
-            return listing.Permissions.Select(V2Mapping.ToRequest).Concat(listing.Forms.SelectMany(form => Attribute(form.ToRequest(), sessionsThere)));
+            var forms = listing.Forms.SelectMany(form => Attribute(form.ToRequest(), sessionsThere));
+            return listing.Permissions.Select(V2Mapping.ToRequest).Concat(forms);
         }
     }
 
@@ -54,9 +69,11 @@ internal sealed class V2Activity(Link link)
         if (form.Server is not { } server)
             return [form];
         var inToolCalls = Array.FindAll(sessions, session => session.RunningCalls.Any());
-        var namingServer = Array.FindAll(inToolCalls, session => session.RunningCalls.Any(call => (call.Name + call.Input).Contains(server, StringComparison.Ordinal)));
+        var namingServer = Array.FindAll(inToolCalls, session => session.RunningCalls.Any(NamesServer));
         var likeliest = Array.Find([namingServer, inToolCalls], candidates => candidates.Length > 0);
         return likeliest?.Select(session => form with { SessionId = session.Id }) ?? [form];
+
+        bool NamesServer(ToolPart call) => (call.Name + call.Input).Contains(server, StringComparison.Ordinal);
     }
 
     private static BackgroundJob? ToJob(ShellWire shell) =>
@@ -76,7 +93,8 @@ internal sealed class V2Activity(Link link)
         await ListAsync(directory, withForms: true, withPermissions: true, withJobs: true, cancellation).UnlessRejected() ?? new(directory, [], [], []);
 
     /// <param name="directory">Null for the server's own.</param>
-    private async Task<Listing> ListAsync(string? directory, bool withForms, bool withPermissions, bool withJobs, CancellationToken cancellation)
+    private async Task<Listing> ListAsync(
+        string? directory, bool withForms, bool withPermissions, bool withJobs, CancellationToken cancellation)
     {
         var (forms, permissions, shells) = await Concurrently.All(
             AskIf(withForms, V2Routes.Forms), AskIf(withPermissions, V2Routes.Permissions), AskIf(withJobs, V2Routes.Shells));
@@ -86,10 +104,12 @@ internal sealed class V2Activity(Link link)
             isWanted ? (await link.GetAsync(route, [directory], cancellation)).Data : [];
     }
 
-    private sealed record Listing(string? Directory, List<FormWire> Forms, List<PermissionWire> Permissions, List<ShellWire> Shells);
+    private sealed record Listing(
+        string? Directory, List<FormWire> Forms, List<PermissionWire> Permissions, List<ShellWire> Shells);
 
     private sealed record Described(string Id, string? Directory, MessageWire? Newest)
     {
-        public IEnumerable<ToolPart> RunningCalls => (Newest?.ToMessage().Parts ?? []).OfType<ToolPart>().Where(call => call.Status == ToolStatus.Running);
+        public IEnumerable<ToolPart> RunningCalls =>
+            (Newest?.ToMessage().Parts ?? []).OfType<ToolPart>().Where(call => call.Status == ToolStatus.Running);
     }
 }

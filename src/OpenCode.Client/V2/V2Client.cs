@@ -26,7 +26,7 @@ internal sealed class V2Client(Link link, InfoWire detected) : IOpenCode
 
     public async Task<Identity> IdentifyAsync(CancellationToken cancellation)
     {
-        // Only a first call can rely on what detection has just read.
+        // Detection has just read this, so the first call need not. Later ones must, since the port may have changed hands.
         var (info, location) = await Concurrently.Both(
             _directory is null ? Task.FromResult(_info) : link.GetAsync(V2Routes.Info, cancellation),
             link.GetAsync(V2Routes.Location, [null], cancellation));
@@ -37,7 +37,7 @@ internal sealed class V2Client(Link link, InfoWire detected) : IOpenCode
     public async Task<string> ResolveDirectoryAsync(string directory, CancellationToken cancellation) =>
         (await link.GetAsync(V2Routes.Location, [directory], cancellation)).Directory;
 
-    // Its fingerprint is only the folder and the host's name.
+    // This dialect's fingerprint is made of the folder and the host's name, so a server never had another.
     public Task<bool> HadFingerprintAsync(string fingerprint, CancellationToken cancellation) => Task.FromResult(false);
 
     public Task UntilUnloadedAsync(CancellationToken cancellation) => Task.Delay(Timeout.Infinite, cancellation);
@@ -79,23 +79,27 @@ internal sealed class V2Client(Link link, InfoWire detected) : IOpenCode
     public async Task<Session> ForkAsync(string sessionId, CancellationToken cancellation) =>
         (await link.CallAsync(V2Routes.Fork, [sessionId], null, cancellation)).Data.ToSession();
 
-    public async Task<MessagePage> GetMessagesAsync(string sessionId, int limit, string? page, bool withToolOutput, CancellationToken cancellation)
+    public async Task<MessagePage> GetMessagesAsync(
+        string sessionId, int limit, string? page, bool withToolOutput, CancellationToken cancellation)
     {
         // Each turn also has an idle entry, which the caller does not count.
         var asked = Math.Clamp(limit + (limit / 2) + 1, 1, LargestPage);
         var listed = await link.GetAsync(withToolOutput ? V2Routes.FullMessages : V2Routes.Messages, [sessionId, asked, page], cancellation);
 
-        // The last page has a cursor too.
+        // The last page has a cursor too, so only a short page shows that there is no older one.
         return new([.. listed.Data.Select(V2Mapping.ToMessage)], listed.Data.Count < asked ? null : listed.Cursor?.Next);
     }
 
     // A reply of this dialect names no message that it answers.
-    public Task<bool> IsNoticeAsync(string sessionId, string messageId, CancellationToken cancellation) => Task.FromResult(false);
+    public Task<bool> IsNoticeAsync(string sessionId, string messageId, CancellationToken cancellation) =>
+        Task.FromResult(false);
 
     // This dialect has no to-do list.
-    public Task<IReadOnlyList<Todo>> GetTodosAsync(string sessionId, CancellationToken cancellation) => Task.FromResult<IReadOnlyList<Todo>>([]);
+    public Task<IReadOnlyList<Todo>> GetTodosAsync(string sessionId, CancellationToken cancellation) =>
+        Task.FromResult<IReadOnlyList<Todo>>([]);
 
-    public async Task<IReadOnlyList<FileChange>?> GetChangesAsync(string sessionId, IReadOnlyList<Message> turn, CancellationToken cancellation)
+    public async Task<IReadOnlyList<FileChange>?> GetChangesAsync(
+        string sessionId, IReadOnlyList<Message> turn, CancellationToken cancellation)
     {
         // The route takes only a user's message, and refuses a turn that ran in two folders.
         var prompt = turn.FirstOrDefault(message => message is { Kind: MessageKind.Prompt, IsCompaction: false });
@@ -114,7 +118,8 @@ internal sealed class V2Client(Link link, InfoWire detected) : IOpenCode
         return activity with { Requests = await this.KeepLiveAsync(activity.Requests, activity.Busy, cancellation) };
     }
 
-    public Task<IEventSubscription> SubscribeAsync(CancellationToken cancellation) => link.SubscribeAsync(V2Routes.Events, new V2Events().Translate, cancellation);
+    public Task<IEventSubscription> SubscribeAsync(CancellationToken cancellation) =>
+        link.SubscribeAsync(V2Routes.Events, new V2Events().Translate, cancellation);
 
     public async Task PromptAsync(Session session, Prompt prompt, CancellationToken cancellation)
     {
@@ -132,7 +137,8 @@ internal sealed class V2Client(Link link, InfoWire detected) : IOpenCode
         });
     }
 
-    public Task AbortAsync(string sessionId, CancellationToken cancellation) => link.SendAsync(V2Routes.Interrupt, [sessionId], null, cancellation);
+    public Task AbortAsync(string sessionId, CancellationToken cancellation) =>
+        link.SendAsync(V2Routes.Interrupt, [sessionId], null, cancellation);
 
     public Task AnswerAsync(Request request, Answer answer, CancellationToken cancellation)
     {
@@ -158,5 +164,6 @@ internal sealed class V2Client(Link link, InfoWire detected) : IOpenCode
     private static string MessageId(Prompt prompt) =>
         $"msg_{((prompt.After.ToUnixTimeMilliseconds() + 1) << 12) & 0xFFFF_FFFF_FFFF:x12}{prompt.Mark[^14..]}";
 
-    private async Task<string> HomeAsync(CancellationToken cancellation) => _directory ?? (await IdentifyAsync(cancellation)).Directory;
+    private async Task<string> HomeAsync(CancellationToken cancellation) =>
+        _directory ?? (await IdentifyAsync(cancellation)).Directory;
 }

@@ -10,10 +10,14 @@ internal sealed class V2Events
     private readonly Dictionary<string, string> _promptBySession = [];
     private readonly Dictionary<string, string> _toolNames = [];
 
-    public TurnEvent? Translate(string _, ReadOnlySpan<byte> bytes) =>
-        JsonSerializer.Deserialize(bytes, V2Json.Default.EventWire) is { Data: { } data } wire && (data.SessionID ?? data.Form?.SessionID) is { } session
-            ? Translate(wire.Type, session, data) with { EventId = wire.Id }
-            : null;
+    public TurnEvent? Translate(string _, ReadOnlySpan<byte> bytes)
+    {
+        if (JsonSerializer.Deserialize(bytes, V2Json.Default.EventWire) is not { Data: { } data } wire)
+            return null;
+        if ((data.SessionID ?? data.Form?.SessionID) is not { } session)
+            return null;
+        return Translate(wire.Type, session, data) with { EventId = wire.Id };
+    }
 
     private TurnEvent Translate(string type, string session, EventDataWire data)
     {
@@ -46,14 +50,14 @@ internal sealed class V2Events
                 return new ToolStarted(session, message, WireValues.ToolCall(call, name, ToolStatus.Running, data.Input, ""));
         }
 
-        return new Stirred(session);
+        return new OtherActivity(session);
     }
 
     private TurnEvent Delivered(string session, string id)
     {
-        // An item whose arrival was missed may be anybody's prompt.
+        // An item whose arrival was missed may be a prompt, so later replies must not be credited to the one before it.
         if (!_enqueued.Remove(id, out var item) || item.Type == "user")
             _promptBySession[session] = id;
-        return item?.Payload?.Metadata?.RelayMark is { } mark ? new PromptStored(session, id, mark) : new Stirred(session);
+        return item?.Payload?.Metadata?.RelayMark is { } mark ? new PromptStored(session, id, mark) : new OtherActivity(session);
     }
 }

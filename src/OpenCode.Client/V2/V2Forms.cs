@@ -22,7 +22,8 @@ internal static class V2Forms
             .Where(pair => pair.Second.Count > 0)
             .Select(pair => KeyValuePair.Create(pair.First.Key, ToFieldValue(pair.First, pair.Second)))));
 
-    private static Question ToElicitedQuestion(FieldWire field) => ToQuestion(field) with { IsRequired = field.Required || field.Type == "external" };
+    private static Question ToElicitedQuestion(FieldWire field) =>
+        ToQuestion(field) with { IsRequired = field.Required || field.Type == "external" };
 
     private static Question ToQuestion(FieldWire field)
     {

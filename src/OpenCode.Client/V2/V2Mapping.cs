@@ -59,8 +59,13 @@ internal static class V2Mapping
     public static string Reason(this FailureWire failure) => ErrorWire.Tidy(failure.Message) ?? failure.Type;
 
     /// <summary>A reply that had begun is completed with its error while the next attempt waits.</summary>
-    public static Retry? ToRetry(this MessageWire wire) =>
-        wire.Retry is { } retry && (wire.Time.Completed is null || wire.Error is not null) ? new(retry.Error.Reason(), (int)retry.Attempt, Time(retry.At)) : null;
+    public static Retry? ToRetry(this MessageWire wire)
+    {
+        var hasSucceeded = wire.Time.Completed is not null && wire.Error is null;
+        if (wire.Retry is not { } retry || hasSucceeded)
+            return null;
+        return new(retry.Error.Reason(), (int)retry.Attempt, Time(retry.At));
+    }
 
     public static Request ToRequest(this PermissionWire asked) => new PermissionRequest(asked.Id, asked.SessionID, asked.Action, asked.Resources, asked.Save ?? [])
     {
@@ -77,12 +82,21 @@ internal static class V2Mapping
     private static Message AsReply(Message message, MessageWire wire)
     {
         var content = wire.Content ?? [];
-        var texts = 0;
+        List<Part> parts = [];
+        var textNumber = 0;
+        foreach (var item in content)
+        {
+            if (item.Type == "text")
+                parts.Add(new TextPart(TextId(wire.Id, textNumber++), item.Text ?? ""));
+            else
+                parts.AddRange(ToToolParts(item));
+        }
+
         var times = content.Select(item => item.Time).Append(wire.Time).Select(time => time?.Completed ?? time?.Created ?? 0);
         return message with
         {
             Kind = MessageKind.Reply,
-            Parts = [.. content.SelectMany(item => item.Type == "text" ? [new TextPart(TextId(wire.Id, texts++), item.Text ?? "")] : ToToolParts(item))],
+            Parts = parts,
 
             // A reply that a crash left open is given a time of completion, and nothing else, at the next prompt.
             Completed = wire.Time.Completed is not null && (wire.Finish is not null || wire.Error is not null),

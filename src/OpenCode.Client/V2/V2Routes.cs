@@ -13,45 +13,59 @@ internal static class V2Routes
     public static readonly Route<InfoWire> Info = new(Get, "/api/info", Json.InfoWire);
     public static readonly Route<LocationWire> Location = new(Get, "/api/location" + AtLocation, Json.LocationWire);
     public static readonly Route<OwnProjectWire> OwnProject = new(Get, "/api/location", Json.OwnProjectWire);
-    public static readonly Route<Wrapped<List<AgentWire>>> Agents = new(Get, "/api/agent", Json.WrappedListAgentWire) { Patience = Limits.SlowWork };
-    public static readonly Route<Wrapped<List<ModelWire>>> Models = new(Get, "/api/model", Json.WrappedListModelWire) { Patience = Limits.SlowWork };
-    public static readonly Route<Wrapped<List<CommandWire>>> Commands = new(Get, "/api/command", Json.WrappedListCommandWire) { Patience = Limits.SlowWork };
+    public static readonly Route<Wrapped<List<AgentWire>>> Agents =
+        new(Get, "/api/agent", Json.WrappedListAgentWire) { Patience = Limits.SlowWork };
+    public static readonly Route<Wrapped<List<ModelWire>>> Models =
+        new(Get, "/api/model", Json.WrappedListModelWire) { Patience = Limits.SlowWork };
+    public static readonly Route<Wrapped<List<CommandWire>>> Commands =
+        new(Get, "/api/command", Json.WrappedListCommandWire) { Patience = Limits.SlowWork };
 
     public static readonly Route<Wrapped<List<SessionWire>>> Sessions =
         new(Get, "/api/session?directory={directory}&parentID=null&archived=false&limit={limit}", Json.WrappedListSessionWire) { IsBulky = IsBaggage };
 
-    public static readonly Route<Wrapped<SessionWire>> Session = new(Get, OfSession, Json.WrappedSessionWire) { IsBulky = IsBaggage };
+    public static readonly Route<Wrapped<SessionWire>> Session =
+        new(Get, OfSession, Json.WrappedSessionWire) { IsBulky = IsBaggage };
     public static readonly Route<Wrapped<SessionWire>> CreateSession = new(Post, "/api/session", Json.WrappedSessionWire);
-    public static readonly Route<Wrapped<SessionWire>> Fork = new(Post, OfSession + "/fork", Json.WrappedSessionWire) { Patience = Limits.SlowWork };
+    public static readonly Route<Wrapped<SessionWire>> Fork =
+        new(Post, OfSession + "/fork", Json.WrappedSessionWire) { Patience = Limits.SlowWork };
 
     public static readonly Route<MessagesWire> FullMessages =
         new(Get, OfSession + "/message?limit={limit}&cursor={cursor}", Json.MessagesWire) { IsBulky = IsBaggage };
 
     public static readonly Route<MessagesWire> Messages = FullMessages with { IsBulky = IsBaggageOrOutput };
 
-    public static readonly Route<Wrapped<List<MoveWire>>> Moves = new(Get, OfSession + "/message?type=location-switched&limit=200", Json.WrappedListMoveWire);
+    public static readonly Route<Wrapped<List<MoveWire>>> Moves =
+        new(Get, OfSession + "/message?type=location-switched&limit=200", Json.WrappedListMoveWire);
 
     public static readonly Route<Wrapped<List<DiffWire>>> Diff =
         new(Get, OfSession + "/diff?from={from}&context=3", Json.WrappedListDiffWire) { Patience = Limits.SlowWork };
 
-    public static readonly Route<Wrapped<Dictionary<string, Unread>>> Active = new(Get, "/api/session/active", Json.WrappedDictionaryStringUnread);
+    public static readonly Route<Wrapped<Dictionary<string, Unread>>> Active =
+        new(Get, "/api/session/active", Json.WrappedDictionaryStringUnread);
 
     public static readonly Route<Wrapped<List<PermissionWire>>> Permissions =
         new(Get, "/api/permission/request" + AtLocation, Json.WrappedListPermissionWire) { IsBulky = path => path != "data.metadata.files.patch" && IsBaggage(path) };
 
-    public static readonly Route<Wrapped<List<FormWire>>> Forms = new(Get, "/api/form" + AtLocation, Json.WrappedListFormWire);
-    public static readonly Route<Wrapped<List<ShellWire>>> Shells = new(Get, "/api/shell" + AtLocation, Json.WrappedListShellWire) { IsBulky = _ => true };
-    public static readonly Route Events = new(Get, "/api/event") { Patience = Limits.StreamSilence, IsBulky = path => path is not ("data.delta" or "data.text") };
+    public static readonly Route<Wrapped<List<FormWire>>> Forms =
+        new(Get, "/api/form" + AtLocation, Json.WrappedListFormWire);
+    public static readonly Route<Wrapped<List<ShellWire>>> Shells =
+        new(Get, "/api/shell" + AtLocation, Json.WrappedListShellWire) { IsBulky = _ => true };
+    public static readonly Route Events =
+        new(Get, "/api/event") { Patience = Limits.StreamSilence, IsBulky = path => path is not ("data.delta" or "data.text") };
 
-    public static readonly Route Prompt = new(Post, OfSession + "/prompt") { Body = Json.PromptBody, Patience = Limits.WholeTurn };
-    public static readonly Route Command = new(Post, OfSession + "/command") { Body = Json.CommandBody, Patience = Limits.WholeTurn };
+    public static readonly Route Prompt =
+        new(Post, OfSession + "/prompt") { Body = Json.PromptBody, Patience = Limits.WholeTurn };
+    public static readonly Route Command =
+        new(Post, OfSession + "/command") { Body = Json.CommandBody, Patience = Limits.WholeTurn };
     public static readonly Route Compact = new(Post, OfSession + "/compact") { Body = Json.CompactBody };
     public static readonly Route SwitchAgent = new(Post, OfSession + "/agent") { Body = Json.AgentBody };
     public static readonly Route SwitchModel = new(Post, OfSession + "/model") { Body = Json.ModelBody };
     public static readonly Route Interrupt = new(Post, OfSession + "/interrupt");
-    public static readonly Route StageRevert = new(Post, OfSession + "/revert/stage") { Body = Json.StageBody, Patience = Limits.SlowWork };
+    public static readonly Route StageRevert =
+        new(Post, OfSession + "/revert/stage") { Body = Json.StageBody, Patience = Limits.SlowWork };
     public static readonly Route ClearRevert = new(Delete, OfSession + "/revert") { Patience = Limits.SlowWork };
-    public static readonly Route AnswerPermission = new(Post, OfSession + "/permission/{requestID}/reply") { Body = Json.PermissionBody };
+    public static readonly Route AnswerPermission =
+        new(Post, OfSession + "/permission/{requestID}/reply") { Body = Json.PermissionBody };
     public static readonly Route AnswerForm = new(Post, OfSession + "/form/{formID}/reply") { Body = Json.FormBody };
     public static readonly Route CancelForm = new(Delete, OfSession + "/form/{formID}?message={message}");
 
@@ -59,5 +73,6 @@ internal static class V2Routes
     private static bool IsBaggage(string path) =>
         !path.Contains("state.input", StringComparison.Ordinal) && path.Split('.').Any(key => key is "files" or "metadata" or "uri" or "native");
 
-    private static bool IsBaggageOrOutput(string path) => IsBaggage(path) || path.EndsWith("state.content.text", StringComparison.Ordinal);
+    private static bool IsBaggageOrOutput(string path) =>
+        IsBaggage(path) || path.EndsWith("state.content.text", StringComparison.Ordinal);
 }

@@ -26,11 +26,13 @@ internal sealed class V2Sessions(Link link)
 
         var (own, all) = await Concurrently.Both(NewestAsync(home, limit, cancellation), NewestAsync(null, MostSearched, cancellation));
         var oldestShown = own.Count < limit ? 0 : own[^1].Time.Updated;
-        var moved = await MovedAwayAsync(home, all.Where(session => session.Time.Updated > oldestShown), own.FirstOrDefault()?.ProjectID, cancellation);
+        var recentEnough = all.Where(session => session.Time.Updated > oldestShown);
+        var moved = await MovedAwayAsync(home, recentEnough, own.FirstOrDefault()?.ProjectID, cancellation);
         return [.. own.Concat(moved).OrderByDescending(session => session.Time.Updated).Take(limit).Select(V2Mapping.ToSession)];
     }
 
-    public async Task<bool> HasMovedAwayAsync(string home, string sessionId, string? directory, CancellationToken cancellation)
+    public async Task<bool> HasMovedAwayAsync(
+        string home, string sessionId, string? directory, CancellationToken cancellation)
     {
         if (directory is null || directory == home)
             return false;
@@ -40,14 +42,21 @@ internal sealed class V2Sessions(Link link)
         var moves = await link.GetAsync(V2Routes.Moves, [sessionId], cancellation).UnlessMissing();
         if (_movedAway.Count >= MostRemembered)
             _movedAway.Clear();
-        return _movedAway[(sessionId, directory)] = moves?.Data.Exists(move => move.Previous?.Location.Directory == home) == true;
+        var hasMovedAway = moves?.Data.Exists(move => move.Previous?.Location.Directory == home) == true;
+        _movedAway[(sessionId, directory)] = hasMovedAway;
+        return hasMovedAway;
     }
 
     private async Task<SessionWire?> FindLatestAsync(string home, CancellationToken cancellation)
     {
         // While the machine's newest session is ours, one small request is enough.
         var last = _lastSearch;
-        var asked = last is null ? MostFromOtherProjects : last.OursWasNewest ? 1 : 2;
+        var asked = last switch
+        {
+            null => MostFromOtherProjects,
+            { OursWasNewest: true } => 1,
+            _ => 2,
+        };
         var everywhere = NewestAsync(null, asked, cancellation);
         if (last is { OursWasNewest: true } && IsOursNewest(await everywhere, home))
             return (await everywhere).FirstOrDefault();
@@ -60,14 +69,16 @@ internal sealed class V2Sessions(Link link)
         var floor = Math.Max(searchedUpTo, UpdatedAt(best));
         if (newest.Count == asked && newest.TrueForAll(session => UpdatedAt(session) > floor))
             newest = await NewestAsync(null, MostSearched, cancellation);
-        var moved = await MovedAwayAsync(home, newest.Where(session => UpdatedAt(session) > floor), own.FirstOrDefault()?.ProjectID, cancellation);
+        var unsearched = newest.Where(session => UpdatedAt(session) > floor);
+        var moved = await MovedAwayAsync(home, unsearched, own.FirstOrDefault()?.ProjectID, cancellation);
 
         var found = moved.Append(best).MaxBy(UpdatedAt);
         _lastSearch = new(found, UpdatedAt(newest.FirstOrDefault()), IsOursNewest(newest, home));
         return found;
     }
 
-    private static bool IsOursNewest(List<SessionWire> newest, string home) => newest.Count == 0 || newest[0].Location?.Directory == home;
+    private static bool IsOursNewest(List<SessionWire> newest, string home) =>
+        newest.Count == 0 || newest[0].Location?.Directory == home;
 
     private static double UpdatedAt(SessionWire? session) => session?.Time.Updated ?? 0;
 
@@ -80,7 +91,8 @@ internal sealed class V2Sessions(Link link)
         return fresh?.Data is { Time.Archived: null } open ? open : null;
     }
 
-    private async Task<List<SessionWire>> MovedAwayAsync(string home, IEnumerable<SessionWire> sessions, string? projectId, CancellationToken cancellation)
+    private async Task<List<SessionWire>> MovedAwayAsync(
+        string home, IEnumerable<SessionWire> sessions, string? projectId, CancellationToken cancellation)
     {
         var elsewhere = sessions.Where(session => session.Location?.Directory != home).ToList();
         if (elsewhere.Count > MostFromOtherProjects)

@@ -28,7 +28,8 @@ internal sealed record SessionTimeWire(double Updated = 0, double? Archived = nu
 
 internal sealed record Unread;
 
-internal sealed record MessagesWire([property: JsonConverter(typeof(TolerantList<MessageWire>))] List<MessageWire> Data, CursorWire? Cursor = null);
+internal sealed record MessagesWire(
+    [property: JsonConverter(typeof(TolerantList<MessageWire>))] List<MessageWire> Data, CursorWire? Cursor = null);
 
 internal sealed record CursorWire(string? Next = null);
 
@@ -42,9 +43,11 @@ internal sealed record TimeWire(double Created = 0, double? Completed = null);
 
 internal sealed record FileWire(string? Name = null, string? Mime = null);
 
-internal sealed record ContentWire(string Type, string? Text = null, string? Id = null, string? Name = null, ToolStateWire? State = null, TimeWire? Time = null);
+internal sealed record ContentWire(
+    string Type, string? Text = null, string? Id = null, string? Name = null, ToolStateWire? State = null, TimeWire? Time = null);
 
-internal sealed record ToolStateWire(string Status, JsonElement Input = default, List<OutputWire>? Content = null, FailureWire? Error = null);
+internal sealed record ToolStateWire(
+    string Status, JsonElement Input = default, List<OutputWire>? Content = null, FailureWire? Error = null);
 
 internal sealed record OutputWire(string Type, string? Text = null, string? Name = null, string? Mime = null);
 
@@ -71,7 +74,8 @@ internal sealed record ShellWire(string Id, string Command, JsonElement Metadata
 
 internal sealed record OptionWire(string Value, string Label, string? Description = null);
 
-internal sealed record AgentWire(string Id, string? Description = null, string? Mode = null, bool Hidden = false, SessionModelWire? Model = null);
+internal sealed record AgentWire(
+    string Id, string? Description = null, string? Mode = null, bool Hidden = false, SessionModelWire? Model = null);
 
 internal sealed record ModelWire(string Id, string ProviderID, bool Enabled = true);
 

@@ -10,14 +10,14 @@ internal static class CleanupCommand
 {
     public static async Task<int> RunAsync(Settings settings, StateFolder state)
     {
-        var machine = new ThisMachine(state);
-        machine.ForgetTheKilled();
+        var launches = new LocalLaunches(state);
+        launches.RemoveRecordsOfDeadLaunches();
         Reservation.Sweep(state);
         await using var registrar = new Registrar(settings.Ssh);
         try
         {
             var listing = await RegistryListing.ReadAsync(registrar, settings.RegistryFolder);
-            var dead = listing.Files.Where(file => machine.IsDead(file.Registration)).ToList();
+            var dead = listing.Files.Where(file => launches.IsDead(file.Registration)).ToList();
             if (dead.Count == 0)
                 Output.Line("This machine has no dead registrations.");
             var allGone = true;
@@ -30,9 +30,9 @@ internal static class CleanupCommand
             }
             return allGone ? 0 : UserError.Failed;
         }
-        catch (Trouble trouble)
+        catch (RegistrationException failure)
         {
-            throw new UserError(trouble.Message, UserError.Failed);
+            throw new UserError(failure.Message, UserError.Failed);
         }
     }
 }

@@ -13,15 +13,15 @@ internal static class SessionsCommand
 
     public static async Task<int> RunAsync(StateFolder state)
     {
-        var machine = new ThisMachine(state);
-        var listings = await Task.WhenAll(machine.Running().Select(launch => ListAsync(launch, machine)));
+        var launches = new LocalLaunches(state);
+        var listings = await Task.WhenAll(launches.Running().Select(launch => ListAsync(launch, launches)));
         Output.Line(listings.Length == 0 ? NoLaunchers : string.Join("\n\n", listings.Select(listing => listing.Text)));
         return listings.All(listing => listing.Answered) ? 0 : UserError.Failed;
     }
 
-    private static async Task<(string Text, bool Answered)> ListAsync(LaunchRecord launch, ThisMachine machine)
+    private static async Task<(string Text, bool Answered)> ListAsync(LaunchRecord launch, LocalLaunches launches)
     {
-        using var server = new LocalServer(launch.LocalPort, machine.CredentialsOf(launch));
+        using var server = new LocalServer(launch.LocalPort, launches.CredentialsOf(launch));
         var sessions = await server.AskAsync((openCode, ct) => openCode.ListSessionsAsync(Limit, ct), CancellationToken.None);
         var lines = sessions switch
         {

@@ -13,11 +13,11 @@ internal static class StatusCommand
 
     public static async Task<int> RunAsync(Settings settings, StateFolder state)
     {
-        var machine = new ThisMachine(state);
-        Task<Row>[] checks = [CheckOpenCodeAsync(settings, state), CheckRegistryAsync(settings, machine)];
+        var launches = new LocalLaunches(state);
+        Task<Row>[] checks = [CheckOpenCodeAsync(settings, state), CheckRegistryAsync(settings, launches)];
 
         // The launchers come first, since a relay that is down takes a while to say so.
-        var launchers = await Task.WhenAll(machine.Running().Select(launch => DescribeAsync(launch, machine, settings)));
+        var launchers = await Task.WhenAll(launches.Running().Select(launch => DescribeAsync(launch, launches, settings)));
         if (launchers.Length == 0)
             Output.Line(SessionsCommand.NoLaunchers + "\n");
         foreach (var rows in launchers)
@@ -28,32 +28,44 @@ internal static class StatusCommand
         return launchers.Append(general).All(rows => rows.All(row => row.Ok)) ? 0 : UserError.Failed;
     }
 
-    private static string Table(IEnumerable<Row> rows) => string.Join('\n', rows.Select(row => Output.Plain($"{row.Label,-12}  {row.Text}")));
+    private static string Table(IEnumerable<Row> rows) =>
+        string.Join('\n', rows.Select(row => Output.Plain($"{row.Label,-12}  {row.Text}")));
 
-    private static async Task<Row[]> DescribeAsync(LaunchRecord launch, ThisMachine machine, Settings settings)
+    private static async Task<Row[]> DescribeAsync(LaunchRecord launch, LocalLaunches launches, Settings settings)
     {
-        var credentials = machine.CredentialsOf(launch);
+        var credentials = launches.CredentialsOf(launch);
         using var server = new LocalServer(launch.LocalPort, credentials);
         var answers = await server.IdentifyAsync(CancellationToken.None) is not null;
-        var link = launch switch
+        List<Row> rows = [new(launch.Name, $"{launch.Folder} (pid {launch.Pid})")];
+        if (answers)
         {
-            { Since: null } => answers ? "connecting" : "waiting for OpenCode",
-            { RegisteredPort: null } => $"{(launch.Tunnelled ? "down" : "not registered")} for {Age.Of(launch.Since)}, retrying",
-            { Tunnelled: true } => $"connected for {Age.Of(launch.Since)}, relay port {launch.RegisteredPort}",
-            _ => "registered on this machine",
-        };
-        var syntaxError = new ConfigurationFiles(settings.OpenCodeFolder, launch.Folder).FindSyntaxError();
-        return
-        [
-            new(launch.Name, $"{launch.Folder} (pid {launch.Pid})"),
-            new("  OpenCode", answers
-                ? $"{server.Version} on port {launch.LocalPort}, {(credentials is null ? "no password" : "protected")}"
-                : server.ConfigurationFault ?? $"does not answer on port {launch.LocalPort}: {server.Problem}", answers),
-            .. answers && syntaxError is not null ? [new("  warning", syntaxError)] : Array.Empty<Row>(),
-            new(launch.Tunnelled ? "  tunnel" : "  registry", link, launch.RegisteredPort is not null),
-            .. launch.LastError is { } error ? [new("  last error", $"{Age.Of(launch.LastErrorAt)} ago: {error}")] : Array.Empty<Row>(),
-        ];
+            var protection = credentials is null ? "no password" : "protected";
+            rows.Add(new("  OpenCode", $"{server.Version} on port {launch.LocalPort}, {protection}"));
+            if (new ConfigurationFiles(settings.OpenCodeFolder, launch.Folder).FindSyntaxError() is { } syntaxError)
+                rows.Add(new("  warning", syntaxError));
+        }
+        else
+        {
+            var why = server.ConfigurationFault ?? $"does not answer on port {launch.LocalPort}: {server.Problem}";
+            rows.Add(new("  OpenCode", why, Ok: false));
+        }
+
+        var label = launch.Tunnelled ? "  tunnel" : "  registry";
+        rows.Add(new(label, DescribeRegistration(launch, answers), Ok: launch.RegisteredPort is not null));
+        if (launch.LastError is { } error)
+            rows.Add(new("  last error", $"{Age.Of(launch.LastErrorAt)} ago: {error}"));
+        return [.. rows];
     }
+
+    private static string DescribeRegistration(LaunchRecord launch, bool openCodeAnswers) => launch switch
+    {
+        { Since: null } when openCodeAnswers => "connecting",
+        { Since: null } => "waiting for OpenCode",
+        { RegisteredPort: null, Tunnelled: true } => $"down for {Age.Of(launch.Since)}, retrying",
+        { RegisteredPort: null } => $"not registered for {Age.Of(launch.Since)}, retrying",
+        { Tunnelled: true } => $"connected for {Age.Of(launch.Since)}, relay port {launch.RegisteredPort}",
+        _ => "registered on this machine",
+    };
 
     private static async Task<Row> CheckOpenCodeAsync(Settings settings, StateFolder state)
     {
@@ -68,23 +80,24 @@ internal static class StatusCommand
         }
     }
 
-    private static async Task<Row> CheckRegistryAsync(Settings settings, ThisMachine machine)
+    private static async Task<Row> CheckRegistryAsync(Settings settings, LocalLaunches launches)
     {
         await using var registrar = new Registrar(settings.Ssh);
         try
         {
             var listing = await RegistryListing.ReadAsync(registrar, settings.RegistryFolder);
             if (!listing.Writable)
-                throw Trouble.Unwritable(registrar.Folder!, "");
-            var dead = listing.Files.Count(file => machine.IsDead(file.Registration));
-            return new(
-                "Relay",
-                $"{(settings.Ssh is null ? "none (RELAY_SSH_CMD is not set)" : "login works")}; {listing.Files.Count} registered in {registrar.Folder}"
-                + (dead > 0 ? $", {dead} of them dead: run opencode-connected cleanup" : ""));
+                throw RegistrationException.Unwritable(registrar.Folder!, "");
+            var dead = listing.Files.Count(file => launches.IsDead(file.Registration));
+            var login = settings.Ssh is null ? "none (RELAY_SSH_CMD is not set)" : "login works";
+            var text = $"{login}; {listing.Files.Count} registered in {registrar.Folder}";
+            if (dead > 0)
+                text += $", {dead} of them dead: run opencode-connected cleanup";
+            return new("Relay", text);
         }
-        catch (Trouble trouble)
+        catch (RegistrationException failure)
         {
-            return new("Relay", trouble.Message, Ok: false);
+            return new("Relay", failure.Message, Ok: false);
         }
     }
 }

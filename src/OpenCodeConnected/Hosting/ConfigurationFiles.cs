@@ -11,7 +11,8 @@ internal sealed partial class ConfigurationFiles(string globalFolder, string fol
     private const int MaxBytes = 4 * 1024 * 1024;
 
     private static readonly string[] Names = ["opencode.json", "opencode.jsonc"];
-    private static readonly JsonDocumentOptions Lenient = new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip, MaxDepth = 256 };
+    private static readonly JsonDocumentOptions Lenient =
+        new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip, MaxDepth = 256 };
 
     /// <summary>What <c>server.hostname</c> may be. OpenCode takes it from its global files alone.</summary>
     public IEnumerable<string> Hostnames() =>

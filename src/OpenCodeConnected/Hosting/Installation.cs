@@ -13,21 +13,24 @@ internal static class Installation
     /// <param name="chosen">OPENCODE_BIN: a path, or a name to look for.</param>
     public static string Find(string? chosen, string? searchPath, string home)
     {
-        string[] folders = [.. (searchPath ?? "").Split(':', StringSplitOptions.RemoveEmptyEntries), .. UnderHome.Select(folder => Path.Combine(home, folder)), .. Homebrew];
+        var onPath = (searchPath ?? "").Split(':', StringSplitOptions.RemoveEmptyEntries);
+        string[] folders = [.. onPath, .. UnderHome.Select(folder => Path.Combine(home, folder)), .. Homebrew];
         var candidates = chosen switch
         {
             ['~', '/', .. var underHome] => [Path.Combine(home, underHome)],
             not null when chosen.Contains('/') => [chosen],
             _ => folders.Select(folder => Path.Combine(folder, chosen ?? "opencode")),
         };
-        return candidates.Select(Path.GetFullPath).FirstOrDefault(IsAnotherProgram) ?? throw new UserError(
-            chosen is null
-                ? $"OpenCode is not on PATH or in its usual folders. Set OPENCODE_BIN to it, or install it:\n  {HowToInstall}"
-                : $"OPENCODE_BIN is \"{chosen}\", which is not an OpenCode that can be run. Correct it, unset it, or install OpenCode:\n  {HowToInstall}",
-            UserError.NotFound);
+        if (candidates.Select(Path.GetFullPath).FirstOrDefault(IsAnotherProgram) is { } found)
+            return found;
+        var problem = chosen is null
+            ? "OpenCode is not on PATH or in its usual folders. Set OPENCODE_BIN to it, or install it"
+            : $"OPENCODE_BIN is \"{chosen}\", which is not an OpenCode that can be run. Correct it, unset it, or install OpenCode";
+        throw new UserError($"{problem}:\n  {HowToInstall}", UserError.NotFound);
     }
 
-    public static FileInfo Resolve(string program) => (FileInfo?)File.ResolveLinkTarget(program, returnFinalTarget: true) ?? new FileInfo(program);
+    public static FileInfo Resolve(string program) =>
+        (FileInfo?)File.ResolveLinkTarget(program, returnFinalTarget: true) ?? new FileInfo(program);
 
     // People link "opencode" to the launcher, which would then start itself without end.
     private static bool IsAnotherProgram(string path) =>

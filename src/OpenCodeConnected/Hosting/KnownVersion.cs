@@ -53,10 +53,11 @@ internal sealed class KnownVersion(string program, StateFolder state)
         return OpenCodeVersion.OfPreview(preview, major: help.Count + errors.Count > 0 ? 2 : 1);
     }
 
-    private async Task<(int ExitCode, IReadOnlyList<string> Output, IReadOnlyList<string> Errors)> RunAsync(string flag, Func<string, bool> keep, Task? stopRequested)
+    private async Task<(int ExitCode, IReadOnlyList<string> Output, IReadOnlyList<string> Errors)> RunAsync(
+        string flag, Func<string, bool> keep, Task? stopRequested)
     {
-        await using var child = new Child(new Command(program, [flag]) { Detached = true });
-        var (output, errors) = (new Tail(child.Process.Output, keep), new Tail(child.Process.Errors, keep));
+        await using var child = new GuardedProcess(new Command(program, [flag]) { Detached = true });
+        var (output, errors) = (new OutputTail(child.Process.Output, keep), new OutputTail(child.Process.Errors, keep));
         await Task.WhenAny(child.Exited.WaitAsync(Patience), stopRequested ?? child.Exited);
         var exitCode = await child.StopAsync();
         if (stopRequested is { IsCompleted: true })

@@ -19,7 +19,8 @@ internal sealed record LaunchPlan(Command Server, Command? Tui)
             ? new(settings.Username, settings.Password ?? Base64Url.EncodeToString(Guid.NewGuid().ToByteArray()))
             : null;
 
-    public static LaunchPlan For(string program, OpenCodeVersion version, OpenCodeArguments arguments, bool headless, int port, Credentials? credentials)
+    public static LaunchPlan For(
+        string program, OpenCodeVersion version, OpenCodeArguments arguments, bool headless, int port, Credentials? credentials)
     {
         Command OpenCode(params IReadOnlyList<string> words) => new(program, words)
         {
@@ -45,5 +46,6 @@ internal sealed record LaunchPlan(Command Server, Command? Tui)
     }
 
     /// <summary>OpenCode 1's TUI reaches its own server under the name that it listens on.</summary>
-    public LaunchPlan ListeningOn(IEnumerable<string> hostnames) => this with { Server = Server with { OwnHostnames = [.. hostnames] } };
+    public LaunchPlan ListeningOn(IEnumerable<string> hostnames) =>
+        this with { Server = Server with { OwnHostnames = [.. hostnames] } };
 }

@@ -36,7 +36,8 @@ internal sealed record LocalPort(int Number, Reservation Reservation) : IDisposa
     public void Dispose() => Reservation.Dispose();
 
     // Binding is not proof enough: macOS allows it while another program listens on every address.
-    private static bool IsFree(int port) => Succeeds(socket => socket.Bind(new IPEndPoint(IPAddress.Loopback, port))) && Refuses(port);
+    private static bool IsFree(int port) =>
+        Succeeds(socket => socket.Bind(new IPEndPoint(IPAddress.Loopback, port))) && Refuses(port);
 
     private static bool IsUnusedOnEveryAddress(int port)
     {

@@ -50,10 +50,12 @@ internal sealed class LocalServer(int port, Credentials? credentials) : IDisposa
         }
     }
 
-    public Task<Identity?> IdentifyAsync(CancellationToken ct) => AskAsync((openCode, token) => openCode.IdentifyAsync(token), ct);
+    public Task<Identity?> IdentifyAsync(CancellationToken ct) =>
+        AskAsync((openCode, token) => openCode.IdentifyAsync(token), ct);
 
     /// <summary>For asking again and again, where questions that are left open must not pile up.</summary>
-    public Task<Identity?> IdentifyHoweverLongAsync(CancellationToken ct) => AskAsync((openCode, token) => openCode.IdentifyAsync(token), Timeout.InfiniteTimeSpan, ct);
+    public Task<Identity?> IdentifyHoweverLongAsync(CancellationToken ct) =>
+        AskAsync((openCode, token) => openCode.IdentifyAsync(token), Timeout.InfiniteTimeSpan, ct);
 
     /// <summary>Is the first to ask for what OpenCode loads, also after each reload, since a caller behind a tunnel can be cut off.</summary>
     public async Task KeepLoadedAsync(CancellationToken ct)
@@ -68,9 +70,11 @@ internal sealed class LocalServer(int port, Credentials? credentials) : IDisposa
         }
     }
 
-    public Task ToastAsync(string text, CancellationToken ct) => AskAsync((openCode, token) => openCode.ShowToastAsync(text, token), ct);
+    public Task ToastAsync(string text, CancellationToken ct) =>
+        AskAsync((openCode, token) => openCode.ShowToastAsync(text, token), ct);
 
-    public Task<T?> AskAsync<T>(Func<IOpenCode, CancellationToken, Task<T>> question, CancellationToken ct) => AskAsync(question, Patience, ct);
+    public Task<T?> AskAsync<T>(Func<IOpenCode, CancellationToken, Task<T>> question, CancellationToken ct) =>
+        AskAsync(question, Patience, ct);
 
     public void Dispose()
     {
@@ -78,13 +82,14 @@ internal sealed class LocalServer(int port, Credentials? credentials) : IDisposa
         _bridge?.Dispose();
     }
 
-    private async Task<T?> AskAsync<T>(Func<IOpenCode, CancellationToken, Task<T>> question, TimeSpan patience, CancellationToken ct)
+    private async Task<T?> AskAsync<T>(
+        Func<IOpenCode, CancellationToken, Task<T>> question, TimeSpan patience, CancellationToken ct)
     {
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(ct);
         deadline.CancelAfter(patience);
         try
         {
-            // Finding out the dialect loads nothing, so that may be hung up on.
+            // Finding out the dialect makes OpenCode load nothing, so it is safe to hang up on.
             _openCode ??= await Dialects.DetectAsync(_link, deadline.Token);
             return await question(_openCode, ct).WaitAsync(deadline.Token);
         }

@@ -37,7 +37,7 @@ internal sealed class LoopbackListener : IDisposable
             }
             catch (Exception error) when (error is SocketException or InvalidOperationException)
             {
-                // Out of descriptors, which passes, or disposed.
+                // Either descriptors have run out, which passes, or the listener was disposed.
                 await Task.Delay(100);
             }
         }

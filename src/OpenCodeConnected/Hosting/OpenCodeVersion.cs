@@ -22,7 +22,8 @@ internal sealed partial record OpenCodeVersion(Version Number, string? Preview =
     public static OpenCodeVersion? OfRelease(string line) =>
         PreviewName(line) is null && Version.TryParse(ReleaseNumber().Match(line).Value, out var number) ? new(number) : null;
 
-    public static string? PreviewName(string line) => PreviewNumber().Match(line) is { Success: true } found ? found.Value : null;
+    public static string? PreviewName(string line) =>
+        PreviewNumber().Match(line) is { Success: true } found ? found.Value : null;
 
     public static OpenCodeVersion OfPreview(string name, int major) => new(new(major, 9999, 0), name);
 

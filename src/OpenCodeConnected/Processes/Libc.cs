@@ -17,7 +17,8 @@ internal static partial class Libc
     public static short SpawnSetSid => OperatingSystem.IsLinux() ? (short)0x80 : (short)0x400;
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
-    public static partial int posix_spawn(out int pid, string path, Span<byte> actions, Span<byte> attributes, string?[] argv, string?[] envp);
+    public static partial int posix_spawn(
+        out int pid, string path, Span<byte> actions, Span<byte> attributes, string?[] argv, string?[] envp);
 
     [LibraryImport(Library)]
     public static partial void posix_spawn_file_actions_init(Span<byte> actions);

@@ -21,7 +21,8 @@ internal static class Pipes
     }
 
     /// <summary>Lines that are not empty, cut to <see cref="MaxLineLength"/>, until either end closes.</summary>
-    public static async IAsyncEnumerable<string> LinesAsync(Stream pipe, [EnumeratorCancellation] CancellationToken ct = default)
+    public static async IAsyncEnumerable<string> LinesAsync(
+        Stream pipe, [EnumeratorCancellation] CancellationToken ct = default)
     {
         using var reader = new StreamReader(pipe, Encoding.UTF8, detectEncodingFromByteOrderMarks: false, leaveOpen: true);
         var (buffer, line) = (new char[1024], new StringBuilder());

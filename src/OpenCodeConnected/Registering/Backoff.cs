@@ -16,16 +16,22 @@ internal sealed class Backoff
     public void Reset() => (_drops, _failures, _refusals) = (0, 0, 0);
 
     /// <param name="registeredFor">Null if the attempt never got that far.</param>
-    public TimeSpan After(Setback setback, TimeSpan? registeredFor)
+    public TimeSpan After(FailureKind kind, TimeSpan? registeredFor)
     {
         if (registeredFor is not null)
-            (_drops, _failures, _refusals) = (registeredFor >= StableRun ? 0 : _drops, 0, 0);
-        var seconds = setback switch
+        {
+            _failures = 0;
+            _refusals = 0;
+        }
+
+        if (registeredFor >= StableRun)
+            _drops = 0;
+        var seconds = kind switch
         {
             _ when registeredFor is not null => Doubling(0.02, _drops++, cap: 0.4),
-            Setback.Unreachable or Setback.Silent when _failures < EagerFailures => Doubling(0.1, _failures++, cap: 1),
-            Setback.Unreachable or Setback.Silent => Doubling(2, _failures++ - EagerFailures, cap: 15),
-            Setback.PortRefused when _refusals < EagerPorts => Doubling(0.02, _refusals++, cap: 1),
+            FailureKind.Unreachable or FailureKind.Silent when _failures < EagerFailures => Doubling(0.1, _failures++, cap: 1),
+            FailureKind.Unreachable or FailureKind.Silent => Doubling(2, _failures++ - EagerFailures, cap: 15),
+            FailureKind.PortRefused when _refusals < EagerPorts => Doubling(0.02, _refusals++, cap: 1),
             // Slowly, because relays ban addresses whose logins keep failing.
             _ => Doubling(2, _refusals++, cap: 60),
         };

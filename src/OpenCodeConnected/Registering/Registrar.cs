@@ -4,7 +4,7 @@ using OpenCodeConnected.Tunnel;
 
 namespace OpenCodeConnected.Registering;
 
-internal sealed record Answer(string Word, string Rest)
+internal sealed record RegistrarAnswer(string Word, string Rest)
 {
     public bool Ok => Word is "ok";
 }
@@ -24,22 +24,25 @@ internal sealed class Registrar : IAsyncDisposable
     private static readonly TimeSpan LoginPatience = TimeSpan.FromSeconds(45);
     private static readonly TimeSpan PatienceAfterWake = TimeSpan.FromSeconds(1.5);
 
-    // As a comment, the line is harmless to a forced command, which has its own copy.
-    private static readonly string ScriptLine = "# " + Command.Script("registrar.sh").Replace("\\", "\\\\").Replace("\n", "\\n") + "\n";
+    // The script is sent as a comment, so a restricted account that runs its own copy passes over it.
+    private static readonly string ScriptLine =
+        "# " + Command.Script("registrar.sh").Replace("\\", "\\\\").Replace("\n", "\\n") + "\n";
 
-    private readonly Child _child;
-    private readonly Tail _errors;
+    private readonly GuardedProcess _child;
+    private readonly OutputTail _errors;
     private readonly SshCommand? _ssh;
     private readonly ForwardReport _forwards;
     private readonly bool _stopsAtAnyForwardFailure;
-    private readonly Channel<Answer> _answers = Channel.CreateBounded<Answer>(16);
+    private readonly Channel<RegistrarAnswer> _answers = Channel.CreateBounded<RegistrarAnswer>(16);
 
-    public Registrar(SshCommand? ssh, Forward? forward = null, Workarounds? workarounds = null)
+    public Registrar(SshCommand? ssh, Forward? forward = null, SshWorkarounds? workarounds = null)
     {
         workarounds ??= new();
-        (_ssh, _forwards, _stopsAtAnyForwardFailure) = (ssh, new(forward), !workarounds.ToleratesOtherForwards);
-        _child = new Child(ssh?.Running($"sh -c '{Bootstrap}'", forward, workarounds) ?? Command.Shell("-c", Bootstrap));
-        _errors = new Tail(_child.Process.Errors, line => _forwards.Read(line) && SshTrouble.IsWorthKeeping(line));
+        _ssh = ssh;
+        _forwards = new(forward);
+        _stopsAtAnyForwardFailure = !workarounds.ToleratesOtherForwards;
+        _child = new GuardedProcess(ssh?.Running($"sh -c '{Bootstrap}'", forward, workarounds) ?? Command.Shell("-c", Bootstrap));
+        _errors = new OutputTail(_child.Process.Errors, line => _forwards.Read(line) && SshFailures.IsWorthKeeping(line));
         Ended = Task.WhenAny(ReadAnswersAsync(), _child.Exited);
     }
 
@@ -57,18 +60,18 @@ internal sealed class Registrar : IAsyncDisposable
     public async Task OpenAsync(string folder, CancellationToken ct)
     {
         if (await ExchangeAsync(ScriptLine, LoginPatience, ct) is not { Word: "ready", Rest: "1" })
-            throw new Trouble(Setback.Refused, "The relay's forced command is another version of registrar.sh. Install this version's copy there.");
+            throw new RegistrationException(FailureKind.Refused, "The relay's forced command is another version of registrar.sh. Install this version's copy there.");
         Folder = (await ExchangeAsync($"folder\n{folder}\n", Patience, ct)).Rest;
 
-        // Where ssh was told to carry on, by us or by the user's own options, only its log tells.
+        // If ssh was told to carry on after a failed forward, only its log shows whether ours was bound.
         if (!_stopsAtAnyForwardFailure && await Task.WhenAny(_forwards.Bound, Task.Delay(Patience, ct)) != _forwards.Bound)
-            throw new Trouble(Setback.Refused, "ssh did not confirm the forward. Give the relay a Host entry without LocalForward, RemoteForward or DynamicForward.");
+            throw new RegistrationException(FailureKind.Refused, "ssh did not confirm the forward. Give the relay a Host entry without LocalForward, RemoteForward or DynamicForward.");
         if (_forwards.Bound is { IsCompleted: true, Result: false })
-            throw SshTrouble.Explain(await _errors.LastAsync(), null);
+            throw SshFailures.Explain(await _errors.LastAsync(), null);
     }
 
     /// <param name="request">A verb and its fields, none with a line break. An empty request just takes the next answer.</param>
-    public async Task<Answer> AskAsync(string[] request, CancellationToken ct)
+    public async Task<RegistrarAnswer> AskAsync(string[] request, CancellationToken ct)
     {
         var answer = await ExchangeAsync(string.Concat(request.Select(line => line + "\n")), Patience, ct);
         // A banner or an old complaint must not be given as the reason for a later end.
@@ -77,18 +80,18 @@ internal sealed class Registrar : IAsyncDisposable
         return answer;
     }
 
-    public async Task<Trouble> WhyItEndedAsync()
+    public async Task<RegistrationException> WhyItEndedAsync()
     {
         await Task.WhenAny(_child.Exited, Task.Delay(500));
         var exitCode = await _child.StopAsync();
         var lines = await _errors.LastAsync();
         if (_forwards.AnotherFailed && Folder is null && _stopsAtAnyForwardFailure)
-            return new(Setback.OtherForwardFailed, "A forward in your ssh configuration failed, so the launcher goes on without it.");
+            return new(FailureKind.OtherForwardFailed, "A forward in your ssh configuration failed, so the launcher goes on without it.");
         if (_forwards.AnotherFailed && Folder is null && lines.Count == 0)
-            return new(Setback.Refused, "ssh gave up over a forward of your own. Take ExitOnForwardFailure out of RELAY_SSH_CMD.");
+            return new(FailureKind.Refused, "ssh gave up over a forward of your own. Take ExitOnForwardFailure out of RELAY_SSH_CMD.");
         return _ssh is null
-            ? new Trouble(Setback.Unreachable, $"The shell that keeps the registration ended with exit code {exitCode}. {LastError}")
-            : SshTrouble.Explain(lines, exitCode);
+            ? new RegistrationException(FailureKind.Unreachable, $"The shell that keeps the registration ended with exit code {exitCode}. {LastError}")
+            : SshFailures.Explain(lines, exitCode);
     }
 
     /// <param name="release">Wait for the files to go, briefly: over a dead link they go when the relay notices.</param>
@@ -103,7 +106,7 @@ internal sealed class Registrar : IAsyncDisposable
 
     public async ValueTask DisposeAsync() => await CloseAsync(release: true);
 
-    private async Task<Answer> ExchangeAsync(string text, TimeSpan patience, CancellationToken ct)
+    private async Task<RegistrarAnswer> ExchangeAsync(string text, TimeSpan patience, CancellationToken ct)
     {
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(ct);
         deadline.CancelAfter(patience);
@@ -120,7 +123,7 @@ internal sealed class Registrar : IAsyncDisposable
         catch (OperationCanceledException) when (!ct.IsCancellationRequested)
         {
             var when = Woke.IsCancellationRequested ? "after this machine woke" : $"for {patience.TotalSeconds:0} s";
-            throw new Trouble(Setback.Silent, _ssh is null
+            throw new RegistrationException(FailureKind.Silent, _ssh is null
                 ? $"The registry folder did not respond {when}. Check its disk."
                 : $"The relay was silent {when}. Check the network. {LastError}");
         }

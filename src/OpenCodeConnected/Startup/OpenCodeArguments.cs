@@ -86,9 +86,9 @@ internal sealed class OpenCodeArguments
         switch (parts[0])
         {
             case "--port":
-                Port = ushort.TryParse(value, NumberStyles.None, CultureInfo.InvariantCulture, out var port)
-                    ? (port == 0 ? null : port)
-                    : throw new UserError($"--port is \"{value}\"; use a whole number from 1 to 65535, or leave it out for a free one.");
+                if (!ushort.TryParse(value, NumberStyles.None, CultureInfo.InvariantCulture, out var port))
+                    throw new UserError($"--port is \"{value}\"; use a whole number from 1 to 65535, or leave it out for a free one.");
+                Port = port == 0 ? null : port;
                 break;
             case "--hostname" when value is "localhost":
                 // It can resolve to ::1, where the tunnel would not find OpenCode.

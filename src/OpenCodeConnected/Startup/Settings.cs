@@ -16,7 +16,8 @@ internal sealed record Settings(
     /// <summary>Leaves room for a suffix such as "-2".</summary>
     public const int MaxNameLength = RegistrationFormat.MaxNameLength - 8;
 
-    public static string Home => Environment.GetFolderPath(Environment.SpecialFolder.UserProfile, Environment.SpecialFolderOption.DoNotVerify);
+    public static string Home =>
+        Environment.GetFolderPath(Environment.SpecialFolder.UserProfile, Environment.SpecialFolderOption.DoNotVerify);
 
     public static async Task<Settings> ReadAsync(Func<string, string?> variable)
     {

@@ -3,7 +3,8 @@ using System.Text.Json.Serialization;
 namespace OpenCodeConnected.State;
 
 /// <summary>What a running launcher tells <c>status</c> and <c>sessions</c> about itself.</summary>
-internal sealed record LaunchRecord(string Id, int Pid, string Name, string Folder, int LocalPort, bool Tunnelled, string Username)
+internal sealed record LaunchRecord(
+    string Id, int Pid, string Name, string Folder, int LocalPort, bool Tunnelled, string Username)
 {
     /// <summary>The port in the registration, while there is one.</summary>
     public int? RegisteredPort { get; init; }

@@ -8,7 +8,8 @@ internal sealed class Reservation(FileStream? file) : IDisposable
     private const string Extension = ".lock";
 
     /// <returns>Null if another launcher has it.</returns>
-    public static Reservation? TryTake(StateFolder state, string what) => TryLock(state, RegistryNames.Stem(what) + Extension);
+    public static Reservation? TryTake(StateFolder state, string what) =>
+        TryLock(state, RegistryNames.Stem(what) + Extension);
 
     public static bool IsHeld(StateFolder state, string what)
     {

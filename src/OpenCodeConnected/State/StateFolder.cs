@@ -32,7 +32,8 @@ internal sealed class StateFolder(string path)
 
     public string? Read(string name) => Try(() => File.ReadAllText(PathOf(name)));
 
-    public string[] Names(string pattern) => Try(() => Array.ConvertAll(Directory.GetFiles(path, pattern), file => Path.GetFileName(file))) ?? [];
+    public string[] Names(string pattern) =>
+        Try(() => Array.ConvertAll(Directory.GetFiles(path, pattern), file => Path.GetFileName(file))) ?? [];
 
     /// <summary>Readers see the old text or the new. Without <paramref name="replace"/>, the first writer wins.</summary>
     public void Write(string name, string text, bool replace = true)

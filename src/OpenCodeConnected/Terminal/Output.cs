@@ -15,8 +15,14 @@ internal static class Output
     public static void Error(string text) => Write(Stderr, Lines("opencode-connected: " + text));
 
     /// <summary>Others' text as one line that cannot steer a terminal.</summary>
-    public static string Plain(string text) =>
-        string.Concat(text.Select(c => char.IsControl(c) || c is '\u2028' or '\u2029' or (>= '\u202a' and <= '\u202e') or (>= '\u2066' and <= '\u2069') ? ' ' : c));
+    public static string Plain(string text)
+    {
+        return string.Concat(text.Select(letter => CanSteer(letter) ? ' ' : letter));
+
+        // Besides the controls: line and paragraph separators, and the marks that reverse the direction of text.
+        static bool CanSteer(char letter) =>
+            char.IsControl(letter) || letter is (>= '\u2028' and <= '\u202e') or (>= '\u2066' and <= '\u2069');
+    }
 
     public static void Write(int descriptor, string text)
     {

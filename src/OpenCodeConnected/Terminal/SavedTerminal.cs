@@ -9,7 +9,8 @@ internal sealed class SavedTerminal
 
     // Off: mouse and focus reports, bracketed paste, theme reports, both extended keyboards, colours. On: the cursor.
     // 1047 leaves the alternate screen without moving the cursor, so it does no harm where the TUI has left already.
-    private const string Reset = "\e[?1000l\e[?1002l\e[?1003l\e[?1006l\e[?1004l\e[?2004l\e[?2031l\e[<u\e[>4;0m\e[0m\e[?1047l\e[?25h";
+    private const string Reset =
+        "\e[?1000l\e[?1002l\e[?1003l\e[?1006l\e[?1004l\e[?2004l\e[?2031l\e[<u\e[>4;0m\e[0m\e[?1047l\e[?25h";
 
     private readonly byte[] _modes = new byte[Libc.OpaqueBytes];
     private readonly bool _saved;

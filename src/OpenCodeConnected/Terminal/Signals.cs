@@ -27,7 +27,13 @@ internal sealed class Signals : IDisposable
     {
         // For SIGCONT this stops the runtime from putting the terminal in cooked mode under the TUI.
         context.Cancel = true;
-        if (context.Signal is PosixSignal.SIGTERM or PosixSignal.SIGHUP || (context.Signal is not PosixSignal.SIGCONT && !LeaveKeyboardToChild))
+        var asksToStop = context.Signal switch
+        {
+            PosixSignal.SIGTERM or PosixSignal.SIGHUP => true,
+            PosixSignal.SIGCONT => false,
+            _ => !LeaveKeyboardToChild,
+        };
+        if (asksToStop)
             _stop.TrySetResult();
     }
 }

@@ -5,7 +5,8 @@ internal sealed class ForwardReport(Forward? own)
 {
     private const string RemoteFailure = "remote port forwarding failed for listen ";
 
-    private static readonly string[] LocalFailures = ["cannot listen to port", "Could not request local forwarding", "unix_listener: ", "bind ["];
+    private static readonly string[] LocalFailures =
+        ["cannot listen to port", "Could not request local forwarding", "unix_listener: ", "bind ["];
 
     private readonly TaskCompletionSource<bool> _bound = new(TaskCreationOptions.RunContinuationsAsynchronously);
 

@@ -26,23 +26,32 @@ internal sealed class SshCommand(string text)
         "-o", "ServerAliveCountMax=3",
     ];
 
-    // gcloud needs its trailing "--"; ssh itself would take the options after one for the remote command.
-    private string Script =>
-        $"exec env {(Path.GetFileName(text.Split(' ')[0]) is "ssh" && text.EndsWith(" --", StringComparison.Ordinal) ? text[..^3] : text)} \"$@\"";
+    private string Script
+    {
+        get
+        {
+            // gcloud needs its trailing "--"; ssh itself would take the options after one for the remote command.
+            var isPlainSsh = Path.GetFileName(text.Split(' ')[0]) is "ssh";
+            var command = isPlainSsh && text.EndsWith(" --", StringComparison.Ordinal) ? text[..^3] : text;
+            return $"exec env {command} \"$@\"";
+        }
+    }
 
     public async Task<bool> IsWellFormedAsync()
     {
         // As the words of a loop, anything but one simple command is a syntax error, and so is a comment that would swallow the options.
-        using var check = new Spawned(Command.Shell("-n", "-c", $"for word in {text} x; do :; done"));
+        using var check = new SpawnedProcess(Command.Shell("-n", "-c", $"for word in {text} x; do :; done"));
         return await check.Exited == 0;
     }
 
-    public Command Running(string remoteCommand, Forward? forward, Workarounds workarounds)
+    public Command Running(string remoteCommand, Forward? forward, SshWorkarounds workarounds)
     {
+        var exitOnFailure = workarounds.ToleratesOtherForwards ? "no" : "yes";
+
         // ssh can drop the configuration's forwards only together with ours.
         string[] forwarding = forward is null
             ? ["-o", "ClearAllForwardings=yes"]
-            : ["-o", "ClearAllForwardings=no", "-o", $"ExitOnForwardFailure={(workarounds.ToleratesOtherForwards ? "no" : "yes")}", "-R", forward.Argument];
+            : ["-o", "ClearAllForwardings=no", "-o", $"ExitOnForwardFailure={exitOnFailure}", "-R", forward.Argument];
         var variables = new Dictionary<string, string?>
         {
             // A jump host's ssh does not inherit BatchMode, and would open a password window at each attempt.

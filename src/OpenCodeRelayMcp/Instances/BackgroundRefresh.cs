@@ -4,7 +4,8 @@ using Microsoft.Extensions.Logging;
 namespace OpenCodeRelayMcp.Instances;
 
 /// <summary>Prunes dead registrations, and learns which laptops sleep before a call has to.</summary>
-internal sealed partial class BackgroundRefresh(InstanceRegistry registry, TimeSpan interval, ILogger<BackgroundRefresh> logger) : BackgroundService
+internal sealed partial class BackgroundRefresh(
+    InstanceRegistry registry, TimeSpan interval, ILogger<BackgroundRefresh> logger) : BackgroundService
 {
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {

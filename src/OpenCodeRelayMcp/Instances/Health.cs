@@ -21,7 +21,8 @@ internal abstract record Health(DateTimeOffset CheckedAt)
 }
 
 /// <param name="WasSlow">It answered, but later than a listing normally waits.</param>
-internal sealed record Answering(DateTimeOffset CheckedAt, string Version, Session? Latest, Workload Workload, bool WasSlow) : Health(CheckedAt)
+internal sealed record Answering(DateTimeOffset CheckedAt, string Version, Session? Latest, Workload Workload, bool WasSlow)
+    : Health(CheckedAt)
 {
     public override InstanceState State => Workload.State;
 }
@@ -32,10 +33,12 @@ internal sealed record Overdue(DateTimeOffset CheckedAt) : Health(CheckedAt)
     public override InstanceState State => InstanceState.NotAnsweringYet;
 }
 
-internal sealed record Failing(DateTimeOffset CheckedAt, Fault Fault, string Reason, DateTimeOffset Since) : Health(CheckedAt)
+internal sealed record Failing(DateTimeOffset CheckedAt, Fault Fault, string Reason, DateTimeOffset Since)
+    : Health(CheckedAt)
 {
-    /// <summary>Its registration was dead and has been removed.</summary>
+    /// <summary>Its port refused, and its registration is gone now.</summary>
     public bool Pruned { get; init; }
 
-    public override InstanceState State => Fault == Fault.Unauthorized ? InstanceState.NeedsPassword : InstanceState.Unreachable;
+    public override InstanceState State =>
+        Fault == Fault.Unauthorized ? InstanceState.NeedsPassword : InstanceState.Unreachable;
 }

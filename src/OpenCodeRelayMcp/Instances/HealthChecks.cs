@@ -18,27 +18,29 @@ internal sealed partial class HealthChecks(TimeSpan timeout, TimeProvider time, 
     /// <summary>Leaves the result in <see cref="Instance.Health"/>. A check that is not waited out goes on in the background.</summary>
     public async Task CheckPromptlyAsync(Instance instance, CancellationToken cancellation)
     {
-        if (instance.Health is Overdue or Failing { Fault: Fault.Silent })
+        if (instance.Health.Latest is Overdue or Failing { Fault: Fault.Silent })
         {
             _ = RecheckAsync(instance);
             return;
         }
 
         await _slots.WaitAsync(cancellation);
-        var (before, asked) = (instance.Health, time.GetUtcNow());
+        var before = instance.Health.Latest;
+        var asked = time.GetUtcNow();
         var check = CheckThenReleaseAsync(instance, _slots);
         while (!check.IsCompleted)
         {
-            var silence = TimeSpan.FromTicks(Math.Min(instance.Link.Silence.Ticks, (time.GetUtcNow() - asked).Ticks));
+            var silence = Durations.Min(instance.Link.Silence, time.GetUtcNow() - asked);
             var left = before is Answering { WasSlow: true } ? timeout : Promptly - silence;
             if (left <= TimeSpan.Zero)
             {
-                lock (instance)
-                    instance.Health = ReferenceEquals(instance.Health, before) ? new Overdue(asked) : instance.Health;
+                instance.Health.NoteOverdue(before, asked);
                 return;
             }
 
-            await check.WaitAsync(left + TimeSpan.FromMilliseconds(1), time, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await check
+                .WaitAsync(left + TimeSpan.FromMilliseconds(1), time, cancellation)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             cancellation.ThrowIfCancellationRequested();
         }
 
@@ -54,8 +56,9 @@ internal sealed partial class HealthChecks(TimeSpan timeout, TimeProvider time, 
         Health health;
         try
         {
-            var (latest, workload) = await LookAsync(instance, either.Token);
-            health = new Answering(time.GetUtcNow(), instance.Client.Version, latest, workload, time.GetUtcNow() - asked > Promptly);
+            var (latest, workload) = await AskAsync(instance, either.Token);
+            var answered = time.GetUtcNow();
+            health = new Answering(answered, instance.Client.Version, latest, workload, WasSlow: answered - asked > Promptly);
         }
         catch (OpenCodeException failure)
         {
@@ -65,7 +68,8 @@ internal sealed partial class HealthChecks(TimeSpan timeout, TimeProvider time, 
         catch (OperationCanceledException)
         {
             instance.Link.DropConnections();
-            health = new Failing(time.GetUtcNow(), Fault.Silent, $"no answer within {timeout.TotalSeconds:0.##} s; its machine may be asleep", asked);
+            var reason = $"no answer within {timeout.TotalSeconds:0.##} s; its machine may be asleep";
+            health = new Failing(time.GetUtcNow(), Fault.Silent, reason, asked);
         }
 
         return Publish(instance, health, asked);
@@ -73,39 +77,33 @@ internal sealed partial class HealthChecks(TimeSpan timeout, TimeProvider time, 
 
     public void Dispose() => _stopping.Cancel();
 
-    private static async Task<(Session?, Workload)> LookAsync(Instance instance, CancellationToken cancellation)
+    private static async Task<(Session?, Workload)> AskAsync(Instance instance, CancellationToken cancellation)
     {
         // In a large fleet each request counts. A session id is unique to its machine, so meeting the
         // same latest session again identifies the instance as well as asking would.
-        var frugal = !instance.Link.KeepsConnections;
-        var expected = frugal && instance.Health is Answering { Latest.Id: var id } ? id : null;
-        var (sessions, workload) = await instance.AskAsync(
-            _ => Concurrently.Both(instance.ListSessionsAsync(1, cancellation), instance.GetWorkloadAsync(!frugal, cancellation)),
+        var isInLargeFleet = !instance.Link.KeepsConnections;
+        var expectedId = isInLargeFleet ? (instance.Health.Latest as Answering)?.Latest?.Id : null;
+        var (latest, workload) = await instance.AskAsync(
+            _ => Concurrently.Both(
+                instance.LatestSessionAsync(cancellation),
+                instance.GetWorkloadAsync(expectRequests: !isInLargeFleet, cancellation)),
             cancellation,
-            trusting: expected is not null);
-        var latest = sessions is [var first, ..] ? first : null;
-        if (expected is not null && expected != latest?.Id)
+            trusting: expectedId is not null);
+        if (expectedId is not null && expectedId != latest?.Id)
             await instance.VerifyAsync(cancellation);
         if (latest is not null)
             workload = await instance.GetWorkloadIfMovedAsync(latest, cancellation) ?? workload;
         return (latest, workload);
     }
 
-    private Health Publish(Instance instance, Health health, DateTimeOffset asked)
+    private Health Publish(Instance instance, Health found, DateTimeOffset asked)
     {
-        lock (instance)
-        {
-            var before = instance.Health;
-            if (health is Failing && before is Answering && before.CheckedAt > asked)
-                return before;
-            if (health is Failing failing && before is Failing earlier)
-                health = failing with { Since = earlier.Since };
-            if (health is Failing now && now.Fault != (before as Failing)?.Fault)
-                LogFailing(instance.Name, now.Reason);
-            else if (health is Answering && before is not Answering)
-                LogAnswering(instance.Name);
-            return instance.Health = health;
-        }
+        var (before, now) = instance.Health.Publish(found, asked);
+        if (now is Failing failing && failing.Fault != (before as Failing)?.Fault)
+            LogFailing(instance.Name, failing.Reason);
+        else if (now is Answering && before is not Answering)
+            LogAnswering(instance.Name);
+        return now;
     }
 
     private async Task RecheckAsync(Instance instance)

@@ -1,11 +1,11 @@
 using Microsoft.Extensions.Logging;
-using OpenCode.Client;
 using OpenCodeRelayMcp.Transports;
 
 namespace OpenCodeRelayMcp.Instances;
 
 /// <summary>Publishes the current <see cref="Fleet"/>. Every call looks afresh, so a new registration is usable at once.</summary>
-internal sealed class InstanceRegistry(Settings settings, TimeProvider time, ILoggerFactory logging) : IAsyncDisposable
+internal sealed class InstanceRegistry(Settings settings, TimeProvider time, ILoggerFactory logging, DialectDetector detect)
+    : IAsyncDisposable
 {
     /// <summary>An instance keeps up to ten connections open, so only a fleet this small may.</summary>
     private const int MostWithOpenConnections = 32;
@@ -30,7 +30,7 @@ internal sealed class InstanceRegistry(Settings settings, TimeProvider time, ILo
         {
             if (round < _roundPublished)
                 return _fleet;
-            var next = _fleet.Next(found, (name, endpoint) => new Instance(name, endpoint, settings.FallbackCredentials), time.GetUtcNow());
+            var next = _fleet.Next(found, CreateInstance, time.GetUtcNow());
             foreach (var replaced in _fleet.Instances.Except(next.Instances))
                 replaced.Dispose();
             foreach (var instance in next.Instances)
@@ -40,21 +40,18 @@ internal sealed class InstanceRegistry(Settings settings, TimeProvider time, ILo
         }
     }
 
-    public async Task<Instance> ResolveAsync(string name, CancellationToken cancellation) => (await RefreshAsync(cancellation)).Resolve(name, time.GetUtcNow());
+    public async Task<Instance> ResolveAsync(string name, CancellationToken cancellation) =>
+        (await RefreshAsync(cancellation)).Resolve(name, time.GetUtcNow());
 
     /// <summary>Checks every instance, and prunes the dead ones.</summary>
     public async Task<Survey> SurveyAsync(CancellationToken cancellation)
     {
         var fleet = await RefreshAsync(cancellation);
         await Task.WhenAll(fleet.Instances.Select(instance => Checks.CheckPromptlyAsync(instance, cancellation)));
-        var findings = fleet.Instances.Select(instance => new Finding(instance, instance.Health ?? new Overdue(time.GetUtcNow()))).ToList();
-
-        // Only the registry can say which of these are gone, since another check or server may have pruned them first.
-        if (findings.Exists(IsRefused))
-            await RefreshAsync(cancellation);
-        return new(findings.FindAll(finding => !IsRefused(finding) || finding.Instance.DepartedAt is null), fleet.Problems);
-
-        static bool IsRefused(Finding finding) => finding.Health is Failing { Fault: Fault.Refused };
+        var findings = fleet.Instances
+            .Select(instance => new Finding(instance, instance.Health.Latest ?? new Overdue(time.GetUtcNow())))
+            .Where(finding => finding.Health is not Failing { Pruned: true });
+        return new([.. findings], fleet.Problems);
     }
 
     public async ValueTask DisposeAsync()
@@ -65,6 +62,9 @@ internal sealed class InstanceRegistry(Settings settings, TimeProvider time, ILo
         foreach (var transport in _transports)
             await transport.DisposeAsync();
     }
+
+    private Instance CreateInstance(string name, Endpoint endpoint) =>
+        new(name, endpoint, settings.FallbackCredentials, detect);
 }
 
 internal sealed record Finding(Instance Instance, Health Health);

@@ -8,6 +8,9 @@ namespace OpenCodeRelayMcp.Instances;
 internal sealed record NameCandidate(string Name, string Registered, string Qualified, bool IsGone)
 {
     public bool ExactOnly { get; init; }
+
+    public bool IsCalled(string name, StringComparison comparison) =>
+        Registered.Equals(name, comparison) || Qualified.Equals(name, comparison);
 }
 
 internal static class NameMatching
@@ -16,40 +19,61 @@ internal static class NameMatching
     /// <returns>The index of the one candidate that is meant.</returns>
     public static int Find(string query, IReadOnlyList<NameCandidate> candidates, string? blindSpot = null)
     {
+        var exact = FindOnly(candidate => candidate.Name == query)
+            ?? FindOnly(candidate => candidate.IsCalled(query, StringComparison.Ordinal))
+            ?? FindOnly(candidate => candidate.IsCalled(query, StringComparison.OrdinalIgnoreCase));
+        if (exact is not null)
+            return exact.Value;
+
         var quoted = Words.Quote(query.OneLine());
-        if ((One(candidate => candidate.Name == query) ?? One(Named(StringComparison.Ordinal)) ?? One(Named(StringComparison.OrdinalIgnoreCase))) is { } exact)
-            return exact;
-
-        if (One(candidate => !candidate.ExactOnly && candidate.Name.HasEveryWord(query)) is not { } partial)
-        {
-            var present = candidates.Where(candidate => !candidate.IsGone).Select(candidate => candidate.Name).ToList();
-            var advice = present.Count > 0 ? $"Nearest: {Suggestions.Nearest(query, present)}. Call instances to list them all."
-                : blindSpot is null ? "None is connected: start opencode-connected on the machine that you want to reach."
-                : "None can be seen.";
-            throw new CallException($"No instance matches {quoted}. {advice} {blindSpot}".TrimEnd());
-        }
-
+        var partial = FindOnly(candidate => !candidate.ExactOnly && candidate.Name.HasEveryWord(query))
+            ?? throw new CallException($"No instance matches {quoted}. {Advice(query, candidates, blindSpot)} {blindSpot}".TrimEnd());
         var match = candidates[partial];
         if (IsNumberedTwin(match.Registered, query))
-            throw new CallException($"{quoted} is not connected. {match.Name} is a different instance; give its whole name if you mean it.");
+        {
+            throw new CallException(
+                $"{quoted} is not connected. {match.Name} is a different instance; give its whole name if you mean it.");
+        }
+
         if (blindSpot is not null)
-            throw new CallException($"{quoted} could also mean an instance that cannot be seen now; say {Words.Quote(match.Name)} if you mean that one. {blindSpot}");
+        {
+            throw new CallException(
+                $"{quoted} could also mean an instance that cannot be seen now; "
+                + $"say {Words.Quote(match.Name)} if you mean that one. {blindSpot}");
+        }
+
         return partial;
 
-        Func<NameCandidate, bool> Named(StringComparison comparison) =>
-            candidate => candidate.Registered.Equals(query, comparison) || candidate.Qualified.Equals(query, comparison);
-
-        int? One(Func<NameCandidate, bool> fits)
+        int? FindOnly(Func<NameCandidate, bool> fits) => candidates.Index().Where(entry => fits(entry.Item)).ToList() switch
         {
-            var found = Enumerable.Range(0, candidates.Count).Where(index => fits(candidates[index])).ToList();
-            if (found.Count <= 1)
-                return found.Count == 0 ? null : found[0];
-            var names = found.Select(index => candidates[index]).Select(candidate => candidate.IsGone ? $"{candidate.Name} (disconnected)" : candidate.Name);
-            throw new CallException($"{quoted} matches several instances: {Words.List(names, 20)}. Give one name in full.");
-        }
+            [] => null,
+            [var only] => only.Index,
+            var several => throw Ambiguous(query, several.Select(entry => entry.Item)),
+        };
+    }
+
+    private static CallException Ambiguous(string query, IEnumerable<NameCandidate> matches)
+    {
+        var names = matches.Select(candidate => candidate.IsGone ? $"{candidate.Name} (disconnected)" : candidate.Name);
+        return new($"{Words.Quote(query.OneLine())} matches several instances: {Words.List(names, 20)}. Give one name in full.");
+    }
+
+    private static string Advice(string query, IReadOnlyList<NameCandidate> candidates, string? blindSpot)
+    {
+        var present = candidates.Where(candidate => !candidate.IsGone).Select(candidate => candidate.Name).ToList();
+        if (present.Count > 0)
+            return $"Nearest: {Suggestions.Nearest(query, present)}. Call instances to list them all.";
+        if (blindSpot is not null)
+            return "None can be seen.";
+        return "None is connected: start opencode-connected on the machine that you want to reach.";
     }
 
     // A launcher numbers itself when its name is taken, so "shop-2" proves that a "shop" exists or existed.
-    private static bool IsNumberedTwin(string name, string query) =>
-        name.StartsWith(query + "-", StringComparison.OrdinalIgnoreCase) && name[(query.Length + 1)..] is { Length: 1 or 2 } suffix && suffix.All(char.IsAsciiDigit);
+    private static bool IsNumberedTwin(string name, string query)
+    {
+        if (!name.StartsWith(query + "-", StringComparison.OrdinalIgnoreCase))
+            return false;
+        var suffix = name[(query.Length + 1)..];
+        return suffix.Length is 1 or 2 && suffix.All(char.IsAsciiDigit);
+    }
 }

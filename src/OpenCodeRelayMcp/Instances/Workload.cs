@@ -2,31 +2,49 @@ using OpenCode.Client;
 
 namespace OpenCodeRelayMcp.Instances;
 
-/// <param name="Chain">The session's own id, then its parent's, up to the root.</param>
-internal sealed record RunningSession(BusySession Session, IReadOnlyList<string> Chain);
+/// <param name="Ancestry">The session's own id, then its parent's, up to the root.</param>
+internal sealed record RunningSession(BusySession Session, IReadOnlyList<string> Ancestry);
 
-/// <param name="Chain">As for a <see cref="RunningSession"/>.</param>
-internal sealed record RunningJob(BackgroundJob Job, IReadOnlyList<string> Chain);
+/// <param name="Ancestry">As for a <see cref="RunningSession"/>.</param>
+internal sealed record RunningJob(BackgroundJob Job, IReadOnlyList<string> Ancestry);
 
 /// <summary>Everything that one instance is doing, with each subagent's work counted toward its ancestors.</summary>
-internal sealed record Workload(IReadOnlyList<RunningSession> Running, IReadOnlyList<Request> Requests, IReadOnlyList<RunningJob> Jobs)
+internal sealed record Workload(
+    IReadOnlyList<RunningSession> Running, IReadOnlyList<Request> Requests, IReadOnlyList<RunningJob> Jobs)
 {
-    public IEnumerable<Work> ByRoot => Running.Select(running => running.Chain[^1]).Concat(Jobs.Select(job => job.Chain[^1])).Distinct().Select(Of);
+    public IEnumerable<Work> ByRoot => Running.Select(running => running.Ancestry[^1])
+        .Concat(Jobs.Select(job => job.Ancestry[^1]))
+        .Distinct()
+        .Select(Of);
 
     /// <summary>What an MCP server asks outside any turn.</summary>
-    public IEnumerable<Request> RequestsOutsideTurns => Requests.Where(request => !Running.Any(running => running.Session.Id == request.SessionId));
+    public IEnumerable<Request> RequestsOutsideTurns => Requests.Where(request => AncestryOf(request.SessionId).Count == 0);
 
-    public InstanceState State => Requests.Count > 0 ? InstanceState.Waiting : ByRoot.Select(work => work.State).Append(InstanceState.Idle).Min();
+    /// <summary>The state that most needs attention.</summary>
+    public InstanceState State
+    {
+        get
+        {
+            if (Requests.Count > 0)
+                return InstanceState.Waiting;
+            return ByRoot.Select(work => work.State).Append(InstanceState.Idle).Min();
+        }
+    }
+
+    /// <returns>Empty for a session that is not running.</returns>
+    public IReadOnlyList<string> AncestryOf(string? sessionId) =>
+        Running.FirstOrDefault(running => running.Session.Id == sessionId)?.Ancestry ?? [];
 
     public Work Of(string sessionId)
     {
-        var family = Running.Where(running => running.Chain.Contains(sessionId)).Select(running => running.Session).ToList();
-        return new(sessionId, family.Exists(session => session.Id == sessionId))
+        var family = Running.Where(running => running.Ancestry.Contains(sessionId)).Select(running => running.Session).ToList();
+        var familyIds = family.ConvertAll(session => session.Id);
+        return new(sessionId, IsBusy: familyIds.Contains(sessionId))
         {
-            Subagents = [.. family.Select(session => session.Id).Where(id => id != sessionId)],
-            Requests = [.. Requests.Where(request => family.Exists(session => session.Id == request.SessionId)).DistinctBy(request => request.Id)],
+            Subagents = familyIds.FindAll(id => id != sessionId),
+            Requests = [.. Requests.Where(request => familyIds.Contains(request.SessionId)).DistinctBy(request => request.Id)],
             Retry = family.Select(session => session.Retry).FirstOrDefault(retry => retry is not null),
-            Jobs = [.. Jobs.Where(running => running.Chain.Contains(sessionId)).Select(running => running.Job)],
+            Jobs = [.. Jobs.Where(running => running.Ancestry.Contains(sessionId)).Select(running => running.Job)],
         };
     }
 }
@@ -49,9 +67,11 @@ internal sealed record Work(string SessionId, bool IsBusy)
     /// <summary>Its own turn is over, and something that it started will wake it again.</summary>
     public bool HasBackgroundWork => !IsBusy && (Subagents.Count > 0 || Jobs.Count > 0);
 
-    public InstanceState State =>
-        Requests.Count > 0 ? InstanceState.Waiting
-        : Retry is not null ? InstanceState.Retrying
-        : IsAnythingRunning ? InstanceState.Busy
-        : InstanceState.Idle;
+    public InstanceState State => this switch
+    {
+        { Requests.Count: > 0 } => InstanceState.Waiting,
+        { Retry: not null } => InstanceState.Retrying,
+        { IsAnythingRunning: true } => InstanceState.Busy,
+        _ => InstanceState.Idle,
+    };
 }

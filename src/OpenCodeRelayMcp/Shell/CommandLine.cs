@@ -18,7 +18,10 @@ internal static class CommandLine
     {
         var doctor = new Command("doctor", "Check the settings, each transport and each instance, and say what to fix.");
         doctor.SetAction((_, _) => Startup.RunAsync(Doctor.RunAsync));
-        var root = new RootCommand(Description) { ToCommand(ToolSpecs.Instances), ToCommand(ToolSpecs.Send), ToCommand(ToolSpecs.Read), doctor };
+        var root = new RootCommand(Description)
+        {
+            ToCommand(ToolSpecs.Instances), ToCommand(ToolSpecs.Send), ToCommand(ToolSpecs.Read), doctor,
+        };
         root.Directives.Clear();
 
         // Without this, a message that starts with @ would be read as the name of a file of arguments.
@@ -37,14 +40,27 @@ internal static class CommandLine
         }
 
         // Ctrl-C ends the process at once, which leaves any remote turn running.
-        return await parsed.InvokeAsync(new() { ProcessTerminationTimeout = null, Output = StandardStreams.Output, Error = StandardStreams.Error });
+        return await parsed.InvokeAsync(new()
+        {
+            ProcessTerminationTimeout = null,
+            Output = StandardStreams.Output,
+            Error = StandardStreams.Error,
+        });
     }
 
+    public static string FlagFor(string parameter) => "--" + parameter.Replace('_', '-');
+
     // The parser would take a mistyped flag for the message, and send it to the agent.
-    private static IEnumerable<string> UnknownFlags(ParseResult parsed, string[] args) =>
-        parsed.CommandResult.Command.Arguments.SelectMany(argument => parsed.GetResult(argument)?.Tokens ?? [])
-            .Where(token => token.Value is ['-', _, ..] && !token.Value.Any(char.IsWhiteSpace) && args.TakeWhile(word => word != "--").Contains(token.Value))
+    private static IEnumerable<string> UnknownFlags(ParseResult parsed, string[] args)
+    {
+        var beforeDoubleDash = args.TakeWhile(word => word != "--").ToList();
+        return parsed.CommandResult.Command.Arguments
+            .SelectMany(argument => parsed.GetResult(argument)?.Tokens ?? [])
+            .Where(token => LooksLikeFlag(token.Value) && beforeDoubleDash.Contains(token.Value))
             .Select(token => $"Unknown option {token.Value}. To send it as text, put -- before it.");
+
+        static bool LooksLikeFlag(string word) => word is ['-', _, ..] && !word.Any(char.IsWhiteSpace);
+    }
 
     private static Command ToCommand(ToolSpec tool)
     {
@@ -52,25 +68,23 @@ internal static class CommandLine
         var readers = tool.Parameters.Select(parameter => (parameter.Name, Read: Add(command, parameter))).ToList();
         var json = new Option<bool>("--json") { Description = "Print one JSON object instead of text." };
         command.Add(json);
-        command.SetAction((parsed, _) => Startup.RunAsync(services =>
-            ShellCall.RunAsync(services, tool, readers.ToDictionary(reader => reader.Name, reader => reader.Read(parsed)), parsed.GetValue(json))));
+        command.SetAction((parsed, _) =>
+        {
+            var arguments = readers.ToDictionary(reader => reader.Name, reader => reader.Read(parsed));
+            return Startup.RunAsync(services => ShellCall.RunAsync(services, tool, arguments, parsed.GetValue(json)));
+        });
         return command;
     }
 
+    /// <returns>What reads its value, once the command line is parsed.</returns>
     private static Func<ParseResult, string?> Add(Command command, Parameter parameter)
     {
-        if (parameter.Name == ToolSpecs.Instance.Name || parameter == ToolSpecs.Message)
-        {
-            var argument = new Argument<string?>(parameter == ToolSpecs.Message ? "MESSAGE" : "NAME")
-            {
-                Description = parameter.Description + (parameter == ToolSpecs.Message ? " - reads it from stdin." : ""),
-                Arity = parameter.IsRequired ? ArgumentArity.ExactlyOne : ArgumentArity.ZeroOrOne,
-            };
-            command.Add(argument);
-            return parsed => parsed.GetValue(argument);
-        }
+        if (parameter.Name == ToolSpecs.Instance.Name)
+            return AddPositional(command, "NAME", parameter.Description, parameter.IsRequired);
+        if (parameter == ToolSpecs.Message)
+            return AddPositional(command, "MESSAGE", $"{parameter.Description} - reads it from stdin.", parameter.IsRequired);
 
-        var flag = "--" + parameter.Name.Replace('_', '-');
+        var flag = FlagFor(parameter.Name);
         string[] aliases = parameter.Name.Contains('_', StringComparison.Ordinal) ? ["--" + parameter.Name] : [];
         if (parameter.Kind == ParameterKind.Flag)
         {
@@ -79,8 +93,22 @@ internal static class CommandLine
             return parsed => parsed.GetValue(onOff) ? "true" : null;
         }
 
-        var option = new Option<string?>(flag, aliases) { Description = parameter.Description, HelpName = parameter.Choices.Count > 0 ? string.Join('|', parameter.Choices) : null };
+        var option = new Option<string?>(flag, aliases) { Description = parameter.Description };
+        if (parameter.Choices.Count > 0)
+            option.HelpName = string.Join('|', parameter.Choices);
         command.Add(option);
         return parsed => parsed.GetValue(option);
+    }
+
+    private static Func<ParseResult, string?> AddPositional(
+        Command command, string name, string description, bool isRequired)
+    {
+        var argument = new Argument<string?>(name)
+        {
+            Description = description,
+            Arity = isRequired ? ArgumentArity.ExactlyOne : ArgumentArity.ZeroOrOne,
+        };
+        command.Add(argument);
+        return parsed => parsed.GetValue(argument);
     }
 }

@@ -13,23 +13,40 @@ internal static class Doctor
     public static async Task<CallStatus> RunAsync(Services services)
     {
         var fleet = await services.Registry.RefreshAsync(CancellationToken.None);
-        List<(bool IsFine, string Text)> lines = [(true, "settings are valid")];
-        lines.AddRange(fleet.Instances.CountBy(instance => instance.Endpoint.Source).Select(source => (true, $"{source.Key} lists {Words.Count(source.Value, "instance")}")));
-        lines.AddRange(fleet.Problems.Select(problem => (false, problem.Text)));
+        List<Line> lines = [Fine("settings are valid")];
+        foreach (var (source, count) in fleet.Instances.CountBy(instance => instance.Endpoint.Source))
+            lines.Add(Fine($"{source} lists {Words.Count(count, "instance")}"));
+        lines.AddRange(fleet.Problems.Select(problem => ToFix(problem.Text)));
         if (fleet.Instances.Count == 0)
-            lines.Add((false, "no instance is registered. Start opencode-connected with the same RELAY_REGISTRY_DIR, and see what its status command says."));
+        {
+            lines.Add(ToFix(
+                "no instance is registered. Start opencode-connected with the same RELAY_REGISTRY_DIR, "
+                + "and see what its status command says."));
+        }
+
         foreach (var batch in fleet.Instances.Chunk(ChecksAtOnce))
-            lines.AddRange(await Task.WhenAll(batch.Select(async instance => Describe(instance, await services.Registry.Checks.CheckAsync(instance)))));
+            lines.AddRange(await Task.WhenAll(batch.Select(instance => CheckAsync(services.Registry, instance))));
 
         foreach (var (isFine, text) in lines)
             StandardStreams.Output.WriteLine($"{(isFine ? "ok " : "FIX")}  {text.OneLine(2000)}");
         return lines.TrueForAll(line => line.IsFine) ? CallStatus.Done : CallStatus.Failed;
     }
 
-    private static (bool, string) Describe(Instance instance, Health health) => health switch
+    private static async Task<Line> CheckAsync(InstanceRegistry registry, Instance instance)
     {
-        Failing { Pruned: true } => (true, $"{instance.Name} was dead, and its registration has been removed"),
-        Failing failing => (false, $"{instance.Name}: {Faults.Explain(failing.Fault, failing.Reason)} On its machine, opencode-connected status says more."),
-        _ => (true, $"{instance.Name} is {health.State.Name()}: OpenCode {(health as Answering)?.Version} in {instance.Directory}"),
-    };
+        var health = await registry.Checks.CheckAsync(instance);
+        return health switch
+        {
+            Failing { Pruned: true } => Fine($"{instance.Name} was dead, and its registration has been removed"),
+            Failing failing => ToFix(
+                $"{instance.Name}: {Faults.Explain(failing.Fault, failing.Reason)} On its machine, opencode-connected status says more."),
+            _ => Fine($"{instance.Name} is {health.State.Name()}: OpenCode {(health as Answering)?.Version} in {instance.Directory}"),
+        };
+    }
+
+    private static Line Fine(string text) => new(IsFine: true, text);
+
+    private static Line ToFix(string text) => new(IsFine: false, text);
+
+    private sealed record Line(bool IsFine, string Text);
 }

@@ -1,5 +1,5 @@
 using System.Text;
-using OpenCodeRelayMcp.Turns;
+using OpenCodeRelayMcp.Connections;
 using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Shell;
@@ -10,13 +10,20 @@ internal sealed class ReplyPrinter(TextWriter output, TextWriter status, bool st
     private readonly StringBuilder _printed = new();
     private bool _heldCarriageReturn;
 
+    private bool IsInMidLine => _printed is [.., not '\n'];
+
     public void Text(string piece)
     {
         if (streamsText)
             Print(piece);
     }
 
-    public void Status(string line) => status.WriteLine($"{(_printed is [.., not '\n'] && !Console.IsOutputRedirected ? "\n" : "")}[{line}]".Visible());
+    public void Status(string line)
+    {
+        // On a terminal both streams share the screen, and a status must not land in the middle of the reply's line.
+        var lineBreak = IsInMidLine && !Console.IsOutputRedirected ? "\n" : "";
+        status.WriteLine($"{lineBreak}[{line}]".Visible());
+    }
 
     public void Finish(string reply, string summary)
     {
@@ -25,20 +32,20 @@ internal sealed class ReplyPrinter(TextWriter output, TextWriter status, bool st
         {
             Print(reply[printed.Length..]);
         }
-        else if (!string.Concat(reply.Where(IsInk)).Equals(string.Concat(printed.Where(IsInk)), StringComparison.Ordinal))
+        else if (!WithoutWhiteSpace(reply).SequenceEqual(WithoutWhiteSpace(printed)))
         {
             Print("\n\n");
             Status("what was streamed is not what OpenCode stored; the stored reply follows, whole");
             Print(reply);
         }
 
-        if (_printed is [.., not '\n'])
+        if (IsInMidLine)
             Print("\n");
         status.WriteLine(summary.Visible());
     }
 
     // OpenCode trims the text that it stores.
-    private static bool IsInk(char letter) => !char.IsWhiteSpace(letter);
+    private static IEnumerable<char> WithoutWhiteSpace(string text) => text.Where(letter => !char.IsWhiteSpace(letter));
 
     private void Print(string piece)
     {

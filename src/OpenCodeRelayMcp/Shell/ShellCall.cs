@@ -1,9 +1,10 @@
 using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using OpenCodeRelayMcp.Connections;
 using OpenCodeRelayMcp.Tools;
 using OpenCodeRelayMcp.Tools.Arguments;
-using OpenCodeRelayMcp.Turns;
+using OpenCodeRelayMcp.Tools.Results;
 using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Shell;
@@ -11,14 +12,18 @@ namespace OpenCodeRelayMcp.Shell;
 /// <summary>Runs one tool call for the shell: the reply or the result on stdout, everything else on stderr.</summary>
 internal static class ShellCall
 {
-    public static async Task<CallStatus> RunAsync(Services services, ToolSpec tool, Dictionary<string, string?> arguments, bool asJson)
+    public static async Task<CallStatus> RunAsync(
+        Services services, ToolSpec tool, Dictionary<string, string?> arguments, bool asJson)
     {
         if (arguments.GetValueOrDefault(ToolSpecs.Message.Name) == "-")
             arguments[ToolSpecs.Message.Name] = await ReadMessageAsync();
-        var given = arguments.Select(argument => KeyValuePair.Create(argument.Key, JsonElement.Parse(JsonValue.Create(argument.Value)?.ToJsonString() ?? "null")));
+        var given = arguments.Select(argument => KeyValuePair.Create(argument.Key, ToJson(argument.Value)));
 
         var printer = new ReplyPrinter(StandardStreams.Output, StandardStreams.Error, streamsText: tool == ToolSpecs.Send);
-        var toolbox = new Toolbox(services.Registry, services.Settings, services.Logging, outlivesCalls: false);
+
+        // Scripts take cursors and ids out of the text field, so that stays as a chat gets it.
+        CallSyntax calls = asJson ? new JsonCallSyntax() : new ShellCallSyntax();
+        var toolbox = new Toolbox(services, calls, outlivesCalls: false);
         var result = await toolbox.CallAsync(tool, given, asJson ? NoProgress.Instance : printer, CancellationToken.None);
         if (asJson)
         {
@@ -34,11 +39,14 @@ internal static class ShellCall
         }
         else
         {
-            (result.IsError ? StandardStreams.Error : StandardStreams.Output).WriteLine(result.Text.Visible());
+            var stream = result.IsError ? StandardStreams.Error : StandardStreams.Output;
+            stream.WriteLine(result.Text.Visible());
         }
 
         return result.Status;
     }
+
+    private static JsonElement ToJson(string? text) => JsonElement.Parse(JsonValue.Create(text)?.ToJsonString() ?? "null");
 
     private static async Task<string> ReadMessageAsync()
     {

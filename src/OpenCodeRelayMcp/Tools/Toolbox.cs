@@ -1,9 +1,11 @@
 using System.Text.Json;
 using Microsoft.Extensions.Logging;
-using OpenCodeRelayMcp.Instances;
+using OpenCodeRelayMcp.Connections;
+using OpenCodeRelayMcp.Following;
+using OpenCodeRelayMcp.Sending;
 using OpenCodeRelayMcp.Tools.Arguments;
 using OpenCodeRelayMcp.Tools.Results;
-using OpenCodeRelayMcp.Turns;
+using OpenCodeRelayMcp.Watching;
 using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Tools;
@@ -15,43 +17,59 @@ internal sealed partial class Toolbox
     private readonly SendTool _send;
     private readonly ReadTool _read;
     private readonly Pager _pager;
+    private readonly RefusalText _refusalText;
     private readonly ILogger _logger;
 
+    /// <param name="calls">How results spell the next call for this caller.</param>
     /// <param name="outlivesCalls">False if the process ends with its one call.</param>
-    public Toolbox(InstanceRegistry registry, Settings settings, ILoggerFactory logging, bool outlivesCalls)
+    public Toolbox(Services services, CallSyntax calls, bool outlivesCalls)
     {
-        var handouts = new Handouts();
+        var (registry, settings, logging) = services;
+        var reported = new ReportedWork();
         var unstarted = new UnstartedPrompts(registry.Time, outlivesCalls);
-        _pager = new(settings.MaxResultChars);
-        var outcomes = new OutcomeResults(_pager, handouts);
-        _instances = new(registry, new FleetWatch(registry, handouts, unstarted), handouts, settings.MaxResultChars);
-        _send = new(new Dispatcher(registry, unstarted), outcomes, settings.SendTimeout);
-        _read = new(registry, unstarted, outcomes, handouts, _pager);
+        _pager = new(settings.MaxResultChars, calls);
+        _instances = new(registry, new FleetWatch(registry, reported, unstarted), reported, settings.MaxResultChars, calls);
+        _send = new(new SendDispatcher(registry, unstarted), new OutcomeResults(_pager, reported, calls), settings.SendTimeout);
+        _read = new(registry, unstarted, reported, _pager, calls);
+        _refusalText = new(calls);
         _logger = logging.CreateLogger<Toolbox>();
     }
 
     /// <param name="progress">Null if the caller cannot hear any.</param>
-    public async Task<ToolResult> CallAsync(ToolSpec tool, IEnumerable<KeyValuePair<string, JsonElement>> given, IProgressSink? progress, CancellationToken cancellation)
+    public async Task<ToolResult> CallAsync(
+        ToolSpec tool, IEnumerable<KeyValuePair<string, JsonElement>> given, IProgressSink? progress, CancellationToken cancellation)
     {
         ToolResult result;
         try
         {
-            var arguments = new ToolArguments(tool, given);
-            result = await (tool == ToolSpecs.Instances ? _instances.RunAsync(arguments, cancellation)
-                : tool == ToolSpecs.Send ? _send.RunAsync(arguments, progress, cancellation)
-                : _read.RunAsync(arguments, progress ?? NoProgress.Instance, cancellation));
+            result = await RunAsync(tool, new ToolArguments(tool, given), progress, cancellation);
+        }
+        catch (UsageException mistake)
+        {
+            result = new(CallStatus.Usage, mistake.Message);
         }
         catch (CallException refusal)
         {
-            result = new(refusal is UsageException ? CallStatus.Usage : CallStatus.Failed, refusal.Message);
+            result = new(CallStatus.Failed, _refusalText.Of(refusal));
         }
         catch (Exception defect) when (!cancellation.IsCancellationRequested)
         {
             LogDefect(tool.Name, defect);
-            result = new(CallStatus.Failed, $"The relay server failed inside ({defect.GetType().Name}: {defect.Message.OneLine()}). Check with read before sending anything again.");
+            var cause = $"{defect.GetType().Name}: {defect.Message.OneLine()}";
+            result = new(CallStatus.Failed, $"The relay server failed inside ({cause}). Check with read before sending anything again.");
         }
 
         return result with { Text = _pager.Clamp(result.Text) };
+    }
+
+    private Task<ToolResult> RunAsync(
+        ToolSpec tool, ToolArguments arguments, IProgressSink? progress, CancellationToken cancellation)
+    {
+        if (tool == ToolSpecs.Instances)
+            return _instances.RunAsync(arguments, cancellation);
+        if (tool == ToolSpecs.Send)
+            return _send.RunAsync(arguments, progress, cancellation);
+        return _read.RunAsync(arguments, progress ?? NoProgress.Instance, cancellation);
     }
 
     [LoggerMessage(LogLevel.Error, "{Tool} failed")]

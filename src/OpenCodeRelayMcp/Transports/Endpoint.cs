@@ -40,6 +40,7 @@ internal interface IRoute
     /// <exception cref="IOException">Any other failure; its message is shown to the user.</exception>
     ValueTask<Stream> ConnectAsync(CancellationToken cancellation);
 
-    /// <summary>Told that the port refused a connection. Removes the registration if it is old enough, and says whether it did.</summary>
+    /// <summary>Told that the port refused a connection. Removes the registration if it is old enough.</summary>
+    /// <returns>Whether the registration is gone now, whoever removed it.</returns>
     ValueTask<bool> PruneAsync(CancellationToken cancellation);
 }

@@ -9,7 +9,9 @@ internal static class Words
     public static string OneLine(this string text, int longest = 300)
     {
         var kept = text.Length > longest ? text[..Boundary(text, longest)] + "…" : text;
-        return kept.Any(IsControl) ? string.Concat(kept.Select(letter => IsControl(letter) ? ' ' : letter)).Trim() : kept;
+        if (!kept.Any(IsControl))
+            return kept;
+        return string.Concat(kept.Select(letter => IsControl(letter) ? ' ' : letter)).Trim();
     }
 
     /// <summary>Keeps lines and tabs, and spells out every character that could drive a terminal or hide text.</summary>
@@ -19,7 +21,13 @@ internal static class Words
             return text;
         var visible = new StringBuilder(text.Length);
         foreach (var letter in text.Replace("\r\n", "\n", StringComparison.Ordinal))
-            _ = IsHidden(letter) ? visible.Append(CultureInfo.InvariantCulture, $"\\u{(int)letter:x4}") : visible.Append(letter);
+        {
+            if (IsHidden(letter))
+                visible.Append(CultureInfo.InvariantCulture, $"\\u{(int)letter:x4}");
+            else
+                visible.Append(letter);
+        }
+
         return visible.ToString();
     }
 
@@ -35,27 +43,22 @@ internal static class Words
         _ => $"{span.TotalDays:0} days",
     };
 
-    public static string Count(long count, string noun) => $"{count} {noun}{(count == 1 ? "" : "s")}";
+    public static string Count(long count, string noun) => count == 1 ? $"1 {noun}" : $"{count} {noun}s";
 
     public static string List(IEnumerable<string> items, int most = 10)
     {
         var all = items.ToList();
-        return string.Join(", ", all.Take(most).Select(item => item.OneLine())) + (all.Count > most ? $" and {all.Count - most} more" : "");
+        var shown = string.Join(", ", all.Take(most).Select(item => item.OneLine()));
+        return all.Count > most ? $"{shown} and {all.Count - most} more" : shown;
     }
 
-    /// <summary>A call spelled out for the caller to copy. Null values are left out.</summary>
-    public static string Call(string tool, params (string Name, object? Value)[] arguments) =>
-        $"{tool} {{{string.Join(", ", arguments.Where(argument => argument.Value is not null).Select(argument => $"\"{argument.Name}\": {Literal(argument.Value)}"))}}}";
-
-    public static string Quote(string text) =>
-        $"\"{text.OneLine(int.MaxValue).Replace("\\", "\\\\", StringComparison.Ordinal).Replace("\"", "\\\"", StringComparison.Ordinal)}\"";
-
-    private static string Literal(object? value) => value switch
+    public static string Quote(string text)
     {
-        string text => Quote(text),
-        bool flag => flag ? "true" : "false",
-        _ => $"{value}",
-    };
+        var escaped = text.OneLine(int.MaxValue)
+            .Replace("\\", "\\\\", StringComparison.Ordinal)
+            .Replace("\"", "\\\"", StringComparison.Ordinal);
+        return $"\"{escaped}\"";
+    }
 
     private static bool IsHidden(char letter) => IsControl(letter) && letter is not ('\n' or '\t');
 

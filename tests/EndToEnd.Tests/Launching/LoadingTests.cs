@@ -27,7 +27,7 @@ public class LoadingTests
         using var launched = await Launched.StartAsync(WithStuckServer(seconds: 6));
         var first = await StuckServerAsync(launched);
         (await launched.SendAsync("before")).Replies("echo: before");
-        using var http = launched.Connect();
+        using var http = launched.Launcher.ConnectLocally();
         (await http.PostAsync("/instance/dispose", null)).EnsureSuccessStatusCode();
 
         await StuckServerAsync(launched, other: first);

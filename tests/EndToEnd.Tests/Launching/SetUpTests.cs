@@ -76,7 +76,7 @@ public class SetUpTests
 
         launched.Launcher.Process.Send(Signal.Stop);
         sandbox.CommitEverything();
-        using var http = launched.Connect();
+        using var http = launched.Launcher.ConnectLocally();
         (await http.PostAsync("/instance/dispose", null)).EnsureSuccessStatusCode();
         await Wait.Until(async () => (await http.GetStringAsync("/project/current")).Contains("\"git\"", StringComparison.Ordinal), "OpenCode to reload");
 
@@ -112,7 +112,7 @@ public class SetUpTests
         using var launched = await Launched.StartAsync(new(version));
         (await launched.SendAsync("before")).Replies("echo: before");
         var path = launched.Sandbox.Write("opencode.json", Broken);
-        using var http = launched.Connect();
+        using var http = launched.Launcher.ConnectLocally();
         await http.PostAsync("/instance/dispose", null);
         await Wait.Until(async () => !(await http.GetAsync("/path")).IsSuccessStatusCode, "OpenCode to reload");
 

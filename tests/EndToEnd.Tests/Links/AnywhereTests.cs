@@ -59,13 +59,7 @@ public class AnywhereTests
         using var registry = new RegistryFolder();
         using var relay = await Sshd.StartAsync();
         registry.Register("shop", openCode);
-        using var server = await McpServerProcess.StartAsync(registry, new()
-        {
-            ["TRANSPORT"] = "ssh-relay",
-            ["RELAY_SSH_HOSTS"] = relay.Address,
-            ["RELAY_SSH_KEY"] = relay.ClientKeyPath,
-            ["RELAY_SSH_KNOWN_HOSTS"] = relay.KnownHostsPath,
-        });
+        using var server = await McpServerProcess.StartAsync(registry, relay.ServerSettings);
         await server.ListUntilAsync(text => text.Contains("- shop", StringComparison.Ordinal));
         var gate = new Gate();
         var messages = Enumerable.Range(0, 20).Select(number => openCode.Model.Script(new Step().Say("Reply ").WaitAt(gate).Say($"{number}."))).ToList();

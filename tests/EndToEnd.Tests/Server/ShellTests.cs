@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
 
 namespace EndToEnd.Tests.Server;
 
@@ -45,6 +46,40 @@ public class ShellTests
         Assert.Equal(["assistant", "user", "assistant"], read["messages"].AsArray().Select(message => (string)message["role"]));
         Assert.Equal(Chat.Name, (string)(await JsonAsync(0, "instances"))["instances"][0]["name"]);
         Assert.Contains("plan", (await JsonAsync(0, "instances", "shop"))["agents"].AsArray().Select(agent => (string)agent));
+    }
+
+    [Theory]
+    [InlineData("shop")]
+    [InlineData("-it's $(my) \"shop\" #2")]
+    public async Task The_next_step_is_a_command_that_can_be_pasted(string name)
+    {
+        using var chat = await Chat.StartAsync(OpenCodeBinaries.V1);
+        using var registry = new RegistryFolder();
+        registry.Register(name, chat.OpenCode);
+        var settings = Settings(chat).With(new Variables { ["RELAY_REGISTRY_DIR"] = registry.Path, ["MAX_RESULT_CHARS"] = "2000", ["SERVER"] = Programs.Server });
+        async Task<string> PasteAsync(string output, string containing, int exitCode)
+        {
+            var command = Regex.Matches(output, "opencode-relay-mcp (.*)").First(match => match.Value.Contains(containing, StringComparison.Ordinal));
+            var (code, stdout, stderr) = await ChildProcess.RunAsync("sh", ["-c", $"\"$SERVER\" {command.Groups[1].Value}"], settings);
+            Assert.True(code == exitCode, $"{command} gave {code}:\n{stdout}{stderr}");
+            Assert.DoesNotContain("{\"instance\"", output + stdout + stderr);
+            return stdout + stderr;
+        }
+
+        async Task<string> RunAsync(params string[] arguments)
+        {
+            var (_, stdout, stderr) = await ChildProcess.RunAsync(Programs.Server, [.. arguments, "--session", chat.Session], settings);
+            return stdout + stderr;
+        }
+
+        await RunAsync("send", "shop", chat.Model.Script(chat.Tools.Shell("touch pasted.txt"), $"{new string('a', 1500)} middle {new string('z', 1500)}"));
+        var waiting = await PasteAsync(await RunAsync("send", "shop", "Something else"), "--wait-seconds 45", exitCode: 3);
+        Assert.Contains("[finished", await PasteAsync(waiting, "--approve once", exitCode: 0));
+        Assert.Contains("middle", await PasteAsync(await RunAsync("read", "shop", "--message-limit", "1"), "--cursor", exitCode: 0));
+        Assert.Contains("Agents:", await PasteAsync(await RunAsync("send", "shop", "Hello", "--agent", "plann"), "instances", exitCode: 0));
+
+        await RunAsync("send", "shop", chat.Model.Script(chat.Tools.Shell("touch never.txt")));
+        Assert.Contains("[aborted", await PasteAsync(await RunAsync("send", "shop", "Something else"), "--abort", exitCode: 0));
     }
 
     [Theory]

@@ -21,9 +21,6 @@ public sealed class Launched : IDisposable
         return launched;
     }
 
-    /// <summary>Straight to OpenCode.</summary>
-    public HttpClient Connect() => OpenCodeServer.ClientFor((int)Launcher.Registration["localPort"], Launcher.Password);
-
     public Task<McpServerProcess> StartServerAsync() => McpServerProcess.StartAsync(Registry, new() { ["HEALTH_CHECK_TIMEOUT_MS"] = "20000" });
 
     public async Task<ToolResult> SendAsync(string message, string session = null, string agent = null, string model = null)

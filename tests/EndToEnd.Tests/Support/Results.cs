@@ -39,9 +39,6 @@ public static class Results
     public static string Reply(this ToolResult result) =>
         result.Text[..Regex.Match(result.Text, @"(^|\n\n)\[(finished|waiting|still running|failed|aborted|link lost) · ").Index];
 
-    /// <summary>Progress without its status lines.</summary>
-    public static string StreamedText(this ToolResult result) => Regex.Replace(result.ProgressText, @"\n\[.*\]\n", "");
-
     public static string SessionId(this ToolResult result) => result.Find(@"session (ses_\w+)");
 
     public static string RequestId(this ToolResult result) => result.Find("\"request\": \"(\\w+)\"");

@@ -7,7 +7,7 @@ public sealed class CommandTests
     [Fact]
     public async Task Status_and_sessions_show_a_launcher_and_then_why_its_tunnel_is_down()
     {
-        using var laptop = new Laptop();
+        using var laptop = new Machine();
         using var relay = await Relay.StartAsync(laptop);
         laptop.Start("--headless");
         var registration = await laptop.RegisteredAsync();
@@ -16,7 +16,7 @@ public sealed class CommandTests
 
         var up = await laptop.RunAsync("status");
         Assert.Equal(0, up.ExitCode);
-        Assert.Matches($"shop +{laptop.Sandbox.Directory} .*\n +OpenCode +2.2.5 on port .*protected\n +tunnel +connected .* relay port {Laptop.PortOf(registration)}", up.Stdout);
+        Assert.Matches($"shop +{laptop.Sandbox.Directory} .*\n +OpenCode +2.2.5 on port .*protected\n +tunnel +connected .* relay port {Machine.PortOf(registration)}", up.Stdout);
         Assert.Contains("login works; 1 registered", up.Stdout);
 
         relay.Link.Refuse();
@@ -34,7 +34,7 @@ public sealed class CommandTests
     [InlineData(true)]
     public async Task Cleanup_removes_only_this_machines_dead_registrations(bool throughRelay)
     {
-        using var laptop = new Laptop();
+        using var laptop = new Machine();
         using var relay = await Relay.StartAsync(throughRelay ? laptop : null);
         var killed = laptop.Start("--headless");
         await laptop.RegisteredAsync();

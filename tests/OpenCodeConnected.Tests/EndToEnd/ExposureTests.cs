@@ -5,7 +5,7 @@ namespace OpenCodeConnected.Tests.EndToEnd;
 /// <summary>Each login gets an sshd in a new network namespace, so a port that it opens to everyone is open to no one.</summary>
 public sealed class ExposureTests : IDisposable
 {
-    private readonly Laptop _laptop = new(OpenCodeBinaries.V1);
+    private readonly Machine _laptop = new(OpenCodeBinaries.V1);
     private readonly TempFolder _folder = new();
 
     public void Dispose()
@@ -37,7 +37,7 @@ public sealed class ExposureTests : IDisposable
         using var sshd = await OpenRelayAsync();
         var launcher = _laptop.Start("--headless", "--protect");
 
-        var port = Laptop.PortOf(await _laptop.RegisteredAsync());
+        var port = Machine.PortOf(await _laptop.RegisteredAsync());
 
         var session = launcher.Descendants().Last(process => process.Name.StartsWith("sshd", StringComparison.Ordinal));
         Assert.Contains($" 00000000:{port:X4} ", File.ReadAllText($"/proc/{session.Id}/net/tcp"));

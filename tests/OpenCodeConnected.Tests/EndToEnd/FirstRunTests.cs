@@ -7,7 +7,7 @@ public sealed class FirstRunTests : IDisposable
 {
     private const string Install = "curl -fsSL https://opencode.ai/install | bash";
 
-    private readonly Laptop _laptop = new();
+    private readonly Machine _laptop = new();
     private readonly TempFolder _folder = new();
 
     public void Dispose()
@@ -91,7 +91,7 @@ public sealed class FirstRunTests : IDisposable
         var launcher = _laptop.Start("--headless", _folder.CreateFolder("elsewhere"));
 
         var registration = await _laptop.RegisteredAsync();
-        Assert.Equal((Laptop.PortOf(registration, "localPort"), _folder.PathOf("elsewhere")), (Laptop.PortOf(registration), (string?)registration["cwd"]));
+        Assert.Equal((Machine.PortOf(registration, "localPort"), _folder.PathOf("elsewhere")), (Machine.PortOf(registration), (string?)registration["cwd"]));
         await _laptop.AssertReachableAsync(registration);
 
         var children = launcher.Descendants();

@@ -19,7 +19,7 @@ public sealed class ProxyTests
                 proxied.Add(request);
             await stream.WriteAsync(StandIn.Response("", "502 Bad Gateway"));
         });
-        using var laptop = new Laptop(version);
+        using var laptop = new Machine(version);
         (laptop.Settings[variable], laptop.Settings["NO_PROXY"], laptop.Settings["no_proxy"]) = ($"http://127.0.0.1:{proxy.Port}", null, "corp.example");
         if (hostname is not null)
             laptop.Sandbox.WriteGlobalConfig($$$"""{"server": {"hostname": "{{{hostname}}}"}}""");

@@ -10,7 +10,7 @@ public sealed class ReconnectTests
     [Fact]
     public async Task Fifty_cuts_leave_one_registration_one_ssh_and_no_more_descriptors()
     {
-        using var laptop = new Laptop();
+        using var laptop = new Machine();
         using var relay = await Relay.StartAsync(laptop);
         var launcher = laptop.Start("--headless");
         var first = await laptop.RegisteredAsync();
@@ -35,7 +35,7 @@ public sealed class ReconnectTests
     [Fact]
     public async Task A_relay_that_is_down_is_waited_for_and_a_taken_port_means_another()
     {
-        using var laptop = new Laptop();
+        using var laptop = new Machine();
         using var relay = await Relay.StartAsync(laptop);
         relay.Link.Refuse();
         laptop.Start("--headless");
@@ -45,13 +45,13 @@ public sealed class ReconnectTests
 
         relay.Link.Refuse();
         relay.Link.Cut();
-        await laptop.Until(() => LocalPort.Refuses(Laptop.PortOf(first)), "the relay's port to close");
-        using var squatter = new TcpListener(IPAddress.Loopback, Laptop.PortOf(first));
+        await laptop.Until(() => LocalPort.Refuses(Machine.PortOf(first)), "the relay's port to close");
+        using var squatter = new TcpListener(IPAddress.Loopback, Machine.PortOf(first));
         squatter.Start();
         relay.Link.Accept();
 
         var second = await laptop.RegisteredAsync(after: first);
-        Assert.NotEqual(Laptop.PortOf(first), Laptop.PortOf(second));
+        Assert.NotEqual(Machine.PortOf(first), Machine.PortOf(second));
         await laptop.AssertReachableAsync(second);
     }
 }

@@ -10,13 +10,13 @@ public sealed class RegistrationTests
     {
         const string Folder = "it's \"my\" $HOME 待办 100%";
         var name = $"{Environment.MachineName}-{Folder}";
-        using var laptop = new Laptop(OpenCodeBinaries.V2, Folder) { Settings = { ["INSTANCE_NAME"] = null } };
+        using var laptop = new Machine(OpenCodeBinaries.V2, Folder) { Settings = { ["INSTANCE_NAME"] = null } };
         using var relay = await Relay.StartAsync(laptop);
         var launcher = laptop.Start("--headless");
 
         var registration = await laptop.RegisteredAsync(name);
         Assert.Equal((name, laptop.Sandbox.Directory), ((string?)registration["name"], (string?)registration["cwd"]));
-        Assert.InRange(Laptop.PortOf(registration, "localPort"), 4096, 5095);
+        Assert.InRange(Machine.PortOf(registration, "localPort"), 4096, 5095);
         await laptop.LoggedAsync("Registered as");
 
         Directory.Delete(laptop.Registry.Path, recursive: true);
@@ -35,14 +35,14 @@ public sealed class RegistrationTests
     [Fact]
     public async Task Protect_keeps_out_whoever_lacks_the_key_and_the_key_is_nowhere_else()
     {
-        using var laptop = new Laptop(OpenCodeBinaries.V1) { Settings = { ["OPENCODE_SERVER_USERNAME"] = "ada" } };
+        using var laptop = new Machine(OpenCodeBinaries.V1) { Settings = { ["OPENCODE_SERVER_USERNAME"] = "ada" } };
         using var relay = await Relay.StartAsync(laptop);
         var launcher = laptop.Start("--headless", "--protect");
         var registration = await laptop.RegisteredAsync();
 
         await laptop.AssertReachableAsync(registration);
         await Assert.ThrowsAsync<OpenCodeException>(() => laptop.AskAsync(registration, (openCode, ct) => openCode.IdentifyAsync(ct), name: "no key"));
-        var key = laptop.Registry.ReadKey(Laptop.Name)!;
+        var key = laptop.Registry.ReadKey(Machine.Name)!;
         var children = launcher.Descendants();
         var commandLines = children.Concat(relay.Sshd.Process.Descendants()).Select(process => process.CommandLine());
         Assert.All([registration.ToJsonString(), laptop.Log, launcher.Stderr, .. commandLines], text => Assert.DoesNotContain(key, text));
@@ -57,8 +57,8 @@ public sealed class RegistrationTests
     [Fact]
     public async Task Two_launchers_with_one_name_both_appear_and_keep_their_names()
     {
-        using var first = new Laptop();
-        using var second = new Laptop { Settings = { ["RELAY_REGISTRY_DIR"] = first.Registry.Path } };
+        using var first = new Machine();
+        using var second = new Machine { Settings = { ["RELAY_REGISTRY_DIR"] = first.Registry.Path } };
         using var relay = await Relay.StartAsync(first);
         second.Settings["RELAY_SSH_CMD"] = relay.Command;
         first.Start("--headless");
@@ -76,17 +76,17 @@ public sealed class RegistrationTests
     [Fact]
     public async Task The_fingerprint_follows_a_folder_that_becomes_a_repository()
     {
-        using var laptop = new Laptop(OpenCodeBinaries.V1);
+        using var laptop = new Machine(OpenCodeBinaries.V1);
         var (git, aside) = (laptop.Sandbox.PathOf(".git"), Path.Combine(laptop.Sandbox.Home, "git"));
         Directory.Move(git, aside);
         laptop.Start("--headless");
         var before = await laptop.RegisteredAsync();
 
         Directory.Move(aside, git);
-        using var http = OpenCodeServer.ClientFor(Laptop.PortOf(before), null);
+        using var http = OpenCodeServer.ClientFor(Machine.PortOf(before), null);
         (await http.PostAsync("/instance/dispose", null)).EnsureSuccessStatusCode();
 
-        await laptop.Until(() => (string?)laptop.Registry.Read(Laptop.Name)!["fingerprint"] != (string?)before["fingerprint"], "a new fingerprint");
+        await laptop.Until(() => (string?)laptop.Registry.Read(Machine.Name)!["fingerprint"] != (string?)before["fingerprint"], "a new fingerprint");
         await laptop.AssertReachableAsync(await laptop.RegisteredAsync());
     }
 }

@@ -7,7 +7,7 @@ public sealed class SilentLinkTests
     [Fact]
     public async Task A_silent_link_is_replaced_and_its_late_end_removes_nothing()
     {
-        using var laptop = new Laptop();
+        using var laptop = new Machine();
         using var relay = await Relay.StartAsync(laptop);
         var launcher = laptop.Start("--headless");
         var first = await laptop.RegisteredAsync();
@@ -22,14 +22,14 @@ public sealed class SilentLinkTests
         foreach (var process in oldSession.Where(process => process.Name.StartsWith("sshd", StringComparison.Ordinal)))
             process.Send(Signal.Kill);
         await oldSession.AllEndAsync();
-        Assert.Equal(second.ToJsonString(), laptop.Registry.Read(Laptop.Name)?.ToJsonString());
+        Assert.Equal(second.ToJsonString(), laptop.Registry.Read(Machine.Name)?.ToJsonString());
         await laptop.AssertReachableAsync(second);
     }
 
     [Fact]
     public async Task A_wake_from_sleep_does_not_wait_for_the_usual_deadline()
     {
-        using var laptop = new Laptop();
+        using var laptop = new Machine();
         using var relay = await Relay.StartAsync(laptop);
         var launcher = laptop.Start("--headless");
         var first = await laptop.RegisteredAsync();

@@ -7,7 +7,7 @@ namespace OpenCodeConnected.Tests.EndToEnd;
 /// <summary>Lines that people have in their ssh configuration for their own logins.</summary>
 public sealed class SshConfigurationTests : IDisposable
 {
-    private readonly Laptop _laptop = new();
+    private readonly Machine _laptop = new();
     private readonly TempFolder _folder = new();
 
     public void Dispose()

@@ -11,7 +11,7 @@ public sealed class TerminalTests
     [InlineData(OpenCodeBinaries.V2)]
     public async Task It_feels_like_plain_OpenCode(string version)
     {
-        using var laptop = new Laptop(version);
+        using var laptop = new Machine(version);
         using var relay = await Relay.StartAsync(laptop);
         laptop.Settings["OPENCODE_CONFIG"] = laptop.Sandbox.Write("own.json", """{"agent": {"mine": {"mode": "primary"}}, "default_agent": "mine"}""");
         using var terminal = await Tmux.OpenAsync(laptop.Environment, Path.GetDirectoryName(laptop.Sandbox.Directory)!);
@@ -21,7 +21,7 @@ public sealed class TerminalTests
         await terminal.ShowsAsync(Prompt);
         await terminal.ShowsAsync("Mine");
         var registration = await laptop.RegisteredAsync();
-        Assert.Equal((port, laptop.Sandbox.Directory), (Laptop.PortOf(registration, "localPort"), (string?)registration["cwd"]));
+        Assert.Equal((port, laptop.Sandbox.Directory), (Machine.PortOf(registration, "localPort"), (string?)registration["cwd"]));
 
         terminal.Resize(160, 45);
         await terminal.ShowsAsync(screen => screen.Split('\n').Any(line => line.Length > 150 && line.EndsWith(version, StringComparison.Ordinal)), "a wider layout");
@@ -54,7 +54,7 @@ public sealed class TerminalTests
     [InlineData(OpenCodeBinaries.V1)]
     public async Task A_rejected_login_is_a_toast_and_never_a_prompt_and_a_killed_TUI_is_tidied_up_after(string version)
     {
-        using var laptop = new Laptop(version);
+        using var laptop = new Machine(version);
         using var relay = await Relay.StartAsync(laptop, "AuthenticationMethods password", "PasswordAuthentication yes");
         using var terminal = await Tmux.OpenAsync(laptop.Environment, laptop.Sandbox.Directory);
         var modes = terminal.Modes;
@@ -73,7 +73,7 @@ public sealed class TerminalTests
     [Fact]
     public async Task When_the_hidden_server_dies_the_TUI_ends_and_the_user_is_told()
     {
-        using var laptop = new Laptop();
+        using var laptop = new Machine();
         using var terminal = await Tmux.OpenAsync(laptop.Environment, laptop.Sandbox.Directory);
         var modes = terminal.Modes;
         terminal.Enter("before=$(stty -g); \"$LAUNCHER\"");
@@ -89,7 +89,7 @@ public sealed class TerminalTests
     [Fact]
     public async Task Closing_the_terminal_leaves_nothing_behind()
     {
-        using var laptop = new Laptop();
+        using var laptop = new Machine();
         using var relay = await Relay.StartAsync(laptop);
         using var terminal = await Tmux.OpenAsync(laptop.Environment, laptop.Sandbox.Directory);
         terminal.Enter("\"$LAUNCHER\"");
@@ -103,7 +103,7 @@ public sealed class TerminalTests
         await laptop.Registry.WaitUntilEmptyAsync();
     }
 
-    private static async Task AssertLeftAsFoundAsync(Laptop laptop, Tmux terminal, IReadOnlyList<RunningProcess> jobs, string modes, int exitCode)
+    private static async Task AssertLeftAsFoundAsync(Machine laptop, Tmux terminal, IReadOnlyList<RunningProcess> jobs, string modes, int exitCode)
     {
         await laptop.Until(() => !jobs[0].IsAlive, "the launcher to exit");
         Assert.DoesNotContain(jobs, job => job.ParentId == jobs[0].Id && job.IsAlive);

@@ -6,12 +6,12 @@ public sealed class BackoffTests
 {
     [Fact]
     public void However_often_a_working_link_is_cut_the_next_attempt_is_prompt() =>
-        Assert.All(Pauses(Setback.Unreachable, TimeSpan.FromSeconds(1)), pause => Assert.InRange(pause, 0.01, 0.4));
+        Assert.All(Pauses(FailureKind.Unreachable, TimeSpan.FromSeconds(1)), pause => Assert.InRange(pause, 0.01, 0.4));
 
     [Fact]
     public void A_relay_that_is_down_is_tried_eagerly_and_then_at_a_capped_and_jittered_pace()
     {
-        var pauses = Pauses(Setback.Unreachable);
+        var pauses = Pauses(FailureKind.Unreachable);
 
         Assert.All(pauses[..30], pause => Assert.InRange(pause, 0.05, 1));
         Assert.All(pauses[40..], pause => Assert.InRange(pause, 7.5, 15));
@@ -21,7 +21,7 @@ public sealed class BackoffTests
     [Fact]
     public void A_rejected_login_is_never_hammered()
     {
-        var pauses = Pauses(Setback.Refused);
+        var pauses = Pauses(FailureKind.Refused);
 
         Assert.All(pauses, pause => Assert.InRange(pause, 1, 60));
         Assert.True(pauses[..10].Sum() > 180);
@@ -30,7 +30,7 @@ public sealed class BackoffTests
     [Fact]
     public void A_taken_port_is_retried_at_once_but_a_relay_that_refuses_all_ports_is_not()
     {
-        var pauses = Pauses(Setback.PortRefused);
+        var pauses = Pauses(FailureKind.PortRefused);
 
         Assert.True(pauses[..3].Sum() < 0.2);
         Assert.All(pauses[3..], pause => Assert.InRange(pause, 8, 60));
@@ -41,16 +41,16 @@ public sealed class BackoffTests
     {
         var backoff = new Backoff();
         for (var i = 0; i < 100; i++)
-            backoff.After(Setback.Unreachable, null);
+            backoff.After(FailureKind.Unreachable, null);
 
-        backoff.After(Setback.Unreachable, Backoff.StableRun);
+        backoff.After(FailureKind.Unreachable, Backoff.StableRun);
 
-        Assert.InRange(backoff.After(Setback.Unreachable, null).TotalSeconds, 0, 0.1);
+        Assert.InRange(backoff.After(FailureKind.Unreachable, null).TotalSeconds, 0, 0.1);
     }
 
-    private static double[] Pauses(Setback setback, TimeSpan? registeredFor = null)
+    private static double[] Pauses(FailureKind kind, TimeSpan? registeredFor = null)
     {
         var backoff = new Backoff();
-        return [.. Enumerable.Range(0, 5000).Select(_ => backoff.After(setback, registeredFor).TotalSeconds)];
+        return [.. Enumerable.Range(0, 5000).Select(_ => backoff.After(kind, registeredFor).TotalSeconds)];
     }
 }

@@ -79,14 +79,14 @@ public sealed class RegistrarTests : IDisposable
 
         await old.DisposeAsync();
 
-        Assert.Equal((10002, "secret"), (Laptop.PortOf(_registry.Read("shop")!), _registry.ReadKey("shop")));
+        Assert.Equal((10002, "secret"), (Machine.PortOf(_registry.Read("shop")!), _registry.ReadKey("shop")));
     }
 
     [Fact]
     public async Task A_dead_launcher_of_this_machine_gives_up_its_name_and_its_key()
     {
         await using var launcher = new Registrant(_registry.Path);
-        _registry.Register("shop", 10001, "old", new { hostname = Environment.MachineName, launchId = new ThisMachine(launcher.State).NewLaunchId() });
+        _registry.Register("shop", 10001, "old", new { hostname = Environment.MachineName, launchId = new LocalLaunches(launcher.State).NewLaunchId() });
 
         Assert.Equal("shop", await launcher.RegisterAsync(password: null));
         Assert.Equal(["shop.json"], _registry.FileNames);
@@ -129,7 +129,7 @@ public sealed class RegistrarTests : IDisposable
         var folder = Path.Combine(_registry.Write("file", ""), "registry");
         await using var launcher = new Registrant(folder);
 
-        Assert.Contains($"Cannot write to the registry folder {folder}", (await Assert.ThrowsAsync<Trouble>(() => launcher.RegisterAsync())).Message);
+        Assert.Contains($"Cannot write to the registry folder {folder}", (await Assert.ThrowsAsync<RegistrationException>(() => launcher.RegisterAsync())).Message);
     }
 
     private static string Mode(string path) => Convert.ToString((int)File.GetUnixFileMode(path), 8);

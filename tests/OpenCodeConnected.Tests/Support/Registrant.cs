@@ -6,7 +6,7 @@ using OpenCodeRelay.Registry;
 namespace OpenCodeConnected.Tests.Support;
 
 /// <summary>The launcher's registering half, with the real script and ssh but no OpenCode. Each has a state folder, as if on its own machine.</summary>
-internal sealed class Registrant(string folder, string name = Laptop.Name, string? ssh = null) : IAsyncDisposable
+internal sealed class Registrant(string folder, string name = Machine.Name, string? ssh = null) : IAsyncDisposable
 {
     private readonly TempFolder _home = new();
     private readonly List<Registrar> _connections = [];

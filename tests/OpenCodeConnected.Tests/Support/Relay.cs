@@ -5,7 +5,7 @@ internal sealed record Relay(Sshd Sshd, FaultProxy Link) : IDisposable
 {
     public string Command => Sshd.SshCommandThrough(Link.Port);
 
-    public static async Task<Relay> StartAsync(Laptop? laptop = null, params string[] config)
+    public static async Task<Relay> StartAsync(Machine? laptop = null, params string[] config)
     {
         var sshd = await Sshd.StartAsync(config);
         var relay = new Relay(sshd, new FaultProxy(sshd.Port));

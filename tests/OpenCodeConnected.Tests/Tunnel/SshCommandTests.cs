@@ -66,7 +66,7 @@ public sealed class SshCommandTests : IDisposable
         using var sshd = await Sshd.StartAsync(config);
         await using var launcher = new Registrant(_registry.Path, ssh: $"{sshd.SshCommand} {options}");
 
-        Assert.Contains(expected, (await Assert.ThrowsAsync<Trouble>(() => launcher.ConnectAsync(_forward))).Message);
+        Assert.Contains(expected, (await Assert.ThrowsAsync<RegistrationException>(() => launcher.ConnectAsync(_forward))).Message);
     }
 
     [Fact]
@@ -74,7 +74,7 @@ public sealed class SshCommandTests : IDisposable
     {
         await using var launcher = new Registrant(_registry.Path, ssh: "no-such-ssh relay");
 
-        Assert.Contains("no-such-ssh", (await Assert.ThrowsAsync<Trouble>(() => launcher.ConnectAsync())).Message);
+        Assert.Contains("no-such-ssh", (await Assert.ThrowsAsync<RegistrationException>(() => launcher.ConnectAsync())).Message);
     }
 
     [Theory]

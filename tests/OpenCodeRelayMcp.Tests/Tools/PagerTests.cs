@@ -1,8 +1,8 @@
 using System.Text;
 using System.Text.RegularExpressions;
 using CsCheck;
+using OpenCodeRelayMcp.Sessions;
 using OpenCodeRelayMcp.Tools.Results;
-using OpenCodeRelayMcp.Turns;
 
 namespace OpenCodeRelayMcp.Tests.Tools;
 
@@ -18,7 +18,7 @@ public class PagerTests
         Seeded.Check(Gen.Select(bodies, Gen.Int[1_000, 3_000], Gen.Int[1, 2_000]), sample =>
         {
             var (body, max, footLength) = sample;
-            var pager = new Pager(max);
+            var pager = new Pager(max, new JsonCallSyntax());
             var text = Checked(pager.Fit("HEAD", body, new string('F', footLength), "laptop", Origin));
             while (Regex.Match(text, "\n\\[… (\\d+) characters left out.*\"cursor\": \"(.*)\"}\\]\n") is { Success: true } notice)
             {

@@ -1,8 +1,8 @@
 using System.Text.Json;
 using OpenCode.Client;
+using OpenCodeRelayMcp.Sending;
 using OpenCodeRelayMcp.Tools;
 using OpenCodeRelayMcp.Tools.Arguments;
-using OpenCodeRelayMcp.Turns;
 
 namespace OpenCodeRelayMcp.Tests.Tools;
 
@@ -40,6 +40,6 @@ public class SendArgumentsTests
     public void The_wait_is_the_argument_then_the_setting_then_what_the_client_will_bear(int? given, int? configured, bool hasProgress, int expected) =>
         Assert.Equal(TimeSpan.FromSeconds(expected), SendTool.Wait(given * TimeSpan.FromSeconds(1), configured * TimeSpan.FromSeconds(1), hasProgress));
 
-    private static Order OrderOf(string arguments) => SendOrders.From(new(
-        ToolSpecs.Send, JsonElement.Parse($$"""{"instance": "a"{{arguments}}}""").EnumerateObject().Select(argument => KeyValuePair.Create(argument.Name, argument.Value))));
+    private static SendOrder OrderOf(string arguments) => new SendArguments(new(
+        ToolSpecs.Send, JsonElement.Parse($$"""{"instance": "a"{{arguments}}}""").EnumerateObject().Select(argument => KeyValuePair.Create(argument.Name, argument.Value)))).ToOrder();
 }

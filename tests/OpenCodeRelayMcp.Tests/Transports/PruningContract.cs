@@ -19,9 +19,24 @@ public abstract class PruningContract : RegistryContract
 
         Assert.False(await found.Named("recent").Route.PruneAsync(default));
         Assert.True(await found.Named(name).Route.PruneAsync(default));
-        Assert.False(await found.Named(name).Route.PruneAsync(default));
 
         Assert.Equal(["foreign.json", "recent.json", "recent.key"], Registry.FileNames);
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task A_registration_that_another_removed_counts_as_gone(bool discoveredAgain)
+    {
+        Registry.Register("a", 1);
+        var transport = await OpenAsync();
+        var refused = (await transport.OnlyAsync()).Route;
+
+        File.Delete(Path.Join(Registry.Path, "a.json"));
+        if (discoveredAgain)
+            await transport.LookAsync();
+
+        Assert.True(await refused.PruneAsync(default));
     }
 
     [Theory]

@@ -45,6 +45,15 @@ public sealed class Sshd : IDisposable
     /// <summary>A value for <c>RELAY_SSH_HOSTS</c>.</summary>
     public string Address => AddressThrough(Port);
 
+    /// <summary>What makes a server reach this relay through <c>ssh-relay</c>.</summary>
+    public Variables ServerSettings => new()
+    {
+        ["TRANSPORT"] = "ssh-relay",
+        ["RELAY_SSH_HOSTS"] = Address,
+        ["RELAY_SSH_KEY"] = ClientKeyPath,
+        ["RELAY_SSH_KNOWN_HOSTS"] = KnownHostsPath,
+    };
+
     public ChildProcess Process => _runs[^1];
 
     /// <summary>Across restarts.</summary>

@@ -70,6 +70,9 @@ public sealed class LauncherProcess : IDisposable
         return registration!;
     }
 
+    /// <summary>Straight to OpenCode, past any tunnel.</summary>
+    public HttpClient ConnectLocally() => OpenCodeServer.ClientFor((int)Registration["localPort"]!, Password);
+
     /// <summary>Sends SIGTERM and returns the exit code.</summary>
     public Task<int> QuitAsync()
     {

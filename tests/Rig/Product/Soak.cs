@@ -22,15 +22,16 @@ public static class Soak
         using var server = await McpServerProcess.StartAsync(registry);
         await server.CallAsync("instances");
         Laptop[] laptops = [first, second];
+        first.Link.Delay = second.Link.Delay = TimeSpan.FromMilliseconds(10);
         var (done, samples, started) = (new ConcurrentQueue<Sent>(), new ConcurrentQueue<(long, int)>(), 0);
 
         using var finished = new CancellationTokenSource();
-        var cutting = Task.WhenAll(laptops.Select((laptop, index) => laptop.CutAtRandomAsync(new Random(seed + index), finished.Token)));
+        var cutting = Task.WhenAll(laptops.Select((laptop, index) => CutAtRandomAsync(laptop.Link, new Random(seed + index), finished.Token)));
         await Task.WhenAll(laptops.SelectMany(laptop => Enumerable.Range(0, ChatsPerInstance).Select(_ => ChatAsync(laptop))));
         await finished.CancelAsync();
         var cuts = (await cutting).Sum();
 
-        var stored = (await Task.WhenAll(laptops.Select(laptop => laptop.StoredAsync()))).SelectMany(prompts => prompts).ToLookup(prompt => prompt.Text, prompt => prompt.Session);
+        var stored = (await Task.WhenAll(laptops.Select(StoredAsync))).SelectMany(prompts => prompts).ToLookup(prompt => prompt.Text, prompt => prompt.Session);
         List<string> complaints = [];
         int Count(string fault, Func<Sent, bool> applies)
         {
@@ -47,7 +48,7 @@ public static class Soak
             Count("doubled", sent => stored[sent.Prompt].Count() > 1 || sent.Laptop.Sandbox.Model.AskCount(sent.Prompt) > 1),
             Count("misdelivered", sent => stored[sent.Prompt].Any(session => session != sent.Session)
                 || laptops.Any(other => other != sent.Laptop && other.Sandbox.Model.AskCount(sent.Prompt) > 0)),
-            Count("truncated", sent => !sent.Result.Text.StartsWith(sent.Reply + "\n\n[", StringComparison.Ordinal) || Regex.Replace(sent.Result.ProgressText, @"\n\[.*\]\n", "") != sent.Reply),
+            Count("truncated", sent => !sent.Result.Text.StartsWith(sent.Reply + "\n\n[", StringComparison.Ordinal) || sent.Result.StreamedText() != sent.Reply),
             [.. samples],
             complaints);
 
@@ -68,47 +69,25 @@ public static class Soak
         }
     }
 
-    private sealed record Sent(Laptop Laptop, string Session, string Prompt, string Reply, ToolResult Result);
-
-    private sealed class Laptop(string name, Sandbox sandbox, FaultProxy link, LauncherProcess launcher) : IDisposable
+    private static async Task<int> CutAtRandomAsync(FaultProxy link, Random random, CancellationToken finished)
     {
-        private readonly HttpClient _http = OpenCodeServer.ClientFor((int)launcher.Registration["localPort"]!, launcher.Password);
-
-        public string Name => name;
-
-        public Sandbox Sandbox => sandbox;
-
-        public static async Task<Laptop> StartAsync(string name, string version, Sshd sshd, RegistryFolder registry)
+        for (var cuts = 0; ; cuts++)
         {
-            var (sandbox, link) = (new Sandbox(version), new FaultProxy(sshd.Port) { Delay = TimeSpan.FromMilliseconds(10) });
-            return new(name, sandbox, link, await LauncherProcess.StartAsync(sandbox, name, registry, environment: new() { ["RELAY_SSH_CMD"] = sshd.SshCommandThrough(link.Port) }));
-        }
-
-        public async Task<int> CutAtRandomAsync(Random random, CancellationToken finished)
-        {
-            for (var cuts = 0; ; cuts++)
-            {
-                await Task.Delay(random.Next(500, 8_000), finished).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-                if (finished.IsCancellationRequested)
-                    return cuts;
-                link.Cut();
-            }
-        }
-
-        public async Task<IEnumerable<(string Session, string Text)>> StoredAsync()
-        {
-            List<(string, string)> prompts = [];
-            foreach (var session in await Stored.SessionIdsAsync(_http, sandbox.Version))
-                prompts.AddRange((await Stored.PromptsAsync(_http, sandbox.Version, session)).Select(text => (session, text)));
-            return prompts;
-        }
-
-        public void Dispose()
-        {
-            _http.Dispose();
-            launcher.Dispose();
-            link.Dispose();
-            sandbox.Dispose();
+            await Task.Delay(random.Next(500, 8_000), finished).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            if (finished.IsCancellationRequested)
+                return cuts;
+            link.Cut();
         }
     }
+
+    private static async Task<IEnumerable<(string Session, string Text)>> StoredAsync(Laptop laptop)
+    {
+        var version = laptop.Sandbox.Version;
+        List<(string, string)> prompts = [];
+        foreach (var session in await Stored.SessionIdsAsync(laptop.Local, version))
+            prompts.AddRange((await Stored.PromptsAsync(laptop.Local, version, session)).Select(text => (session, text)));
+        return prompts;
+    }
+
+    private sealed record Sent(Laptop Laptop, string Session, string Prompt, string Reply, ToolResult Result);
 }

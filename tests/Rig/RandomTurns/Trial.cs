@@ -76,7 +76,7 @@ internal sealed class Trial(OpenCodeServer openCode, RegistryFolder registry, st
     {
         var whole = played.Where(step => !step.Beat.IsRefused && !step.Beat.IsBroken).Select(step => step.Text).ToList();
         Require(PiecesIn(sent.Text).Where(whole.Contains).SequenceEqual(whole), $"send did not give all that the model said: {string.Concat(whole)}");
-        var streamed = PiecesIn(Regex.Replace(sent.ProgressText, @"\n\[.*\]\n", ""));
+        var streamed = PiecesIn(sent.StreamedText());
         Require(streamed.Where(whole.Contains).SequenceEqual(whole), $"progress was {string.Concat(streamed)}");
 
         var last = played[^1].Beat;

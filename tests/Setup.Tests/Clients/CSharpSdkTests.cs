@@ -9,7 +9,7 @@ public class CSharpSdkTests
     [Theory, InlineData("2026-07-28"), InlineData("2025-11-25")]
     public async Task It_lists_the_tools_and_gets_progress_before_the_reply(string revision)
     {
-        using var laptop = await Laptop.StartAsync();
+        using var laptop = await SharedInstance.StartAsync();
         using var deadline = new CancellationTokenSource(Wait.Deadline);
         var transport = new StdioClientTransport(new()
         {
@@ -30,7 +30,7 @@ public class CSharpSdkTests
                 gate.Open();
         });
         var message = laptop.Model.Script(new Step().Say("Hello, ").WaitAt(gate).Say("C#."));
-        var result = await client.CallToolAsync("send", Laptop.Prompt(message), progress, cancellationToken: deadline.Token);
+        var result = await client.CallToolAsync("send", SharedInstance.Prompt(message), progress, cancellationToken: deadline.Token);
 
         new ToolResult(Assert.IsType<TextContentBlock>(Assert.Single(result.Content)).Text, result.IsError ?? false, []).Replies("Hello, C#.");
     }

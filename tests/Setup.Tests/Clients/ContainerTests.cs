@@ -11,19 +11,19 @@ public class ContainerTests
         Assert.SkipUnless(
             OperatingSystem.IsLinux() && (await ChildProcess.RunAsync("unshare", ["--map-root-user", "--mount", "true"])).ExitCode == 0,
             "A read-only mount needs Linux with user namespaces allowed.");
-        using var laptop = await Laptop.StartAsync();
+        using var laptop = await SharedInstance.StartAsync();
         using var mountPoint = new RegistryFolder();
         laptop.Registry.Register("dead", FreePort.Next(), "secret");
         laptop.Registry.Age("dead", TimeSpan.FromHours(1));
         using var server = await McpServerProcess.StartAsync(
-            Laptop.SettingsFor(mountPoint), "unshare", "--map-root-user", "--mount", "sh", "-c", MountAndRun, "sh", laptop.Registry.Path, Programs.Server);
+            SharedInstance.SettingsFor(mountPoint), "unshare", "--map-root-user", "--mount", "sh", "-c", MountAndRun, "sh", laptop.Registry.Path, Programs.Server);
 
-        (await server.CallAsync("send", Laptop.Prompt("read-only"))).Replies("echo: read-only");
-        Assert.False((await server.ListAnsweredAsync()).Has(Laptop.Name, "dead: unreachable").IsError);
+        (await server.CallAsync("send", SharedInstance.Prompt("read-only"))).Replies("echo: read-only");
+        Assert.False((await server.ListAnsweredAsync()).Has(SharedInstance.Name, "dead: unreachable").IsError);
         Assert.NotNull(laptop.Registry.Read("dead"));
 
-        laptop.Registry.Unregister(Laptop.Name);
+        laptop.Registry.Unregister(SharedInstance.Name);
         laptop.Registry.Register("latecomer", laptop.OpenCode);
-        (await server.ListAnsweredAsync()).Has("latecomer").Lacks(Laptop.Name);
+        (await server.ListAnsweredAsync()).Has("latecomer").Lacks(SharedInstance.Name);
     }
 }

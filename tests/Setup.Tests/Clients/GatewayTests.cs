@@ -8,7 +8,7 @@ public class GatewayTests
     [Fact]
     public async Task Two_chats_at_once_get_their_own_progress_and_replies_and_no_process_is_left()
     {
-        using var laptop = await Laptop.StartAsync();
+        using var laptop = await SharedInstance.StartAsync();
         var port = FreePort.Next();
         using var gateway = await StartGatewayAsync(laptop, port);
         var gate = new Gate();
@@ -28,7 +28,7 @@ public class GatewayTests
     [Fact]
     public async Task A_gateway_killed_mid_turn_leaves_no_server_and_the_turn_goes_on()
     {
-        using var laptop = await Laptop.StartAsync();
+        using var laptop = await SharedInstance.StartAsync();
         var port = FreePort.Next();
         using var gateway = await StartGatewayAsync(laptop, port);
         var gate = new Gate();
@@ -45,7 +45,7 @@ public class GatewayTests
     private static ChildProcess StartChat(int port, string message) =>
         NodeClients.StartChat(new { url = $"http://127.0.0.1:{port}/mcp", progress = true, calls = new[] { NodeClients.Send(message) } });
 
-    private static async Task<ChildProcess> StartGatewayAsync(Laptop laptop, int port)
+    private static async Task<ChildProcess> StartGatewayAsync(SharedInstance laptop, int port)
     {
         var gateway = ChildProcess.Start("node", [NodeClients.Program("mcp-proxy"), "--host", "127.0.0.1", "--port", $"{port}", "--", Programs.Server], laptop.Settings);
         await gateway.WaitUntilAsync(() => IsListeningAsync(port), "the gateway to listen");
@@ -65,6 +65,6 @@ public class GatewayTests
         var servers = gateway.Descendants();
         Assert.NotEmpty(servers);
         gateway.Send(signal);
-        return Wait.Until(() => !servers.Any(server => server.IsAlive), "the gateway's servers to end");
+        return servers.AllEndAsync();
     }
 }

@@ -7,7 +7,7 @@ public class InspectorTests
     [Fact]
     public async Task Its_command_line_lists_the_tools_sends_and_shows_a_refusal()
     {
-        using var laptop = await Laptop.StartAsync();
+        using var laptop = await SharedInstance.StartAsync();
 
         var tools = (await InspectAsync(laptop, "tools/list"))["tools"].AsArray();
         Assert.Equal(["instances", "read", "send"], tools.Select(tool => (string)tool["name"]).Order());
@@ -15,10 +15,10 @@ public class InspectorTests
         var sent = await InspectAsync(laptop, "tools/call", "--tool-name", "send", "--tool-arg", "instance=shop", "session=new", "message=inspected", "wait_seconds=50");
         NodeClients.ToResult(sent).Replies("echo: inspected");
 
-        NodeClients.ToResult(await InspectAsync(laptop, "tools/call", "--tool-name", "read", "--tool-arg", "instance=laptop-shpo")).IsRefused(Laptop.Name);
+        NodeClients.ToResult(await InspectAsync(laptop, "tools/call", "--tool-name", "read", "--tool-arg", "instance=laptop-shpo")).IsRefused(SharedInstance.Name);
     }
 
-    private static async Task<JsonNode> InspectAsync(Laptop laptop, params string[] call)
+    private static async Task<JsonNode> InspectAsync(SharedInstance laptop, params string[] call)
     {
         // It finds its own package.json only from its own folder.
         var inspector = File.ResolveLinkTarget(NodeClients.Program("mcp-inspector-cli"), returnFinalTarget: true).FullName;

@@ -25,7 +25,7 @@ public static class NodeClients
     public static ChildProcess StartChat(object plan) =>
         ChildProcess.Start("node", [Path.Combine(Manifest, "call.cjs"), JsonSerializer.Serialize(plan)], new() { ["NODE_PATH"] = Modules });
 
-    public static object Send(string message) => new { name = "send", arguments = Laptop.Prompt(message) };
+    public static object Send(string message) => new { name = "send", arguments = SharedInstance.Prompt(message) };
 
     public static async Task<List<ToolResult>> ResultsAsync(this ChildProcess chat, TimeSpan? within = null)
     {

@@ -7,7 +7,7 @@ public class OpenCodeAsClientTests
     [Theory, MemberData(nameof(Versions.Current), MemberType = typeof(Versions))]
     public async Task One_agent_prompts_another_through_the_relay(string version)
     {
-        using var laptop = await Laptop.StartAsync();
+        using var laptop = await SharedInstance.StartAsync();
         var config = new { mcp = new { relay = new { type = "local", command = new[] { Programs.Server }, environment = laptop.Settings } } };
         using var sandbox = new Sandbox(version, config);
         using var caller = await OpenCodeServer.StartAsync(sandbox);
@@ -16,9 +16,9 @@ public class OpenCodeAsClientTests
             async () => (await caller.Http.GetStringAsync(isV2 ? "/api/mcp" : "/mcp")).Contains("\"connected\"", StringComparison.Ordinal), "OpenCode to start the server");
         using var registry = new RegistryFolder();
         registry.Register("caller", caller);
-        using var driver = await McpServerProcess.StartAsync(Laptop.SettingsFor(registry));
+        using var driver = await McpServerProcess.StartAsync(SharedInstance.SettingsFor(registry));
 
-        var prompt = Laptop.Prompt(laptop.Model.Script("Forty-two, from the laptop."));
+        var prompt = SharedInstance.Prompt(laptop.Model.Script("Forty-two, from the laptop."));
         // OpenCode 2 offers MCP tools only as functions for the model's JavaScript.
         ToolCall send = isV2 ? new("execute", new { code = $"return await tools.relay.send({JsonSerializer.Serialize(prompt)})" }) : new("relay_send", prompt);
         var message = caller.Model.Script(send, "Asked.");

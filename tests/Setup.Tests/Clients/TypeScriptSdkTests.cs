@@ -5,7 +5,7 @@ public class TypeScriptSdkTests
     [Fact]
     public async Task It_lists_the_tools_and_gets_progress_before_the_reply()
     {
-        using var laptop = await Laptop.StartAsync();
+        using var laptop = await SharedInstance.StartAsync();
         var gate = new Gate();
         var message = laptop.Model.Script(new Step().Say("Hello, ").WaitAt(gate).Say("TypeScript."));
         using var chat = NodeClients.StartChat(new { command = Programs.Server, env = laptop.Settings, progress = true, calls = new[] { NodeClients.Send(message) } });
@@ -20,9 +20,9 @@ public class TypeScriptSdkTests
     [Fact, Trait("Suite", "Slow")]
     public async Task With_default_settings_a_90_second_turn_is_still_running_before_the_client_gives_up()
     {
-        using var laptop = await Laptop.StartAsync();
+        using var laptop = await SharedInstance.StartAsync();
         var message = laptop.Model.Script(new Step().Say("Thinking. ").Delay(TimeSpan.FromSeconds(90)).Say("Done."));
-        var read = new { name = "read", arguments = new { instance = Laptop.Name, wait_seconds = 55 } };
+        var read = new { name = "read", arguments = new { instance = SharedInstance.Name, wait_seconds = 55 } };
         var env = new { RELAY_REGISTRY_DIR = laptop.Registry.Path };
         using var chat = NodeClients.StartChat(new { command = Programs.Server, env, calls = new[] { NodeClients.Send(message), read } });
 

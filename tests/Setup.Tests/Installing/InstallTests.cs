@@ -35,7 +35,7 @@ public class InstallTests
         var command = (string)(await checkout.RunAsync("install")).Configuration()["command"];
         Assert.Equal(home.PathOf(".local/bin/opencode-relay-mcp"), command);
 
-        using var server = await McpServerProcess.StartAsync(Laptop.SettingsFor(registry), command);
+        using var server = await McpServerProcess.StartAsync(SharedInstance.SettingsFor(registry), command);
         Assert.Equal(command, (string)(await checkout.RunAsync("install", "--prefix=~/.local/")).Configuration()["command"]);
         (await server.CallAsync("instances")).Has("No instances are connected");
     }

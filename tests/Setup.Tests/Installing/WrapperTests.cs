@@ -7,7 +7,7 @@ public class WrapperTests
     {
         using var checkout = Checkout.Copy().WithStandInSdk();
         using var registry = new RegistryFolder();
-        var environment = checkout.Environment.With(Laptop.SettingsFor(registry));
+        var environment = checkout.Environment.With(SharedInstance.SettingsFor(registry));
 
         // The rig fails on any line of stdout that is not JSON-RPC.
         using var first = await McpServerProcess.StartAsync(environment, checkout.Script("opencode-relay-mcp"));
@@ -42,10 +42,10 @@ public class WrapperTests
         File.CreateSymbolicLink(links.PathOf("absolute"), checkout.Script("opencode-connected"));
         var link = File.CreateSymbolicLink(Path.Combine(links.CreateFolder("my bin"), "oc"), "../absolute").FullName;
 
-        var environment = LauncherProcess.EnvironmentFor(sandbox, Laptop.Name, registry).With(checkout.Environment);
+        var environment = LauncherProcess.EnvironmentFor(sandbox, SharedInstance.Name, registry).With(checkout.Environment);
         using var launcher = ChildProcess.Start(link, ["--headless"], environment, sandbox.Directory);
-        await launcher.WaitUntilAsync(() => Task.FromResult(registry.Read(Laptop.Name) is not null), "its registration");
-        Assert.Equal(sandbox.Directory, (string)registry.Read(Laptop.Name)["cwd"]);
+        await launcher.WaitUntilAsync(() => Task.FromResult(registry.Read(SharedInstance.Name) is not null), "its registration");
+        Assert.Equal(sandbox.Directory, (string)registry.Read(SharedInstance.Name)["cwd"]);
 
         // The script has become the program, so a signal reaches it.
         launcher.Send(Signal.Terminate);

@@ -19,11 +19,11 @@ public static class Installed
         using var sandbox = new Sandbox(OpenCodeBinaries.V2);
         using var registry = new RegistryFolder();
         using var launcher = ChildProcess.Start(
-            Path.Combine(bin, "opencode-connected"), ["--headless"], LauncherProcess.EnvironmentFor(sandbox, Laptop.Name, registry), sandbox.Directory);
-        await launcher.WaitUntilAsync(() => Task.FromResult(registry.Read(Laptop.Name) is not null), "its registration");
-        using var server = await McpServerProcess.StartAsync(Laptop.SettingsFor(registry), Path.Combine(bin, "opencode-relay-mcp"));
+            Path.Combine(bin, "opencode-connected"), ["--headless"], LauncherProcess.EnvironmentFor(sandbox, SharedInstance.Name, registry), sandbox.Directory);
+        await launcher.WaitUntilAsync(() => Task.FromResult(registry.Read(SharedInstance.Name) is not null), "its registration");
+        using var server = await McpServerProcess.StartAsync(SharedInstance.SettingsFor(registry), Path.Combine(bin, "opencode-relay-mcp"));
 
-        (await server.CallAsync("send", new { instance = Laptop.Name, message = "installed" })).Replies("echo: installed");
+        (await server.CallAsync("send", new { instance = SharedInstance.Name, message = "installed" })).Replies("echo: installed");
 
         launcher.Send(Signal.Terminate);
         await launcher.WaitForExitAsync();

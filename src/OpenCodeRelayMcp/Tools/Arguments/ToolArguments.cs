@@ -26,8 +26,7 @@ internal sealed class ToolArguments
                 continue;
             try
             {
-                var parameter = tool.Parameters.FirstOrDefault(known => known.Name == name) ?? throw new UsageException(
-                    $"{tool.Name} has no argument {Words.Quote(name.OneLine(60))}; it takes {Words.List(tool.Parameters.Select(known => known.Name), 20)}.");
+                var parameter = tool.Parameters.FirstOrDefault(known => known.Name == name) ?? throw Unknown(tool, name);
                 if (value.ValueKind == JsonValueKind.String && string.IsNullOrWhiteSpace(TextOf(parameter, value)))
                     continue;
                 named.Add(name);
@@ -57,13 +56,20 @@ internal sealed class ToolArguments
 
     public string? Text(Parameter parameter) => _values.GetValueOrDefault(parameter.Name) as string;
 
-    public string Required(Parameter parameter) => Text(parameter) ?? throw new UsageException($"{parameter.Name} is missing.");
+    public string Required(Parameter parameter) =>
+        Text(parameter) ?? throw new UsageException($"{parameter.Name} is missing.");
 
-    public int? Integer(Parameter parameter) => (int?)(_values.GetValueOrDefault(parameter.Name) as double?);
+    public TimeSpan? Seconds(Parameter parameter) =>
+        Number(parameter) is { } seconds ? TimeSpan.FromSeconds(seconds) : null;
 
-    public TimeSpan? Seconds(Parameter parameter) => _values.GetValueOrDefault(parameter.Name) is double seconds ? TimeSpan.FromSeconds(seconds) : null;
+    /// <summary>Zero counts as not given.</summary>
+    public TimeSpan? SecondsAboveZero(Parameter parameter) => Seconds(parameter) is { Ticks: > 0 } span ? span : null;
 
-    public IReadOnlyList<IReadOnlyList<string>> Lists(Parameter parameter) => _values.GetValueOrDefault(parameter.Name) as IReadOnlyList<IReadOnlyList<string>> ?? [];
+    /// <summary>Zero counts as not given.</summary>
+    public int? IntegerAboveZero(Parameter parameter) => Number(parameter) is > 0 and var number ? (int)number : null;
+
+    public IReadOnlyList<IReadOnlyList<string>> Lists(Parameter parameter) =>
+        _values.GetValueOrDefault(parameter.Name) as IReadOnlyList<IReadOnlyList<string>> ?? [];
 
     private static object Convert(Parameter parameter, JsonElement value) => parameter.Kind switch
     {
@@ -77,17 +83,25 @@ internal sealed class ToolArguments
         ParameterKind.Integer or ParameterKind.Seconds => ToNumber(parameter, value),
         ParameterKind.Text => TextOf(parameter, value),
         _ when parameter.Choices.Count == 0 => TextOf(parameter, value).Trim(),
-        _ => parameter.Choices.FirstOrDefault(choice => choice.Equals(TextOf(parameter, value).Trim(), StringComparison.OrdinalIgnoreCase))
-            ?? throw Wrong(parameter, value, $"one of {Words.List(parameter.Choices)}"),
+        _ => ToChoice(parameter, value),
     };
+
+    private static string ToChoice(Parameter parameter, JsonElement value)
+    {
+        var given = TextOf(parameter, value).Trim();
+        return parameter.Choices.FirstOrDefault(choice => choice.Equals(given, StringComparison.OrdinalIgnoreCase))
+            ?? throw Wrong(parameter, value, $"one of {Words.List(parameter.Choices)}");
+    }
 
     private static double ToNumber(Parameter parameter, JsonElement value)
     {
         var mustBeWhole = parameter.Kind == ParameterKind.Integer;
-        return double.TryParse(TextOf(parameter, value), NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
-            && number >= 0 && number <= parameter.Maximum && (!mustBeWhole || double.IsInteger(number))
-            ? number
-            : throw Wrong(parameter, value, $"a {(mustBeWhole ? "whole " : "")}number from 0 to {parameter.Maximum}");
+        var isNumber = double.TryParse(TextOf(parameter, value), NumberStyles.Float, CultureInfo.InvariantCulture, out var number);
+        var isInRange = isNumber && number >= 0 && number <= parameter.Maximum;
+        if (isInRange && (!mustBeWhole || double.IsInteger(number)))
+            return number;
+        var kind = mustBeWhole ? "a whole number" : "a number";
+        throw Wrong(parameter, value, $"{kind} from 0 to {parameter.Maximum}");
     }
 
     private static List<IReadOnlyList<string>> ToLists(Parameter parameter, JsonElement value)
@@ -106,7 +120,8 @@ internal sealed class ToolArguments
 
         return [.. Items(value).Select(list => Items(list).Select(item => TextOf(parameter, item)).ToList())];
 
-        static IEnumerable<JsonElement> Items(JsonElement element) => element.ValueKind == JsonValueKind.Array ? element.EnumerateArray() : [element];
+        static IEnumerable<JsonElement> Items(JsonElement element) =>
+            element.ValueKind == JsonValueKind.Array ? element.EnumerateArray() : [element];
     }
 
     private static string TextOf(Parameter parameter, JsonElement value)
@@ -127,11 +142,20 @@ internal sealed class ToolArguments
         }
 
         var longest = parameter.Kind is ParameterKind.Text or ParameterKind.ListsOfText ? LongestText : LongestName;
-        return text.Length <= longest
-            ? text
-            : throw new UsageException($"{parameter.Name} is over the limit of {longest} characters.{(longest == LongestText ? " Put the text in a file and name the file instead." : "")}");
+        if (text.Length <= longest)
+            return text;
+        var advice = longest == LongestText ? " Put the text in a file and name the file instead." : "";
+        throw new UsageException($"{parameter.Name} is over the limit of {longest} characters.{advice}");
+    }
+
+    private static UsageException Unknown(ToolSpec tool, string name)
+    {
+        var known = Words.List(tool.Parameters.Select(parameter => parameter.Name), 20);
+        return new($"{tool.Name} has no argument {Words.Quote(name.OneLine(60))}; it takes {known}.");
     }
 
     private static UsageException Wrong(Parameter parameter, JsonElement value, string allowed) =>
         new($"{parameter.Name} is {value.GetRawText().OneLine(60)}; use {allowed}.");
+
+    private double? Number(Parameter parameter) => _values.GetValueOrDefault(parameter.Name) as double?;
 }

@@ -1,5 +1,6 @@
 namespace OpenCodeRelayMcp.Tools.Arguments;
 
+/// <summary>The three tools and their arguments. The MCP schemas and the shell's flags are both made from these.</summary>
 internal static class ToolSpecs
 {
     public const string Instructions =
@@ -12,20 +13,72 @@ internal static class ToolSpecs
     /// <summary>For a client that must pick some value of <see cref="Approve"/> in every call.</summary>
     public const string NoDecision = "none";
 
-    public static readonly Parameter Instance = new("instance", ParameterKind.Name, "Instance name, or words that only one name contains.") { IsRequired = true };
-    public static readonly Parameter Session = new("session", ParameterKind.Name, "Session id, id prefix or words of its title. Default: the latest.");
+    public static readonly Parameter Instance = new(
+        "instance", ParameterKind.Name, "Instance name, or words that only one name contains.")
+    {
+        IsRequired = true,
+    };
+
+    public static readonly Parameter Session = new(
+        "session", ParameterKind.Name, "Session id, id prefix or words of its title. Default: the latest.");
+
+    /// <summary>Each tool gives it a description of its own.</summary>
     public static readonly Parameter Wait = new("wait_seconds", ParameterKind.Seconds, "") { Maximum = 86_400 };
-    public static readonly Parameter Message = new("message", ParameterKind.Text, "The prompt, as plain text. With command: its arguments. With approve reject: the reason.");
-    public static readonly Parameter Abort = new("abort", ParameterKind.Flag, "Stop the running turn and its subagents.");
-    public static readonly Parameter Agent = new("agent", ParameterKind.Name, "Switch agent, e.g. plan (read-only) or build. Default: keep the session's.");
-    public static readonly Parameter Model = new("model", ParameterKind.Name, "Switch to this provider/model. Default: keep the session's.");
-    public static readonly Parameter Command = new("command", ParameterKind.Name, "Run one of the instance's commands, or undo, redo (one turn, files included), compact, fork.");
-    public static readonly Parameter Request = new("request", ParameterKind.Name, "Id of the pending permission request or question to answer. Needs approve or answers.");
-    public static readonly Parameter Approve = new("approve", ParameterKind.Name, "The user's decision on a permission request; otherwise none. reject also dismisses a question.") { Choices = [NoDecision, "once", "always", "reject"], NotGiven = NoDecision };
-    public static readonly Parameter Answers = new("answers", ParameterKind.ListsOfText, "For a question request: one list per question, of option labels or free text.");
-    public static readonly Parameter MessageLimit = new("message_limit", ParameterKind.Integer, "How many of the last messages. 0 for the default, 10.") { Maximum = 10_000 };
-    public static readonly Parameter View = new("view", ParameterKind.Name, "messages (default); full adds tool inputs and outputs; diff shows those turns' file changes.") { Choices = ["messages", "full", "diff"] };
-    public static readonly Parameter Cursor = new("cursor", ParameterKind.Name, "From an earlier result: go on where it was cut, or to older messages.");
+
+    public static readonly Parameter Message = new(
+        "message",
+        ParameterKind.Text,
+        "The prompt, as plain text. With command: its arguments. With approve reject: the reason.");
+
+    public static readonly Parameter Abort = new(
+        "abort", ParameterKind.Flag, "Stop the running turn and its subagents.");
+
+    public static readonly Parameter Agent = new(
+        "agent", ParameterKind.Name, "Switch agent, e.g. plan (read-only) or build. Default: keep the session's.");
+
+    public static readonly Parameter Model = new(
+        "model", ParameterKind.Name, "Switch to this provider/model. Default: keep the session's.");
+
+    public static readonly Parameter Command = new(
+        "command",
+        ParameterKind.Name,
+        "Run one of the instance's commands, or undo, redo (one turn, files included), compact, fork.");
+
+    public static readonly Parameter Request = new(
+        "request",
+        ParameterKind.Name,
+        "Id of the pending permission request or question to answer. Needs approve or answers.");
+
+    public static readonly Parameter Approve = new(
+        "approve",
+        ParameterKind.Name,
+        "The user's decision on a permission request; otherwise none. reject also dismisses a question.")
+    {
+        Choices = [NoDecision, "once", "always", "reject"],
+        NotGiven = NoDecision,
+    };
+
+    public static readonly Parameter Answers = new(
+        "answers",
+        ParameterKind.ListsOfText,
+        "For a question request: one list per question, of option labels or free text.");
+
+    public static readonly Parameter MessageLimit = new(
+        "message_limit", ParameterKind.Integer, "How many of the last messages. 0 for the default, 10.")
+    {
+        Maximum = 10_000,
+    };
+
+    public static readonly Parameter View = new(
+        "view",
+        ParameterKind.Name,
+        "messages (default); full adds tool inputs and outputs; diff shows those turns' file changes.")
+    {
+        Choices = ["messages", "full", "diff"],
+    };
+
+    public static readonly Parameter Cursor = new(
+        "cursor", ParameterKind.Name, "From an earlier result: go on where it was cut, or to older messages.");
 
     public static readonly ToolSpec Instances = new(
         "instances",
@@ -52,7 +105,11 @@ internal static class ToolSpecs
         "read",
         "Read a session's last messages, with its state, pending requests, to-dos, tokens and cost. Changes nothing.",
         IsReadOnly: true,
-        [Instance, MessageLimit, Session, View, Wait with { Description = "First follow the latest turn to its outcome, for up to this long, and give its whole reply." }, Cursor]);
+        [
+            Instance, MessageLimit, Session, View,
+            Wait with { Description = "First follow the latest turn to its outcome, for up to this long, and give its whole reply." },
+            Cursor,
+        ]);
 
     public static readonly IReadOnlyList<ToolSpec> All = [Instances, Send, Read];
 }

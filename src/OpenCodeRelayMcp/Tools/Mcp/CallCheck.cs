@@ -12,7 +12,9 @@ internal static class CallCheck
 {
     public static McpMessageHandler Filter(McpMessageHandler next) => (context, cancellation) =>
     {
-        if (context.JsonRpcMessage is JsonRpcRequest { Method: RequestMethods.ToolsCall } call && Problem(call.Params as JsonObject) is { } problem)
+        if (context.JsonRpcMessage is not JsonRpcRequest { Method: RequestMethods.ToolsCall } call)
+            return next(context, cancellation);
+        if (Problem(call.Params as JsonObject) is { } problem)
             throw new McpProtocolException(problem, McpErrorCode.InvalidParams);
         return next(context, cancellation);
     };

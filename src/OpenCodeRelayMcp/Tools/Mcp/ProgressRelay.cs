@@ -1,5 +1,5 @@
 using System.Text;
-using OpenCodeRelayMcp.Turns;
+using OpenCodeRelayMcp.Connections;
 using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Tools.Mcp;
@@ -21,7 +21,7 @@ internal sealed class ProgressRelay(Func<int, string, Task> notify, TimeProvider
 
     private readonly Lock _lock = new();
     private readonly List<(bool IsText, StringBuilder Content)> _queue = [];
-    private readonly Signal _queued = new(time);
+    private readonly WakeSignal _queued = new(time);
     private int _sent;
 
     public void Text(string piece) => Enqueue(isText: true, piece);
@@ -54,7 +54,7 @@ internal sealed class ProgressRelay(Func<int, string, Task> notify, TimeProvider
             else if (isText || _queue.Count < MostStatusLinesQueued)
                 _queue.Add((isText, new(content)));
 
-            // Under the lock, so that a signal never outlives the piece that it announces and passes for a quiet spell.
+            // Raised under the lock. Otherwise a flush could take the piece first, and the late signal would send a heartbeat.
             _queued.Raise();
         }
     }
@@ -71,8 +71,13 @@ internal sealed class ProgressRelay(Func<int, string, Task> notify, TimeProvider
 
         foreach (var text in batch)
         {
-            for (int from = 0, to; from < text.Length; from = to)
-                await notify(++_sent, text[from..(to = Words.Boundary(text, Math.Min(text.Length, from + LongestNotification)))]);
+            var from = 0;
+            while (from < text.Length)
+            {
+                var to = Words.Boundary(text, Math.Min(text.Length, from + LongestNotification));
+                await notify(++_sent, text[from..to]);
+                from = to;
+            }
         }
 
         return batch.Count > 0;

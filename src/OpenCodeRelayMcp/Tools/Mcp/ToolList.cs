@@ -14,7 +14,13 @@ internal static class ToolList
             Name = spec.Name,
             Description = spec.Description,
             InputSchema = Schema(spec),
-            Annotations = new() { ReadOnlyHint = spec.IsReadOnly, DestructiveHint = !spec.IsReadOnly, IdempotentHint = spec.IsReadOnly, OpenWorldHint = !spec.IsReadOnly },
+            Annotations = new()
+            {
+                ReadOnlyHint = spec.IsReadOnly,
+                DestructiveHint = !spec.IsReadOnly,
+                IdempotentHint = spec.IsReadOnly,
+                OpenWorldHint = !spec.IsReadOnly,
+            },
         })],
     };
 
@@ -29,7 +35,8 @@ internal static class ToolList
             foreach (var parameter in spec.Parameters)
                 Write(json, parameter);
             json.WriteEndObject();
-            WriteList(json, "required", [.. spec.Parameters.Where(parameter => parameter.IsRequired).Select(parameter => parameter.Name)]);
+            var required = spec.Parameters.Where(parameter => parameter.IsRequired).Select(parameter => parameter.Name);
+            WriteList(json, "required", [.. required]);
             json.WriteEndObject();
         }
 

@@ -1,6 +1,6 @@
 using System.Globalization;
 using OpenCode.Client;
-using OpenCodeRelayMcp.Turns;
+using OpenCodeRelayMcp.Sessions;
 
 namespace OpenCodeRelayMcp.Tools.Results;
 
@@ -27,24 +27,12 @@ internal sealed record Cursor(View View, string SessionId, Position From)
 
     public static Cursor Parse(string text)
     {
-        var cursor = text.Split(Separator).Select(Uri.UnescapeDataString).ToArray() switch
-        {
-            [var view, { Length: > 0 } session, var page, var message, var backTo, var from, var to, var check, _]
-                when Number(view) is { } number && Enum.IsDefined((View)number) =>
-                new Cursor((View)number, session, new(OrNull(page), OrNull(message), Inclusive: from.Length > 0))
-                {
-                    BackTo = OrNull(backTo),
-                    Cut = (Number(from), Number(to), Number(check)) is ({ } start, { } end, { } sum) ? new(start, end, sum) : null,
-                },
-            _ => null,
-        };
+        var cursor = FromFields([.. text.Split(Separator).Select(Uri.UnescapeDataString)]);
 
         // The last field is a check on the others, so a cursor that was copied wrongly does not come out the same.
-        return cursor?.ToString() == text ? cursor : throw new UsageException("cursor is not one that a result gave. Copy it exactly, or call read without it.");
-
-        static int? Number(string field) => int.TryParse(field, NumberStyles.None, CultureInfo.InvariantCulture, out var number) ? number : null;
-
-        static string? OrNull(string field) => field.Length == 0 ? null : field;
+        if (cursor?.ToString() != text)
+            throw new UsageException("cursor is not one that a result gave. Copy it exactly, or call read without it.");
+        return cursor;
     }
 
     public override string ToString()
@@ -53,4 +41,24 @@ internal sealed record Cursor(View View, string SessionId, Position From)
         var text = string.Join(Separator, fields.Select(field => Uri.EscapeDataString($"{field}")));
         return $"{text}{Separator}{Checksum.Of(text) % 65_521:x}";
     }
+
+    private static Cursor? FromFields(string[] fields)
+    {
+        if (fields is not [var view, { Length: > 0 } session, var page, var message, var backTo, var from, var to, var check, _])
+            return null;
+        if (Number(view) is not { } viewNumber || !Enum.IsDefined((View)viewNumber))
+            return null;
+
+        // A cursor to a cut reads its message again. One to older messages starts before it.
+        var position = new Position(OrNull(page), OrNull(message), Inclusive: from.Length > 0);
+        var cursor = new Cursor((View)viewNumber, session, position) { BackTo = OrNull(backTo) };
+        if ((Number(from), Number(to), Number(check)) is ({ } start, { } end, { } sum))
+            return cursor with { Cut = new(start, end, sum) };
+        return cursor;
+    }
+
+    private static int? Number(string field) =>
+        int.TryParse(field, NumberStyles.None, CultureInfo.InvariantCulture, out var number) ? number : null;
+
+    private static string? OrNull(string field) => field.Length == 0 ? null : field;
 }

@@ -1,6 +1,6 @@
 using OpenCode.Client;
 using OpenCodeRelayMcp.Instances;
-using OpenCodeRelayMcp.Turns;
+using OpenCodeRelayMcp.Sending;
 using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Tools.Results;
@@ -10,21 +10,27 @@ internal static class DetailText
 {
     private const int TypicalModelName = 45;
 
-    public static string Of(Instance instance, Workload workload, IReadOnlyList<Session> sessions, Catalog catalog, int maxChars)
+    public static string Of(
+        Instance instance, Workload workload, IReadOnlyList<Session> sessions, Catalog catalog, int maxChars)
     {
         var rest = Lines.Join(
         [
             sessions.Count > 0 ? "Recent sessions:" : null,
-            .. sessions.Select(session => $"  {Lines.Dotted(Lines.Titled(session), workload.Of(session.Id).State.Name(), Lines.Ago(instance, session.Updated))}"),
+            .. sessions.Select(DescribeSession),
             "Agents:",
             .. catalog.Agents.Select(Describe),
             $"Commands, besides {Words.List(BuiltInCommands.All)}:",
             .. catalog.Commands.Select(Describe),
         ]);
 
-        // Some providers offer hundreds of models; a wrong name still brings the nearest ones.
-        return Lines.Join(rest, $"Models: {Words.List(catalog.Models.Select(model => model.ToString()), Math.Clamp((maxChars - rest.Length) / TypicalModelName, 5, 200))}");
+        // Some providers offer hundreds of models. Naming a wrong one still brings the nearest names.
+        var modelsThatFit = Math.Clamp((maxChars - rest.Length) / TypicalModelName, 5, 200);
+        return Lines.Join(rest, $"Models: {Words.List(catalog.Models.Select(model => model.ToString()), modelsThatFit)}");
+
+        string DescribeSession(Session session) =>
+            $"  {Lines.Dotted(Lines.Titled(session), workload.Of(session.Id).State.Name(), Lines.Ago(instance, session.Updated))}";
     }
 
-    private static string Describe(CatalogEntry entry) => $"  {entry.Name.OneLine()}{(string.IsNullOrEmpty(entry.Description) ? "" : $": {entry.Description.OneLine(100)}")}";
+    private static string Describe(CatalogEntry entry) =>
+        Lines.Described($"  {entry.Name.OneLine()}", entry.Description, 100);
 }

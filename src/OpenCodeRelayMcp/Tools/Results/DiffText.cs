@@ -1,5 +1,5 @@
 using OpenCode.Client;
-using OpenCodeRelayMcp.Turns;
+using OpenCodeRelayMcp.Sessions;
 using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Tools.Results;
@@ -10,28 +10,46 @@ internal static class DiffText
     {
         if (turns.Count == 0)
             return "OpenCode recorded no file changes in these turns. It records them only in a git repository.";
-        var all = turns.SelectMany(turn => turn.Files ?? []).ToList();
-        var byPath = all.GroupBy(file => file.Path).ToList();
-        var withoutDiff = turns.Where(turn => turn.Files is null).SelectMany(turn => turn.Turn.ChangedFiles).Except(byPath.Select(changes => changes.Key)).ToList();
-        return string.Join("\n\n", turns.Select(Of).Prepend(Lines.Join(
-        [
-            $"{Words.Count(byPath.Count + withoutDiff.Count, "file")} changed in {Words.Count(turns.Count, "turn")}{(all.Count > 0 ? $", {Totals(all)}" : "")}",
-            .. byPath.Select(changes => $"  {string.Join(", then ", changes.Select(file => file.Status.OneLine()).Distinct())} {changes.Key.OneLine()} {Totals([.. changes])}"),
-            .. withoutDiff.Select(path => $"  changed {path.OneLine()} (no diff)"),
-        ])));
+        return string.Join("\n\n", turns.Select(Of).Prepend(Lines.Join(Summary(turns))));
     }
 
-    private static string Totals(IReadOnlyList<FileChange> files) => $"+{files.Sum(file => (long)file.Added)} -{files.Sum(file => (long)file.Removed)}";
+    private static IEnumerable<string> Summary(IReadOnlyList<TurnChanges> turns)
+    {
+        var all = turns.SelectMany(turn => turn.Files ?? []).ToList();
+        var byPath = all.GroupBy(file => file.Path).ToList();
+        var withoutDiff = turns
+            .Where(turn => turn.Files is null)
+            .SelectMany(turn => turn.Turn.ChangedFiles)
+            .Except(byPath.Select(changes => changes.Key))
+            .ToList();
+
+        var heading = $"{Words.Count(byPath.Count + withoutDiff.Count, "file")} changed in {Words.Count(turns.Count, "turn")}";
+        yield return all.Count > 0 ? $"{heading}, {Totals(all)}" : heading;
+        foreach (var changes in byPath)
+        {
+            var statuses = string.Join(", then ", changes.Select(file => file.Status.OneLine()).Distinct());
+            yield return $"  {statuses} {changes.Key.OneLine()} {Totals([.. changes])}";
+        }
+
+        foreach (var path in withoutDiff)
+            yield return $"  changed {path.OneLine()} (no diff)";
+    }
+
+    private static string Totals(IReadOnlyList<FileChange> files) =>
+        $"+{files.Sum(file => (long)file.Added)} -{files.Sum(file => (long)file.Removed)}";
 
     private static string Of(TurnChanges changes)
     {
         var start = changes.Turn.Start;
-        var heading = start.Kind == MessageKind.Prompt ? $"Turn {Words.Quote(start.Text.OneLine(80))}:" : "A turn that no prompt began:";
+        var heading = start.Kind == MessageKind.Prompt
+            ? $"Turn {Words.Quote(start.Text.OneLine(80))}:"
+            : "A turn that no prompt began:";
         if (changes.Files is { } files)
             return Lines.Join(files.Select(Of).Prepend(heading));
         return Lines.Join(
             heading,
-            $"It changed {Words.List(changes.Turn.ChangedFiles, 50)}. OpenCode makes no diff of a turn that moved to another folder or had no prompt; view \"full\" shows each edit.");
+            $"It changed {Words.List(changes.Turn.ChangedFiles, 50)}. "
+            + "OpenCode makes no diff of a turn that moved to another folder or had no prompt; view \"full\" shows each edit.");
     }
 
     private static string Of(FileChange file) => Lines.Join(

@@ -1,7 +1,8 @@
 using System.Globalization;
 using OpenCode.Client;
+using OpenCodeRelayMcp.Following;
 using OpenCodeRelayMcp.Instances;
-using OpenCodeRelayMcp.Turns;
+using OpenCodeRelayMcp.Sessions;
 using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Tools.Results;
@@ -9,33 +10,49 @@ namespace OpenCodeRelayMcp.Tools.Results;
 /// <summary>The phrases that several results share.</summary>
 internal static class Lines
 {
-    public static string Join(params IEnumerable<string?> lines) => string.Join('\n', lines.Where(line => !string.IsNullOrEmpty(line)));
+    public static string Join(params IEnumerable<string?> lines) =>
+        string.Join('\n', lines.Where(line => !string.IsNullOrEmpty(line)));
 
-    public static string Dotted(params IEnumerable<string?> facts) => string.Join(" · ", facts.Where(fact => !string.IsNullOrEmpty(fact)));
+    public static string Dotted(params IEnumerable<string?> facts) =>
+        string.Join(" · ", facts.Where(fact => !string.IsNullOrEmpty(fact)));
 
     public static string Indented(string text) => "    " + text.Visible().Replace("\n", "\n    ", StringComparison.Ordinal);
 
-    public static string Clock(DateTimeOffset time) => time.UtcDateTime.ToString("yyyy-MM-dd HH:mm:ss 'UTC'", CultureInfo.InvariantCulture);
+    public static string Clock(DateTimeOffset time) =>
+        time.UtcDateTime.ToString("yyyy-MM-dd HH:mm:ss 'UTC'", CultureInfo.InvariantCulture);
 
-    public static string Ago(Instance instance, DateTimeOffset remoteTime) => $"{Words.Span(instance.Link.RemoteNow - remoteTime)} ago";
+    public static string Ago(Instance instance, DateTimeOffset remoteTime) =>
+        $"{Words.Span(instance.Link.RemoteNow - remoteTime)} ago";
 
-    public static string Titled(Session session) => $"{session.Id.OneLine()} {Words.Quote(session.Title.Length == 0 ? "untitled" : session.Title.OneLine(80))}";
+    public static string Titled(Session session)
+    {
+        var title = session.Title.Length == 0 ? "untitled" : session.Title.OneLine(80);
+        return $"{session.Id.OneLine()} {Words.Quote(title)}";
+    }
 
-    public static string? Spent(Usage usage) => usage == default ? null : $"{usage.Input} tokens in, {usage.Output} out, ${usage.Cost:0.00##}";
+    public static string Described(string name, string? description, int longest) =>
+        string.IsNullOrEmpty(description) ? name : $"{name}: {description.OneLine(longest)}";
 
-    public static Usage Total(IEnumerable<Message> messages) => messages.Aggregate(default(Usage), (sum, message) => sum + message.Usage);
+    public static string? Spent(Usage usage) =>
+        usage == default ? null : $"{usage.Input} tokens in, {usage.Output} out, ${usage.Cost:0.00##}";
 
-    public static string Retrying(Instance instance, Retry retry) =>
-        $"Retrying: {retry.Reason.OneLine().TrimEnd('.')}. Next attempt ({retry.Attempt}) in {Words.Span(retry.Next - instance.Link.RemoteNow)}.";
+    public static Usage Total(IEnumerable<Message> messages) =>
+        messages.Aggregate(default(Usage), (sum, message) => sum + message.Usage);
 
     public static string NotRunningHere(Instance instance, Turn turn) =>
         $"The last turn is unfinished, and is not running here, on {instance.Name}. It last moved {Ago(instance, turn.LastMoved)}. "
         + "Either it broke off, as when OpenCode is stopped or restarted, or an OpenCode that is not connected is running it. "
         + "Read again to see whether it moves; if it does not, send a message to go on.";
 
-    public static string? Warning(Instance instance) => instance.Endpoint.Warning is { } warning ? $"Warning: {warning.OneLine(800)}" : null;
+    public static string? Warning(Instance instance) =>
+        instance.Endpoint.Warning is { } warning ? $"Warning: {warning.OneLine(800)}" : null;
 
-    public static string PickUp(Instance instance, string? sessionId) => Words.Call("read", ("instance", instance.Name), ("session", sessionId), ("wait_seconds", 45));
+    public static string Name(this OutcomeKind kind) => kind switch
+    {
+        OutcomeKind.StillRunning => "still running",
+        OutcomeKind.LinkLost => "link lost",
+        _ => kind.ToString().ToLowerInvariant(),
+    };
 
     public static string Name(this InstanceState state) => state switch
     {

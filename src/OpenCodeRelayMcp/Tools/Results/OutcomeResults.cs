@@ -1,12 +1,15 @@
-using OpenCodeRelayMcp.Turns;
+using OpenCodeRelayMcp.Following;
+using OpenCodeRelayMcp.Sending;
+using OpenCodeRelayMcp.Sessions;
+using OpenCodeRelayMcp.Watching;
 
 namespace OpenCodeRelayMcp.Tools.Results;
 
 /// <summary>Turns an outcome into a result, and notes what the caller now knows.</summary>
-internal sealed class OutcomeResults(Pager pager, Handouts handouts)
+internal sealed class OutcomeResults(Pager pager, ReportedWork reported, CallSyntax calls)
 {
     /// <param name="order">Null when the call only followed a turn.</param>
-    public ToolResult ToResult(Outcome outcome, Order? order)
+    public ToolResult ToResult(Outcome outcome, SendOrder? order)
     {
         var status = outcome.Verdict.Kind switch
         {
@@ -14,11 +17,11 @@ internal sealed class OutcomeResults(Pager pager, Handouts handouts)
             OutcomeKind.Waiting or OutcomeKind.StillRunning => CallStatus.Pending,
             _ => CallStatus.Done,
         };
-        handouts.Told(outcome.Work?.Requests ?? []);
+        reported.NoteRequests(outcome.Work?.Requests ?? []);
         if (outcome.SessionId is { } session)
             NoteWhatGoesOn(outcome, session);
 
-        var summary = OutcomeText.Of(outcome, order);
+        var summary = new OutcomeText(calls, outcome, order).ToString();
         var cursor = new Cursor(View.Reply, outcome.SessionId ?? "", Position.Newest) { BackTo = outcome.StartId };
         return new(status, pager.Fit(null, outcome.Reply, summary, outcome.Instance.Name, cursor))
         {
@@ -31,10 +34,10 @@ internal sealed class OutcomeResults(Pager pager, Handouts handouts)
     private void NoteWhatGoesOn(Outcome outcome, string sessionId)
     {
         if (outcome.Verdict.Kind == OutcomeKind.StillRunning)
-            handouts.LeftRunning(outcome.Instance, new(sessionId, []));
+            reported.NoteLeftRunning(outcome.Instance, new(sessionId, []));
         else if (outcome is { Verdict.Kind: not OutcomeKind.LinkLost, Work: { HasBackgroundWork: true, Requests: [] } work })
-            handouts.LeftRunning(outcome.Instance, Watched.Of(work));
+            reported.NoteLeftRunning(outcome.Instance, WatchedSession.Of(work));
         else
-            handouts.Collected(outcome.Instance, sessionId);
+            reported.NoteEnded(outcome.Instance, sessionId);
     }
 }

@@ -1,7 +1,9 @@
 using System.Text.Json.Nodes;
 using OpenCode.Client;
+using OpenCodeRelayMcp.Following;
 using OpenCodeRelayMcp.Instances;
-using OpenCodeRelayMcp.Turns;
+using OpenCodeRelayMcp.Sessions;
+using OpenCodeRelayMcp.Watching;
 
 namespace OpenCodeRelayMcp.Tools.Results;
 
@@ -102,9 +104,11 @@ internal static class ResultData
         }),
     };
 
-    private static JsonObject Of(Session session) => new() { ["id"] = session.Id, ["title"] = session.Title, ["updated"] = session.Updated };
+    private static JsonObject Of(Session session) =>
+        new() { ["id"] = session.Id, ["title"] = session.Title, ["updated"] = session.Updated };
 
-    private static JsonObject Of(Usage usage) => new() { ["inputTokens"] = usage.Input, ["outputTokens"] = usage.Output, ["cost"] = usage.Cost };
+    private static JsonObject Of(Usage usage) =>
+        new() { ["inputTokens"] = usage.Input, ["outputTokens"] = usage.Output, ["cost"] = usage.Cost };
 
     private static JsonObject Of(Request request) => new()
     {

@@ -1,5 +1,5 @@
 using OpenCode.Client;
-using OpenCodeRelayMcp.Turns;
+using OpenCodeRelayMcp.Sessions;
 using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Tools.Results;
@@ -17,9 +17,15 @@ internal static class TranscriptText
         for (var index = 0; index < messages.Count; index++)
         {
             var message = messages[index];
-            var unfinished = excerpt.Open.LooseEnd?.Holds(message.Id) == true ? "(unfinished, and not running here)" : "(broke off)";
-            var block = Of(message, messages.ElementAtOrDefault(index - 1), message.Id == live, unfinished, withToolDetail).OfType<string>().Where(line => line.Length > 0).ToList();
-            lines.AddRange(block.Count > 0 && lines.Count > 0 ? block.Prepend("") : block);
+            var isInUnfinishedTurn = excerpt.Open.UnfinishedTurn?.Holds(message.Id) == true;
+            var style = new Style(IsLive: message.Id == live, isInUnfinishedTurn, withToolDetail);
+            var block = Of(message, previous: messages.ElementAtOrDefault(index - 1), style)
+                .OfType<string>()
+                .Where(line => line.Length > 0)
+                .ToList();
+            if (block.Count > 0 && lines.Count > 0)
+                lines.Add("");
+            lines.AddRange(block);
         }
 
         if (withToolDetail)
@@ -42,33 +48,63 @@ internal static class TranscriptText
     private static IEnumerable<string> ProposedChange(PermissionRequest request) =>
         request.Change is { } change ? ["", $"[the change that request {request.Id.OneLine()} asks to make]", change] : [];
 
-    private static IEnumerable<string?> Of(Message message, Message? previous, bool isLive, string unfinished, bool withToolDetail)
+    private static IEnumerable<string?> Of(Message message, Message? previous, Style style)
     {
         var time = Lines.Clock(message.Created);
         return message switch
         {
-            { Kind: MessageKind.End } => message.Ending == previous?.Ending ? [] : [Describe(message.Ending)],
-            { IsCompaction: true, Kind: MessageKind.Reply } => withToolDetail ? [$"[summary {time}]", message.Text] : [Describe(message.Ending)],
+            { Kind: MessageKind.End } when message.Ending == previous?.Ending => [],
+            { Kind: MessageKind.End } => [Describe(message.Ending)],
+            { IsCompaction: true, Kind: MessageKind.Reply } when style.WithToolDetail => [$"[summary {time}]", message.Text],
+            { IsCompaction: true, Kind: MessageKind.Reply } => [Describe(message.Ending)],
             { IsCompaction: true } => [$"[compaction {time}]", Describe(message.Ending)],
             { MovedTo: { } folder } => [$"[moved to {folder.OneLine()} {time}]"],
             { Kind: MessageKind.Note or MessageKind.Notice, Parts: [] } => [],
-            _ =>
-            [
-                $"[{message.Kind switch { MessageKind.Prompt => "user", MessageKind.Reply => "assistant", _ => "note" }} {time}]",
-                .. message.Parts.SelectMany(part => Of(part, isLive, withToolDetail)),
-                message is { Kind: MessageKind.Reply, Completed: false } ? (isLive ? "(in progress)" : unfinished) : Describe(message.Ending),
-            ],
+            _ => [$"[{Speaker(message)} {time}]", .. message.Parts.SelectMany(part => Of(part, style)), HowItEnded(message, style)],
         };
     }
 
-    private static IEnumerable<string?> Of(Part part, bool isLive, bool withToolDetail) => part switch
+    private static string Speaker(Message message) => message.Kind switch
+    {
+        MessageKind.Prompt => "user",
+        MessageKind.Reply => "assistant",
+        _ => "note",
+    };
+
+    private static string? HowItEnded(Message message, Style style)
+    {
+        if (message is not { Kind: MessageKind.Reply, Completed: false })
+            return Describe(message.Ending);
+        if (style.IsLive)
+            return "(in progress)";
+        return style.IsInUnfinishedTurn ? "(unfinished, and not running here)" : "(broke off)";
+    }
+
+    private static IEnumerable<string?> Of(Part part, Style style) => part switch
     {
         TextPart text => [text.Text],
         Attachment file => [$"> attachment {file.Name.OneLine(120)} ({file.MediaType.OneLine(60)})"],
-        ToolPart tool when withToolDetail => [$"> {tool.Name.OneLine()} ({Status(tool, isLive)})", "input: " + tool.Input, tool.Output.Length > 0 ? "output:" : null, tool.Output],
-        ToolPart tool => [$"> {tool.Name.OneLine()}: {tool.Subject.OneLine(160)} ({Status(tool, isLive)}{(tool.Status == ToolStatus.Failed ? $": {tool.Output.OneLine(160)}" : "")})"],
+        ToolPart tool when style.WithToolDetail => InFull(tool, style.IsLive),
+        ToolPart tool => [InBrief(tool, style.IsLive)],
         _ => [],
     };
+
+    private static IEnumerable<string> InFull(ToolPart tool, bool isLive)
+    {
+        yield return $"> {tool.Name.OneLine()} ({Status(tool, isLive)})";
+        yield return "input: " + tool.Input;
+        if (tool.Output.Length > 0)
+            yield return "output:";
+        yield return tool.Output;
+    }
+
+    private static string InBrief(ToolPart tool, bool isLive)
+    {
+        var status = Status(tool, isLive);
+        if (tool.Status == ToolStatus.Failed)
+            status += $": {tool.Output.OneLine(160)}";
+        return $"> {tool.Name.OneLine()}: {tool.Subject.OneLine(160)} ({status})";
+    }
 
     private static string? Describe(Ending? ending) => ending switch
     {
@@ -77,4 +113,6 @@ internal static class TranscriptText
         { Reason: { } reason } => $"({reason})",
         _ => null,
     };
+
+    private readonly record struct Style(bool IsLive, bool IsInUnfinishedTurn, bool WithToolDetail);
 }

@@ -1,35 +1,50 @@
+using OpenCodeRelayMcp.Following;
 using OpenCodeRelayMcp.Instances;
-using OpenCodeRelayMcp.Turns;
+using OpenCodeRelayMcp.Watching;
 using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Tools.Results;
 
-internal static class WatchText
+/// <summary>What happened while <c>instances</c> waited.</summary>
+internal sealed class WatchText(CallSyntax calls)
 {
     private const int MostLines = 20;
 
-    public static string Of(WatchResult watch)
+    public string Of(WatchResult watch) =>
+        Lines.Join([.. watch.Changes.Take(MostLines).Select(Of), Summary(watch), StillBusy(watch)]);
+
+    private static string? Summary(WatchResult watch) => watch switch
     {
-        var busy = watch.Survey.Findings.Where(finding => finding.Health.State is InstanceState.Busy or InstanceState.Retrying).Select(finding => finding.Instance.Name).ToHashSet();
-        var stillBusy = watch.Quiet.Where(entry => busy.Contains(entry.Key));
-        var quiet = Words.List(stillBusy.OrderByDescending(entry => entry.Value).Select(entry => $"{entry.Key} (no activity for {Words.Span(entry.Value)})"), MostLines);
-        return Lines.Join(
-        [
-            .. watch.Changes.Take(MostLines).Select(Of),
-            watch.Changes.Count > MostLines ? $"{watch.Changes.Count - MostLines} more have ended or are waiting." : null,
-            watch.Changes.Count > 0 ? null : watch.HadAnyToWatch ? "Nothing finished in that time. Call again to go on waiting." : "No instance is busy, so there is nothing to wait for.",
-            quiet.Length > 0 ? $"Still busy: {quiet}" : null,
-        ]);
+        { Changes.Count: > MostLines } => $"{watch.Changes.Count - MostLines} more have ended or are waiting.",
+        { Changes.Count: > 0 } => null,
+        { HadAnyToWatch: true } => "Nothing finished in that time. Call again to go on waiting.",
+        _ => "No instance is busy, so there is nothing to wait for.",
+    };
+
+    private static string? StillBusy(WatchResult watch)
+    {
+        var busyNames = watch.Survey.Findings
+            .Where(finding => finding.Health.State is InstanceState.Busy or InstanceState.Retrying)
+            .Select(finding => finding.Instance.Name)
+            .ToHashSet();
+        var quietestFirst = watch.QuietFor
+            .Where(entry => busyNames.Contains(entry.Key))
+            .OrderByDescending(entry => entry.Value)
+            .Select(entry => $"{entry.Key} (no activity for {Words.Span(entry.Value)})")
+            .ToList();
+        return quietestFirst.Count > 0 ? $"Still busy: {Words.List(quietestFirst, MostLines)}" : null;
     }
 
-    private static string Of(Change change)
+    private string Of(FleetChange change)
     {
-        var (name, reason) = (change.Instance.Name, change.Verdict.Reason?.OneLine().TrimEnd('.'));
-        return change.Verdict.Kind switch
-        {
-            OutcomeKind.LinkLost => $"{name} became unreachable: {reason}.",
-            OutcomeKind.Waiting => $"{name} is waiting for an answer in session {change.SessionId?.OneLine()}; the request is below.",
-            var kind => $"{name} {kind.Name()}{(reason is null ? "" : $" ({reason})")}. Get its reply with {Lines.PickUp(change.Instance, change.SessionId)}",
-        };
+        var name = change.Instance.Name;
+        var kind = change.Verdict.Kind;
+        var reason = change.Verdict.Reason?.OneLine().TrimEnd('.');
+        if (kind == OutcomeKind.LinkLost)
+            return $"{name} became unreachable: {reason}.";
+        if (kind == OutcomeKind.Waiting)
+            return $"{name} is waiting for an answer in session {change.SessionId?.OneLine()}; the request is below.";
+        var ending = reason is null ? kind.Name() : $"{kind.Name()} ({reason})";
+        return $"{name} {ending}. Get its reply with {calls.WaitForTurn(change.Instance, change.SessionId)}";
     }
 }

@@ -5,78 +5,106 @@ using OpenCodeRelayMcp.Wording;
 namespace OpenCodeRelayMcp.Tools.Results;
 
 /// <summary>What a session is waiting for, and the call that answers it.</summary>
-internal static class WorkText
+internal sealed class WorkText(CallSyntax calls)
 {
     private const int MostRequests = 5;
     private const int LongestCommand = 4_000;
     private const int LongestChange = 1_500;
 
-    public static string Of(Instance instance, Work work) => Lines.Join(
-    [
-        work.Retry is { } retry ? Lines.Retrying(instance, retry) : null,
-        work.HasBackgroundWork ? Background(instance, work) : null,
-        .. work.Requests.Take(MostRequests).Select(request => Of(instance, request, request.SessionId != work.SessionId)),
-        work.Requests.Count > MostRequests ? $"{work.Requests.Count - MostRequests} more requests will show once these are answered." : null,
-    ]);
-
-    public static string Of(Instance instance, Request request, bool isSubagents)
+    public string Of(Instance instance, Work work)
     {
-        var from = $"{request.Id.OneLine()}{(isSubagents ? " (from a subagent)" : "")}";
-        var call = Words.Call("send", ("instance", instance.Name), ("request", request.Id))[..^1];
+        List<string> lines = [];
+        if (work.Retry is { } retry)
+            lines.Add(Retrying(instance, retry));
+        if (work.HasBackgroundWork)
+            lines.AddRange(Background(instance, work));
+        foreach (var request in work.Requests.Take(MostRequests))
+            lines.Add(Of(instance, request, isFromSubagent: request.SessionId != work.SessionId));
+        if (work.Requests.Count > MostRequests)
+            lines.Add($"{work.Requests.Count - MostRequests} more requests will show once these are answered.");
+        return Lines.Join(lines);
+    }
+
+    public string Of(Instance instance, Request request, bool isFromSubagent)
+    {
+        var label = request.Id.OneLine() + (isFromSubagent ? " (from a subagent)" : "");
         return request switch
         {
-            PermissionRequest permission => Lines.Join(
-                $"Permission request {from} for {permission.Action.OneLine()}:",
-                Targets(instance, permission),
-                permission.Change is { } change ? Shortened(instance, permission, change, LongestChange) : null,
-                $"Ask the user, then: {call}, \"approve\": \"once\"}}, or \"always\"{(permission.Always.Count > 0 ? $" (allows {Words.List(permission.Always)})" : "")}, "
-                + "or \"reject\" with a message as the reason."),
-            QuestionRequest { Questions: var questions } asked => Lines.Join(
-            [
-                $"Question request {from}{(asked.Server is { } server ? $", from the MCP server {Words.Quote(server.OneLine(60))}" : "")}:",
-                asked.Message is { } message ? $"  {message.OneLine(2000)}" : null,
-                .. questions.Select(Describe),
-                $"Ask the user, then: {call}, \"answers\": [{string.Join(", ", questions.Select(_ => "[\"…\"]"))}]}}",
-            ]),
-            _ => $"Request {from}",
+            PermissionRequest permission => Lines.Join(Permission(instance, permission, label)),
+            QuestionRequest questions => Lines.Join(Questions(instance, questions, label)),
+            _ => $"Request {label}",
         };
     }
 
-    private static string Background(Instance instance, Work work)
+    private static string Retrying(Instance instance, Retry retry) =>
+        $"Retrying: {retry.Reason.OneLine().TrimEnd('.')}. "
+        + $"Next attempt ({retry.Attempt}) in {Words.Span(retry.Next - instance.Link.RemoteNow)}.";
+
+    private static string Describe(Question question, int index)
     {
-        var jobs = work.Jobs.Select(job => Words.Quote(job.Command.OneLine(120)));
-        return Lines.Join(
-            work.Subagents.Count > 0 ? $"{Words.Count(work.Subagents.Count, "subagent")} still running in the background ({Words.List(work.Subagents, 3)})." : null,
-            work.Jobs.Count > 0 ? $"{Words.Count(work.Jobs.Count, "job")} still running in the background ({Words.List(jobs, 3)})." : null,
-            $"The agent goes on when that ends. Wait for it with {Words.Call("instances", ("instance", instance.Name), ("wait_seconds", 45))}");
+        var optional = question.IsRequired == false ? "; [] to leave it out" : "";
+        var heading = $"  {index + 1}. {question.Text.OneLine(2000)} ({WhatItTakes(question)}{optional})";
+        var choices = question.Choices.Select(choice => Lines.Described($"     - {Words.Quote(choice.Label)}", choice.Description, 500));
+        return Lines.Join(choices.Prepend(heading));
     }
 
-    private static string Targets(Instance instance, PermissionRequest permission)
+    private static string WhatItTakes(Question question) => question switch
     {
+        { Type: AnswerType.Number } => "a number",
+        { Type: AnswerType.WholeNumber } => "a whole number",
+        { Multiple: true, FreeText: true } => "any number; free text allowed",
+        { Multiple: true } => "any number",
+        { FreeText: true } => "one answer; free text allowed",
+        _ => "one answer",
+    };
+
+    private IEnumerable<string> Background(Instance instance, Work work)
+    {
+        const string StillRunning = "still running in the background";
+        if (work.Subagents.Count > 0)
+            yield return $"{Words.Count(work.Subagents.Count, "subagent")} {StillRunning} ({Words.List(work.Subagents, 3)}).";
+        var commands = work.Jobs.Select(job => Words.Quote(job.Command.OneLine(120)));
+        if (work.Jobs.Count > 0)
+            yield return $"{Words.Count(work.Jobs.Count, "job")} {StillRunning} ({Words.List(commands, 3)}).";
+        var wait = calls.Call("instances", instance.Name, ("wait_seconds", CallSyntax.SuggestedWaitSeconds));
+        yield return $"The agent goes on when that ends. Wait for it with {wait}";
+    }
+
+    private IEnumerable<string> Permission(Instance instance, PermissionRequest request, string label)
+    {
+        yield return $"Permission request {label} for {request.Action.OneLine()}:";
+
         // The targets may be only pieces of a command, so the call's own words come first.
-        var subject = permission.Call?.Subject ?? "";
-        var text = Lines.Join([subject, .. permission.Targets.Where(target => !subject.Contains(target, StringComparison.Ordinal))]);
-        return Shortened(instance, permission, text, LongestCommand);
+        var subject = request.Call?.Subject ?? "";
+        var otherTargets = request.Targets.Where(target => !subject.Contains(target, StringComparison.Ordinal));
+        yield return Shortened(instance, request, Lines.Join(otherTargets.Prepend(subject)), LongestCommand);
+        if (request.Change is { } change)
+            yield return Shortened(instance, request, change, LongestChange);
+
+        var approve = calls.Call("send", instance.Name, ("request", request.Id), ("approve", "once"));
+        var allows = request.Always.Count > 0 ? $" (allows {Words.List(request.Always)})" : "";
+        yield return $"Ask the user, then: {approve}{calls.AfterCall(", ")}"
+            + $"or \"always\"{allows}, or \"reject\" with a message as the reason.";
     }
 
-    private static string Shortened(Instance instance, PermissionRequest permission, string text, int longest)
+    private IEnumerable<string> Questions(Instance instance, QuestionRequest request, string label)
+    {
+        var origin = request.Server is { } server ? $", from the MCP server {Words.Quote(server.OneLine(60))}" : "";
+        yield return $"Question request {label}{origin}:";
+        if (request.Message is { } message)
+            yield return $"  {message.OneLine(2000)}";
+        yield return Lines.Join(request.Questions.Select(Describe));
+
+        var blanks = Enumerable.Repeat<string[]>(["…"], request.Questions.Count);
+        yield return $"Ask the user, then: {calls.Call("send", instance.Name, ("request", request.Id), ("answers", blanks))}";
+    }
+
+    private string Shortened(Instance instance, PermissionRequest request, string text, int longest)
     {
         if (text.Length <= longest)
             return Lines.Indented(text);
-        var whole = Words.Call("read", ("instance", instance.Name), ("session", permission.SessionId), ("view", "full"), ("message_limit", 3));
-        return Lines.Join(Lines.Indented(text[..Words.Boundary(text, longest)]), $"That is only its start. See all of it before approving: {whole}");
+        var start = text[..Words.Boundary(text, longest)];
+        var readAll = calls.Call("read", instance.Name, ("session", request.SessionId), ("view", "full"), ("message_limit", 3));
+        return Lines.Join(Lines.Indented(start), $"That is only its start. See all of it before approving: {readAll}");
     }
-
-    private static string Describe(Question question, int index) => Lines.Join(
-    [
-        $"  {index + 1}. {question.Text.OneLine(2000)} ({WhatItTakes(question)}{(question.IsRequired == false ? "; [] to leave it out" : "")})",
-        .. question.Choices.Select(choice => $"     - {Words.Quote(choice.Label)}{(string.IsNullOrEmpty(choice.Description) ? "" : $": {choice.Description.OneLine(500)}")}"),
-    ]);
-
-    private static string WhatItTakes(Question question) => question.Type switch
-    {
-        AnswerType.Number => "a number",
-        AnswerType.WholeNumber => "a whole number",
-        _ => $"{(question.Multiple ? "any number" : "one answer")}{(question.FreeText ? "; free text allowed" : "")}",
-    };
 }

@@ -7,7 +7,8 @@ namespace OpenCodeRelayMcp.Transports.Direct;
 internal sealed class DirectTransport(IReadOnlyList<Endpoint> endpoints) : ITransport
 {
     private const string Variable = "DIRECT_INSTANCES";
-    private const string Form = "use name=url, separated by commas, such as desk=http://desk:4096 or vm=https://user:password@vm.example";
+    private const string Form =
+        "use name=url, separated by commas, such as desk=http://desk:4096 or vm=https://user:password@vm.example";
     private const string Escaping = "in a password, percent-encode , @ / ? # and %";
 
     private readonly Task<Discovery> _discovery = Task.FromResult(new Discovery(endpoints, []));
@@ -30,7 +31,7 @@ internal sealed class DirectTransport(IReadOnlyList<Endpoint> endpoints) : ITran
             }
             catch (FormatException error)
             {
-                // By position only: any part of a malformed entry may be part of a password.
+                // A bad entry is named by its position and not quoted, because any part of it may be part of a password.
                 settings.Reject(Variable, $"entry {index + 1} {error.Message}.");
             }
         }

@@ -33,7 +33,7 @@ internal sealed class LocalFolder(string path, TimeProvider time)
     public bool Remove(RegistryFile registration, RegistryFile? key, int minAgeSeconds)
     {
         if (Now - registration.Stamp.Modified < minAgeSeconds || !RemoveIfUnchanged(registration))
-            return false;
+            return !Path.Exists(Path.Join(path, registration.Name));
         if (key is not null)
             RemoveIfUnchanged(key);
         return true;
@@ -71,7 +71,12 @@ internal sealed class LocalFolder(string path, TimeProvider time)
                 (files[file.Name], changed) = (file, true);
         }
 
-        var listing = new FolderListing(files) { OthersCanWrite = folder.OthersCanWrite, ForeignOwner = folder.OwnerOtherThan(UnixFiles.CurrentUser()), Fault = fault };
+        var listing = new FolderListing(files)
+        {
+            OthersCanWrite = folder.OthersCanWrite,
+            ForeignOwner = folder.OwnerOtherThan(UnixFiles.CurrentUser()),
+            Fault = fault,
+        };
         var hasSameFiles = !changed && files.Count == before.Files.Count;
         return hasSameFiles && listing with { Files = before.Files } == before ? before : listing;
     }
@@ -80,7 +85,9 @@ internal sealed class LocalFolder(string path, TimeProvider time)
     {
         if (UnixFiles.Stamp(Path.Join(path, name)) is not { } stamp)
             return null;
-        return known is { Provisional: false } && known.Stamp == stamp ? known : RegistryFile.Refuse(name, stamp) ?? Read(name, stamp, known);
+        if (known is { Provisional: false } && known.Stamp == stamp)
+            return known;
+        return RegistryFile.Refuse(name, stamp) ?? Read(name, stamp, known);
     }
 
     private RegistryFile? Read(string name, FileStamp stamp, RegistryFile? known)

@@ -33,9 +33,11 @@ internal sealed class LocalRelayTransport : ITransport, IRelay
 
     public Task<Discovery> DiscoverAsync(CancellationToken cancellation) => _pass.RunAsync().WaitAsync(cancellation);
 
-    public ValueTask<Stream> ConnectAsync(int port, CancellationToken cancellation) => Tcp.ConnectAsync(RelayRoute.Loopback, port, cancellation);
+    public ValueTask<Stream> ConnectAsync(int port, CancellationToken cancellation) =>
+        Tcp.ConnectAsync(RelayRoute.Loopback, port, cancellation);
 
-    public ValueTask<bool> RemoveAsync(RegistryFile registration, RegistryFile? key, int minAgeSeconds, CancellationToken cancellation) =>
+    public ValueTask<bool> RemoveAsync(
+        RegistryFile registration, RegistryFile? key, int minAgeSeconds, CancellationToken cancellation) =>
         new(_folder.Remove(registration, key, minAgeSeconds));
 
     public ValueTask DisposeAsync() => ValueTask.CompletedTask;

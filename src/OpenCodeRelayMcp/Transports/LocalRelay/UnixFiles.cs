@@ -13,10 +13,13 @@ internal static class UnixFiles
     // The runtime's own shim, because libc's struct stat differs with every system and processor.
     private const string Shim = "libSystem.Native";
 
-    // O_NONBLOCK | O_NOFOLLOW | O_CLOEXEC
-    private static readonly int OpenFlags = OperatingSystem.IsMacOS()
-        ? 0x4 | 0x100 | 0x1000000
-        : 0x800 | (RuntimeInformation.ProcessArchitecture is Architecture.Arm64 or Architecture.Arm or Architecture.Ppc64le ? 0x8000 : 0x20000) | 0x80000;
+    // O_NONBLOCK | O_NOFOLLOW | O_CLOEXEC, whose values differ by system and processor.
+    private static readonly int OpenFlags = RuntimeInformation.ProcessArchitecture switch
+    {
+        _ when OperatingSystem.IsMacOS() => 0x4 | 0x100 | 0x1000000,
+        Architecture.Arm64 or Architecture.Arm or Architecture.Ppc64le => 0x800 | 0x8000 | 0x80000,
+        _ => 0x800 | 0x20000 | 0x80000,
+    };
 
     /// <returns>Null if there is no such file.</returns>
     /// <exception cref="IOException">With the system's words for any other failure.</exception>
@@ -45,8 +48,16 @@ internal static class UnixFiles
     [DllImport(Shim, EntryPoint = "SystemNative_GetEUid")]
     public static extern uint CurrentUser();
 
-    private static bool Found(int result) =>
-        result >= 0 || (Marshal.GetLastPInvokeError() is var error && error == NoSuchFile ? false : throw new IOException(Marshal.GetPInvokeErrorMessage(error)));
+    /// <returns>False if there is no such file. Any other failure is thrown.</returns>
+    private static bool Found(int result)
+    {
+        if (result >= 0)
+            return true;
+        var error = Marshal.GetLastPInvokeError();
+        if (error == NoSuchFile)
+            return false;
+        throw new IOException(Marshal.GetPInvokeErrorMessage(error));
+    }
 
     private static byte[] Terminated(string path)
     {

@@ -16,10 +16,12 @@ internal sealed record FolderListing(IReadOnlyDictionary<string, RegistryFile> F
     /// <summary>Why files may be missing from this listing. Follows the folder's name, and gives the cure.</summary>
     public string? Fault { get; init; }
 
-    public static string TooManyFiles => $"holds more than {RegistryFile.MaxCount} registration and key files, so some were not read. Remove those that do not belong";
+    public static string TooManyFiles =>
+        $"holds more than {RegistryFile.MaxCount} registration and key files, so some were not read. Remove those that do not belong";
 
     public static FolderListing Unreadable(string why) =>
         Empty with { Fault = $"cannot be read ({why}). Check RELAY_REGISTRY_DIR and the folder's permissions" };
 
-    public RegistryFile? KeyBeside(RegistryFile registration) => Files.GetValueOrDefault(RegistryNames.KeyFileBeside(registration.Name));
+    public RegistryFile? KeyBeside(RegistryFile registration) =>
+        Files.GetValueOrDefault(RegistryNames.KeyFileBeside(registration.Name));
 }

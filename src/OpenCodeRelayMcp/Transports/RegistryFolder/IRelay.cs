@@ -18,5 +18,6 @@ internal interface IRelay
     /// Removes the registration only if it still has its stamp and is <paramref name="minAgeSeconds"/> old by the
     /// relay's own clock, and then the key if that still has its own.
     /// </summary>
+    /// <returns>Whether the registration is gone now, whoever removed it.</returns>
     ValueTask<bool> RemoveAsync(RegistryFile registration, RegistryFile? key, int minAgeSeconds, CancellationToken cancellation);
 }

@@ -41,9 +41,10 @@ internal sealed class RegistryFile(string name, FileStamp stamp)
 
     /// <param name="opened">The stamp of the descriptor that <paramref name="bytes"/> came from.</param>
     /// <param name="now">On the same clock as the stamps.</param>
-    public static RegistryFile Parse(string name, FileStamp stamp, FileStamp opened, ReadOnlySpan<byte> bytes, decimal now, RegistryFile? before)
+    public static RegistryFile Parse(
+        string name, FileStamp stamp, FileStamp opened, ReadOnlySpan<byte> bytes, decimal now, RegistryFile? before)
     {
-        // A launcher may replace its own file at any moment; anyone else's would borrow the first owner's rights.
+        // A launcher may replace its own file at any moment. A file swapped in by another user must not pass as the first.
         if (!opened.IsRegular || opened.Owner != stamp.Owner)
             return Unreadable(name, stamp, "it was replaced meanwhile");
 

@@ -35,10 +35,15 @@ internal static class RegistryRules
                 continue;
             if (byName[registration.Name] is var holder && holder != file)
             {
-                faults.Add($"{relay.Folder}/{file.Name} is ignored: {holder.Name} also claims the name \"{registration.Name}\". Remove one, or change its INSTANCE_NAME.");
+                faults.Add(
+                    $"{relay.Folder}/{file.Name} is ignored: {holder.Name} also claims the name \"{registration.Name}\". "
+                    + "Remove one, or change its INSTANCE_NAME.");
                 continue;
             }
-            endpoints.Add(new Endpoint(registration.Name, relay.Source, Launch(registration), new RelayRoute(relay, file.Name, registration.Port))
+
+            var route = new RelayRoute(relay, file.Name, registration.Port);
+            var username = registration.Username ?? Credentials.DefaultUsername;
+            endpoints.Add(new Endpoint(registration.Name, relay.Source, Launch(registration), route)
             {
                 Hostname = registration.Hostname,
                 Directory = registration.Cwd,
@@ -46,7 +51,7 @@ internal static class RegistryRules
                 LaunchAgent = registration.LaunchAgent,
                 LaunchModel = registration.LaunchModel,
                 Warning = registration.LaunchWarning,
-                Credentials = Password(listing, file, relay, faults) is { } password ? new(registration.Username ?? Credentials.DefaultUsername, password) : null,
+                Credentials = Password(listing, file, relay, faults) is { } password ? new(username, password) : null,
                 Blocked = Displaced(registration, byPort[registration.Port].Registration!),
             });
         }
@@ -80,10 +85,13 @@ internal static class RegistryRules
     {
         if (listing.KeyBeside(registration) is not { } key)
             return null;
-        var fault = key.Stamp.IsRegular && key.Stamp.Owner != registration.Stamp.Owner ? $"has another owner than {registration.Name}" : key.Fault;
+        var hasAnotherOwner = key.Stamp.IsRegular && key.Stamp.Owner != registration.Stamp.Owner;
+        var fault = hasAnotherOwner ? $"has another owner than {registration.Name}" : key.Fault;
         if (fault is null)
             return key.Password;
-        faults.Add($"{relay.Folder}/{key.Name} {fault}, so it is not used. Remove it and restart opencode-connected, as the user that reads the registry.");
+        faults.Add(
+            $"{relay.Folder}/{key.Name} {fault}, so it is not used. "
+            + "Remove it and restart opencode-connected, as the user that reads the registry.");
         return null;
     }
 
@@ -93,9 +101,19 @@ internal static class RegistryRules
         if (listing.Fault is { } fault)
             problems.Add(new($"The registry {relay.Folder} {fault}.", HidesInstances: true));
         if (listing.OthersCanWrite)
-            problems.Add(new($"Other users can write to the registry {relay.Folder}, so they can pose as an instance. Run chmod go-w on it, or set RELAY_REGISTRY_DIR to a private folder."));
+        {
+            problems.Add(new(
+                $"Other users can write to the registry {relay.Folder}, so they can pose as an instance. "
+                + "Run chmod go-w on it, or set RELAY_REGISTRY_DIR to a private folder."));
+        }
+
         if (listing.ForeignOwner is { } owner)
-            problems.Add(new($"The registry {relay.Folder} belongs to another user (uid {owner}), who can pose as an instance. Run this server as that user if the account is yours, or set RELAY_REGISTRY_DIR to a folder of your own."));
+        {
+            problems.Add(new(
+                $"The registry {relay.Folder} belongs to another user (uid {owner}), who can pose as an instance. "
+                + "Run this server as that user if the account is yours, or set RELAY_REGISTRY_DIR to a folder of your own."));
+        }
+
         faults.Sort(StringComparer.Ordinal);
         problems.AddRange(faults.Take(MaxFilesNamed).Select(text => new Problem(text)));
         if (faults.Count > MaxFilesNamed)

@@ -14,10 +14,14 @@ internal sealed record RelayRoute(IRelay Relay, string FileName, int Port) : IRo
     public ValueTask<bool> PruneAsync(CancellationToken cancellation)
     {
         var listing = Relay.Latest;
+        if (listing.Files.GetValueOrDefault(FileName) is not { } file)
+            return new(true);
+
         // A file that now names another port says nothing about the one that refused.
-        if (listing.Files.GetValueOrDefault(FileName) is not { } file || file.Registration?.Port != Port)
+        if (file.Registration?.Port != Port)
             return new(false);
-        var key = listing.KeyBeside(file) is { Stamp.IsRegular: true } beside && beside.Stamp.Owner == file.Stamp.Owner ? beside : null;
-        return Relay.RemoveAsync(file, key, StaleSeconds, cancellation);
+        var key = listing.KeyBeside(file);
+        var isItsKey = key is { Stamp.IsRegular: true } && key.Stamp.Owner == file.Stamp.Owner;
+        return Relay.RemoveAsync(file, isItsKey ? key : null, StaleSeconds, cancellation);
     }
 }

@@ -75,10 +75,13 @@ internal sealed class RelayLink
             .TakeWhile(file => stamps.GetValueOrDefault(file.Name)?.Stamp == file.Stamp)
             .Select(file => (file.Name, stamps[file.Name].Text))
             .ToList();
-        var removed = false;
-        if (unchanged.Count > 0 && _folder.Now - registration.Stamp.Modified >= minAgeSeconds)
-            await _shell.RunAsync(RemoteScript.Prune((long)registration.Stamp.Modified, minAgeSeconds, unchanged), line => removed |= "removed"u8.SequenceEqual(line));
-        return removed;
+        if (unchanged.Count == 0)
+            return !stamps.ContainsKey(registration.Name);
+
+        var isGone = false;
+        var prune = RemoteScript.Prune((long)registration.Stamp.Modified, minAgeSeconds, unchanged);
+        await _shell.RunAsync(prune, line => isGone |= "gone"u8.SequenceEqual(line));
+        return isGone;
     }
 
     public async Task<Stream> ConnectAsync(int port, CancellationToken cancellation) =>

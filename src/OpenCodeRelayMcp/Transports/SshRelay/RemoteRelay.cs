@@ -54,7 +54,8 @@ internal sealed class RemoteRelay : IRelay
         return await link.ConnectAsync(port, cancellation);
     }
 
-    public async ValueTask<bool> RemoveAsync(RegistryFile registration, RegistryFile? key, int minAgeSeconds, CancellationToken cancellation)
+    public async ValueTask<bool> RemoveAsync(
+        RegistryFile registration, RegistryFile? key, int minAgeSeconds, CancellationToken cancellation)
     {
         try
         {

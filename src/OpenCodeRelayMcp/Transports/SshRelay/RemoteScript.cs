@@ -1,4 +1,5 @@
 using OpenCodeRelayMcp.Transports.RegistryFolder;
+using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Transports.SshRelay;
 
@@ -61,9 +62,9 @@ internal static class RemoteScript
         }
         remove() { [ "$(stamps "$1")" = "$2" ] && rm -f -- "$1"; }
         prune() {
-          cd -P "$dir" && [ $(($(date +%s) - $1)) -gt "$2" ] && remove "$3" "$4" || return
-          echo removed
-          [ $# = 4 ] || remove "$5" "$6"
+          cd -P "$dir" || return
+          if [ $(($(date +%s) - $1)) -gt "$2" ] && remove "$3" "$4" && [ $# = 6 ]; then remove "$5" "$6"; fi
+          [ -e "$3" ] || echo gone
         }
         for tool in stat od date rm; do command -v $tool >/dev/null || echo "${nl}lacks $tool"; done
         me=$(id -u)
@@ -72,12 +73,13 @@ internal static class RemoteScript
         """;
 
     /// <summary>Whatever the login shell's start-up files print comes before this one's reply.</summary>
-    public static string Setup(string folder) => $"dir={Sh.Quote(folder)} max_bytes={RegistryFile.MaxBytes} max_count={RegistryFile.MaxCount}\n{Functions}";
+    public static string Setup(string folder) =>
+        $"dir={PosixShell.Quote(folder)} max_bytes={RegistryFile.MaxBytes} max_count={RegistryFile.MaxCount}\n{Functions}";
 
     /// <param name="since">Files changed from this second of the relay's clock on are sent whole; 0 sends everything.</param>
     public static string List(long since) => $"list {since}";
 
     /// <param name="files">The registration, then any key, each with its stamp as the relay printed it.</param>
     public static string Prune(long modified, int minAgeSeconds, IEnumerable<(string Name, string Stamp)> files) =>
-        $"prune {modified} {minAgeSeconds} {string.Join(' ', files.Select(file => $"{Sh.Quote(file.Name)} {Sh.Quote(file.Stamp)}"))}";
+        $"prune {modified} {minAgeSeconds} {string.Join(' ', files.Select(file => $"{PosixShell.Quote(file.Name)} {PosixShell.Quote(file.Stamp)}"))}";
 }

@@ -31,7 +31,8 @@ internal sealed class RemoteShell
     public TimeSpan ShellSilence => WaitedSince(Volatile.Read(ref _lastLine));
 
     /// <summary>The reply to <paramref name="setup"/> includes whatever the login shell said first.</summary>
-    public static (RemoteShell Shell, Task Ready) Start(SshSession session, SshChannel channel, string setup, Action<byte[]> onLine)
+    public static (RemoteShell Shell, Task Ready) Start(
+        SshSession session, SshChannel channel, string setup, Action<byte[]> onLine)
     {
         // The one command that every login shell, fish and csh included, reads alike.
         channel.Request(new ExecRequest("sh"));

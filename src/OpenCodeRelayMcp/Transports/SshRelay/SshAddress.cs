@@ -39,6 +39,8 @@ internal sealed record SshAddress(string? User, string Host, int? Port)
     public override string ToString()
     {
         var host = User is null ? Host : Host.ToLowerInvariant();
-        return (host.Contains(':') ? $"[{host}]" : host) + (Port is null or DefaultPort ? "" : $":{Port}");
+        if (host.Contains(':'))
+            host = $"[{host}]";
+        return Port is null or DefaultPort ? host : $"{host}:{Port}";
     }
 }

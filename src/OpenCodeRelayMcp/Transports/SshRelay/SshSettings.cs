@@ -10,7 +10,8 @@ internal sealed record SshSettings(
     IReadOnlyList<SshAddress> Relays, string Folder, string Home, string? Key, string? AgentSocket, string? KnownHosts, Func<string, string?> Variable)
 {
     private const string Hosts = "RELAY_SSH_HOSTS";
-    private const string Form = "use user@host, user@host:port or a Host alias from your ssh configuration, separated by commas";
+    private const string Form =
+        "use user@host, user@host:port or a Host alias from your ssh configuration, separated by commas";
 
     public static SshSettings Read(SettingsReader settings) => new(
         ReadRelays(settings),
@@ -29,7 +30,7 @@ internal sealed record SshSettings(
         var relays = new List<SshAddress>();
         foreach (var (index, entry) in entries.Index())
         {
-            // By position only: people write user:password@host.
+            // A bad entry is named by its position and not quoted, because people write user:password@host.
             if (SshAddress.Parse(entry) is not { } relay)
                 settings.Reject(Hosts, $"entry {index + 1} is not a relay's address; {Form}.");
             else if (relays.Exists(other => other.ToString() == relay.ToString()))
@@ -43,7 +44,7 @@ internal sealed record SshSettings(
     private static string? ReadKey(SettingsReader settings)
     {
         var key = UserPaths.Read(settings, "RELAY_SSH_KEY");
-        // Not quoted: people put the key itself there.
+        // The value is not quoted, because people put the key itself there.
         if (key is not null && !File.Exists(key))
             settings.Reject("RELAY_SSH_KEY", "names no file; give the path of a private key, or unset it to use the agent and the keys in ~/.ssh.");
         return key;

@@ -9,7 +9,9 @@ internal sealed record StampLine(string Text, string Name, FileStamp Stamp)
     /// <returns>Null for anything but a whole stamp.</returns>
     public static StampLine? Parse(string text)
     {
-        if (text is not ['/', .. var inner, '/'] || inner.Split(' ', 8) is not [var mode, var owner, var group, var size, var inode, var modified, var changed, var name])
+        if (text is not ['/', .. var inner, '/'])
+            return null;
+        if (inner.Split(' ', 8) is not [var mode, var owner, var group, var size, var inode, var modified, var changed, var name])
             return null;
         var culture = CultureInfo.InvariantCulture;
         return new(text, name, new(

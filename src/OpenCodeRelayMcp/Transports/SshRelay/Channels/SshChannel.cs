@@ -64,7 +64,9 @@ internal sealed class SshChannel(Action<Message> send) : AsyncDuplexStream
     {
         lock (_lock)
         {
-            (_peer, _mayWrite, _peerPacket) = (message.RemoteChannelNumber, message.InitialWindowSize, Math.Clamp(message.MaximumPacketSize, 1, MaxPacket));
+            _peer = message.RemoteChannelNumber;
+            _mayWrite = message.InitialWindowSize;
+            _peerPacket = Math.Clamp(message.MaximumPacketSize, 1, MaxPacket);
             _open = _opened.TrySetResult();
             // The caller gave up while the relay was connecting.
             if (!_open)
@@ -128,7 +130,9 @@ internal sealed class SshChannel(Action<Message> send) : AsyncDuplexStream
                 return;
             if (_open)
                 send(new ChannelCloseMessage(_peer));
-            (_failure, _open, _cutShort) = (failure, false, !_ended);
+            _failure = failure;
+            _open = false;
+            _cutShort = !_ended;
             _opened.TrySetException(failure);
             _writable?.TrySetResult();
             OnEnd();

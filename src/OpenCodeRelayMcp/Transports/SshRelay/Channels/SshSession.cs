@@ -133,7 +133,7 @@ internal sealed class SshSession : IDisposable
         _ => new IOException($"the relay's sshd could not open a channel: {failure.Description}"),
     };
 
-    // The only two members used that SSH.NET does not publish. The transport's tests fail if an update moves them.
+    // SSH.NET does not publish these members. The transport's tests fail if an update moves them.
     [UnsafeAccessor(UnsafeAccessorKind.Method, Name = "SendMessage")]
     private static extern void SendMessage(Session session, Message message);
 

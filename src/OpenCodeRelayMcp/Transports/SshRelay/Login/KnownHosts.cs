@@ -1,3 +1,4 @@
+using OpenCodeRelayMcp.Wording;
 using Renci.SshNet;
 using Renci.SshNet.Common;
 using Renci.SshNet.Security;
@@ -19,7 +20,9 @@ internal sealed class KnownHosts
 
     public KnownHosts(LoginTarget target)
     {
-        (_target, _mainFile, _host) = (target, target.KnownHostsFiles[0], target.HostKeyAlias ?? target.Host);
+        _target = target;
+        _mainFile = target.KnownHostsFiles[0];
+        _host = target.HostKeyAlias ?? target.Host;
         var isNamedWithPort = target.HostKeyAlias is null && target.Port != SshAddress.DefaultPort;
         _name = isNamedWithPort ? $"[{_host}]:{target.Port}" : _host;
         var lines = target.KnownHostsFiles.SelectMany(Read).ToList();
@@ -61,11 +64,11 @@ internal sealed class KnownHosts
         if (_trusted.Exists(line => line.Marker == "" ? line.Holds(key) : Vouches(line, certificate)))
             return null;
 
-        var alias = _target.HostKeyAlias is null ? "" : $" -o HostKeyAlias={Sh.Quote(_host)}";
-        var add = $"ssh -p {_target.Port} -o UserKnownHostsFile={Sh.Quote(_mainFile)}{alias} {_target.User}@{_target.Host}";
+        var alias = _target.HostKeyAlias is null ? "" : $" -o HostKeyAlias={PosixShell.Quote(_host)}";
+        var add = $"ssh -p {_target.Port} -o UserKnownHostsFile={PosixShell.Quote(_mainFile)}{alias} {_target.User}@{_target.Host}";
         return !_borrowed && _trusted.Find(line => line.Marker == "") is { } old
             ? $"its host key has changed to {shown}, against {old.File}, line {old.Number}. Someone may be posing as the relay. "
-                + $"If its owner confirms that fingerprint, run ssh-keygen -R {Sh.Quote(_name)} -f {Sh.Quote(old.File)} and then {add}"
+                + $"If its owner confirms that fingerprint, run ssh-keygen -R {PosixShell.Quote(_name)} -f {PosixShell.Quote(old.File)} and then {add}"
             : $"its host key {shown} is unknown. Check that fingerprint with the relay's owner, then accept it by running {add}";
     }
 
@@ -83,7 +86,7 @@ internal sealed class KnownHosts
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            // It may hold a revocation.
+            // The file may hold a revocation, so no key is trusted without reading it.
             throw new LoginRefusedException($"{file} cannot be read. Let this user read it, or set RELAY_SSH_KNOWN_HOSTS");
         }
     }

@@ -33,5 +33,6 @@ internal sealed record KnownHostsLine(string File, int Number, string Marker, st
 
     public bool Holds(byte[]? key) => key is not null && Key.AsSpan().SequenceEqual(key);
 
-    private static byte[]? Base64(string text) => System.Buffers.Text.Base64.IsValid(text) ? Convert.FromBase64String(text) : null;
+    private static byte[]? Base64(string text) =>
+        System.Buffers.Text.Base64.IsValid(text) ? Convert.FromBase64String(text) : null;
 }

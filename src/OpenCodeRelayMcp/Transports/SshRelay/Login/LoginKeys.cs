@@ -58,8 +58,17 @@ internal sealed class LoginKeys
     private static bool IsFallback(HostAlgorithm algorithm) =>
         algorithm.Name.StartsWith("ssh-rsa", StringComparison.Ordinal) || algorithm.Name.StartsWith("rsa-sha2-512", StringComparison.Ordinal);
 
-    private static string? CertificateFor(string path, IReadOnlyList<string> configured) => configured.Append(path + "-cert.pub").FirstOrDefault(certificate =>
-        PublicKeyFile.Read(certificate) is { } signed && (PublicKeyFile.Read(path) is not { } key || PublicKeyFile.Matches(key, signed)));
+    private static string? CertificateFor(string path, IReadOnlyList<string> configured) =>
+        configured.Append(path + "-cert.pub").FirstOrDefault(certificate => MayCertify(certificate, path));
+
+    private static bool MayCertify(string certificatePath, string keyPath)
+    {
+        if (PublicKeyFile.Read(certificatePath) is not { } signed)
+            return false;
+
+        // Some key formats do not show their public half, and then any certificate may be theirs.
+        return PublicKeyFile.Read(keyPath) is not { } key || PublicKeyFile.Matches(key, signed);
+    }
 
     private PrivateKeyFile? Load(string path, IReadOnlyList<string> certificates)
     {

@@ -7,7 +7,8 @@ namespace OpenCodeRelayMcp.Transports.SshRelay.Login;
 /// <param name="Host">In lower case.</param>
 /// <param name="KeyFiles">Those that may exist.</param>
 /// <param name="KnownHostsFiles">A new host key belongs in the first.</param>
-internal sealed record LoginTarget(string User, string Host, int Port, IReadOnlyList<string> KeyFiles, string? AgentSocket, IReadOnlyList<string> KnownHostsFiles)
+internal sealed record LoginTarget(
+    string User, string Host, int Port, IReadOnlyList<string> KeyFiles, string? AgentSocket, IReadOnlyList<string> KnownHostsFiles)
 {
     /// <summary>The user's <c>RELAY_SSH_KEY</c>, which takes the place of <see cref="KeyFiles"/>.</summary>
     public string? ChosenKey { get; init; }
@@ -21,7 +22,8 @@ internal sealed record LoginTarget(string User, string Host, int Port, IReadOnly
     public string? HostKeyAlias { get; init; }
 
     /// <summary>Looked up for each login, so that a change to the ssh configuration needs no restart.</summary>
-    public static async Task<LoginTarget> ResolveAsync(SshAddress address, SshSettings settings, CancellationToken cancellation)
+    public static async Task<LoginTarget> ResolveAsync(
+        SshAddress address, SshSettings settings, CancellationToken cancellation)
     {
         var target = address.User is { } user
             ? await ResolveLiteralAsync(address, user, settings, cancellation)
@@ -30,7 +32,8 @@ internal sealed record LoginTarget(string User, string Host, int Port, IReadOnly
     }
 
     /// <summary>An entry with a user means that very host. Only a name that no DNS knows is tried as an alias.</summary>
-    private static async Task<LoginTarget> ResolveLiteralAsync(SshAddress address, string user, SshSettings settings, CancellationToken cancellation)
+    private static async Task<LoginTarget> ResolveLiteralAsync(
+        SshAddress address, string user, SshSettings settings, CancellationToken cancellation)
     {
         if (!await IsKnownHostNameAsync(address.Host, cancellation)
             && await SshConfiguration.TryReadAsync(address, settings, cancellation) is { LeadsElsewhere: true } alias)

@@ -31,7 +31,8 @@ internal static class PublicKeyFile
         }
     }
 
-    private static byte[]? FromPublicKey(string text) => text.Split(' ') is [_, var key, ..] && Base64.IsValid(key) ? Convert.FromBase64String(key) : null;
+    private static byte[]? FromPublicKey(string text) =>
+        text.Split(' ') is [_, var key, ..] && Base64.IsValid(key) ? Convert.FromBase64String(key) : null;
 
     // The cipher, the key derivation, its options and a count of keys come first. The public key after them is never encrypted.
     private static byte[] FromPrivateKey(string text)
@@ -41,5 +42,6 @@ internal static class PublicKeyFile
         return keys.Slice(sizeof(uint), BinaryPrimitives.ReadInt32BigEndian(keys)).ToArray();
     }
 
-    private static ReadOnlySpan<byte> AfterString(ReadOnlySpan<byte> bytes) => bytes[sizeof(uint)..][BinaryPrimitives.ReadInt32BigEndian(bytes)..];
+    private static ReadOnlySpan<byte> AfterString(ReadOnlySpan<byte> bytes) =>
+        bytes[sizeof(uint)..][BinaryPrimitives.ReadInt32BigEndian(bytes)..];
 }

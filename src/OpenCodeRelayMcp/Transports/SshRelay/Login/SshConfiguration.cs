@@ -27,7 +27,8 @@ internal sealed partial class SshConfiguration(SshAddress alias, SshSettings set
     private string? Proxy => Array.Find(["ProxyJump", "ProxyCommand"], keyword => Value(keyword) is not null);
 
     /// <returns>Null where there is no ssh to ask, or it fails.</returns>
-    public static async Task<SshConfiguration?> TryReadAsync(SshAddress alias, SshSettings settings, CancellationToken cancellation)
+    public static async Task<SshConfiguration?> TryReadAsync(
+        SshAddress alias, SshSettings settings, CancellationToken cancellation)
     {
         try
         {
@@ -39,7 +40,8 @@ internal sealed partial class SshConfiguration(SshAddress alias, SshSettings set
         }
     }
 
-    public static async Task<SshConfiguration> ReadAsync(SshAddress alias, SshSettings settings, CancellationToken cancellation)
+    public static async Task<SshConfiguration> ReadAsync(
+        SshAddress alias, SshSettings settings, CancellationToken cancellation)
     {
         using var ssh = Start(alias, settings);
         ssh.StandardInput.Close();
@@ -47,9 +49,10 @@ internal sealed partial class SshConfiguration(SshAddress alias, SshSettings set
         {
             var (output, errors) = (ssh.StandardOutput.ReadToEndAsync(cancellation), ssh.StandardError.ReadToEndAsync(cancellation));
             await Task.WhenAll(output, errors, ssh.WaitForExitAsync(cancellation)).WaitAsync(Patience, cancellation);
-            return ssh.ExitCode == 0
-                ? new(alias, settings, await output)
-                : throw new LoginRefusedException($"ssh -G {alias.Host} failed ({(await errors).Trim().Split('\n')[0].Trim()}). Mend your ssh configuration");
+            if (ssh.ExitCode == 0)
+                return new(alias, settings, await output);
+            var firstError = (await errors).Trim().Split('\n')[0].Trim();
+            throw new LoginRefusedException($"ssh -G {alias.Host} failed ({firstError}). Mend your ssh configuration");
         }
         catch (TimeoutException)
         {
@@ -92,7 +95,7 @@ internal sealed partial class SshConfiguration(SshAddress alias, SshSettings set
         var program = folders.Select(folder => Path.Join(folder, "ssh")).FirstOrDefault(File.Exists) ?? "ssh";
         var start = new ProcessStartInfo(program, ["-G", .. user, .. port, "--", alias.Host])
         {
-            // The server's own streams carry MCP.
+            // ssh must not inherit the server's own streams, which carry MCP.
             RedirectStandardInput = true,
             RedirectStandardOutput = true,
             RedirectStandardError = true,
@@ -126,7 +129,10 @@ internal sealed partial class SshConfiguration(SshAddress alias, SshSettings set
     {
         // ssh prints the files on one line with no quotes, so a space parts two only where a new path begins.
         var lines = _values["userknownhostsfile"].Concat(_values["globalknownhostsfile"]);
-        var files = lines.SelectMany(line => line.Replace(" /", "\n/", StringComparison.Ordinal).Replace(" ~", "\n~", StringComparison.Ordinal).Split('\n'));
+        var files = lines.SelectMany(line => line
+            .Replace(" /", "\n/", StringComparison.Ordinal)
+            .Replace(" ~", "\n~", StringComparison.Ordinal)
+            .Split('\n'));
         var usable = files.Where(file => file is not ("none" or "/dev/null")).Select(Expand).ToList();
         return usable.Count > 0 ? usable : [Path.Join(settings.Home, ".ssh", "known_hosts")];
     }

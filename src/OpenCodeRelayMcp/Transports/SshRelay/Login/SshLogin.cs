@@ -59,18 +59,26 @@ internal sealed class SshLogin(LoginTarget target)
     private SshSession Connect(LoginKeys keys, KnownHosts knownHosts, Func<bool> isFirstGreeted)
     {
         // SSH.NET tries the "none" method before any other, and Tailscale SSH accepts that.
-        using AuthenticationMethod authentication = keys.Count == 0 ? new NoneAuthenticationMethod(target.User) : new PrivateKeyAuthenticationMethod(target.User, keys.Offers);
+        using AuthenticationMethod authentication = keys.Count == 0
+            ? new NoneAuthenticationMethod(target.User)
+            : new PrivateKeyAuthenticationMethod(target.User, keys.Offers);
         var connection = new ConnectionInfo(target.Host, target.Port, target.User, authentication) { Timeout = StepTimeout };
         Ed25519Certificates.Mend(connection);
         knownHosts.AskForKnownTypesFirst(connection);
         var client = new SshClient(connection);
-        var (objection, isHostTrusted) = ((string?)null, false);
+        string? objection = null;
+        var isHostTrusted = false;
         client.ServerIdentificationReceived += (_, _) =>
         {
             if (!isFirstGreeted())
                 throw new OperationCanceledException();
         };
-        client.HostKeyReceived += (_, offered) => offered.CanTrust = isHostTrusted = (objection = knownHosts.Objection(offered)) is null;
+        client.HostKeyReceived += (_, offered) =>
+        {
+            objection = knownHosts.Objection(offered);
+            isHostTrusted = objection is null;
+            offered.CanTrust = isHostTrusted;
+        };
         try
         {
             client.Connect();

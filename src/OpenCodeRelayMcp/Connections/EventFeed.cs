@@ -1,0 +1,70 @@
+using OpenCode.Client;
+
+namespace OpenCodeRelayMcp.Connections;
+
+/// <summary>One call's subscription to live events. It can fail or stay empty without harm, since looks back it up.</summary>
+internal sealed class EventFeed(TimeProvider time) : IDisposable
+{
+    private static readonly TimeSpan Briefly = TimeSpan.FromSeconds(1);
+
+    private CancellationTokenSource? _listening;
+    private IOpenCode? _client;
+    private Task _pump = Task.CompletedTask;
+    private Task _subscribed = Task.CompletedTask;
+    private long _started;
+
+    /// <summary>Called on a background thread; with null when events may have been lost.</summary>
+    public Action<TurnEvent?>? Listener { get; set; }
+
+    /// <summary>Starts listening unless it already is.</summary>
+    /// <returns>A task that ends when the subscription stands, has failed, or is taking too long.</returns>
+    public Task ListenAsync(IOpenCode client)
+    {
+        // A stream that keeps failing is not tried again at every look.
+        var hasJustStarted = time.GetElapsedTime(_started) < Briefly;
+        if (client == _client && (!_pump.IsCompleted || hasJustStarted))
+            return _subscribed;
+
+        StopListening();
+        _client = client;
+        _listening = new();
+        _started = time.GetTimestamp();
+        var subscribed = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        _pump = PumpAsync(client, subscribed, _listening.Token);
+        _subscribed = Task.WhenAny(subscribed.Task, Task.Delay(Briefly, time, _listening.Token));
+        return _subscribed;
+    }
+
+    public void StopListening()
+    {
+        _listening?.Cancel();
+        _listening?.Dispose();
+        _listening = null;
+        _client = null;
+    }
+
+    public void Dispose() => StopListening();
+
+    private async Task PumpAsync(IOpenCode client, TaskCompletionSource subscribed, CancellationToken cancellation)
+    {
+        try
+        {
+            using var subscription = await client.SubscribeAsync(cancellation);
+            subscribed.SetResult();
+            await foreach (var heard in subscription.ReadAsync(cancellation))
+            {
+                cancellation.ThrowIfCancellationRequested();
+                Listener?.Invoke(heard);
+            }
+        }
+        catch (OpenCodeException)
+        {
+            subscribed.TrySetResult();
+            Listener?.Invoke(null);
+        }
+        catch (OperationCanceledException)
+        {
+            // The call is over, or has moved to another connection.
+        }
+    }
+}

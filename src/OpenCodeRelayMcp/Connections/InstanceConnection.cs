@@ -1,0 +1,188 @@
+using OpenCode.Client;
+using OpenCodeRelayMcp.Instances;
+using OpenCodeRelayMcp.Wording;
+
+namespace OpenCodeRelayMcp.Connections;
+
+/// <summary>
+/// One call's connection to an instance. It retries through cuts for as long as <see cref="OutagePolicy"/> allows,
+/// and ends when the call's time is up. Its times are offsets from the start of the call.
+/// </summary>
+internal sealed class InstanceConnection : IDisposable
+{
+    private static readonly TimeSpan ForLastLook = TimeSpan.FromSeconds(4);
+    private static readonly TimeSpan ShortestPause = TimeSpan.FromMilliseconds(20);
+    private static readonly TimeSpan LongestPause = TimeSpan.FromMilliseconds(250);
+
+    private readonly CancellationToken _caller;
+    private readonly CancellationTokenSource _timeUp;
+    private readonly CancellationTokenSource _stop;
+    private readonly bool _callWaits;
+    private readonly long _began;
+    private Identity? _pinned;
+    private TimeSpan? _downSince;
+    private TimeSpan _patience;
+    private OpenCodeException? _lastFailure;
+
+    /// <param name="wait">Null for a call that has nothing to deliver or follow.</param>
+    public InstanceConnection(
+        InstanceRegistry registry, Instance instance, TimeSpan? wait, IProgressSink progress, CancellationToken cancellation)
+    {
+        Registry = registry;
+        Instance = instance;
+        Wait = wait ?? TimeSpan.Zero;
+        Progress = progress;
+        Events = new(Time);
+        _callWaits = wait is not null;
+        _began = Time.GetTimestamp();
+        _caller = cancellation;
+        _timeUp = new(Timeout.InfiniteTimeSpan, Time);
+        _stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation, _timeUp.Token);
+        StopAt(DeliveryTime);
+
+        // An outage that began before this call has used up that much of its patience.
+        _downSince = instance.UnreachableSince - Time.GetUtcNow();
+    }
+
+    public InstanceRegistry Registry { get; }
+
+    /// <summary>Replaced when the tunnel comes back on another port.</summary>
+    public Instance Instance { get; private set; }
+
+    public IProgressSink Progress { get; }
+
+    /// <summary>Idle until something asks it to listen.</summary>
+    public EventFeed Events { get; }
+
+    /// <summary>How long the caller wants to wait for an outcome.</summary>
+    public TimeSpan Wait { get; }
+
+    /// <summary>How long getting a prompt there may take, however short the wait.</summary>
+    public TimeSpan DeliveryTime => Durations.Max(Wait, OutagePolicy.WhenUnderWay);
+
+    public TimeProvider Time => Registry.Time;
+
+    public TimeSpan Now => Time.GetElapsedTime(_began);
+
+    /// <summary>Fires when the caller cancels, and a little after the call's time is up.</summary>
+    public CancellationToken Token => _stop.Token;
+
+    public bool IsDown => _downSince is not null;
+
+    private bool IsUnderWay => _pinned is not null;
+
+    public static async Task<InstanceConnection> OpenAsync(
+        InstanceRegistry registry, string name, TimeSpan? wait, IProgressSink progress, CancellationToken cancellation) =>
+        new(registry, await registry.ResolveAsync(name, cancellation), wait, progress, cancellation);
+
+    /// <summary>Sets when the call's time is up.</summary>
+    public void StopAt(TimeSpan offset) => _timeUp.CancelAfter(Durations.Max(offset - Now, TimeSpan.Zero) + ForLastLook);
+
+    /// <summary>From here on only this very launch will do, under whatever name or port it returns.</summary>
+    public void Pin(Instance instance)
+    {
+        Instance = instance;
+        _pinned = instance.Identity;
+    }
+
+    /// <summary>Ends any outage.</summary>
+    public void NoteAnswered()
+    {
+        _downSince = null;
+        _patience = TimeSpan.Zero;
+        _lastFailure = null;
+        Instance.Health.ForgetFailure();
+    }
+
+    /// <summary>Runs a step that is safe to repeat until it gets through.</summary>
+    public async Task<T> RetryAsync<T>(Func<Instance, Task<T>> step)
+    {
+        var attempts = RepeatAsync(step);
+        await WithinTimeAsync(attempts);
+        return await attempts;
+    }
+
+    public Task RetryAsync(Func<Instance, Task> step) => RetryAsync(async instance =>
+    {
+        await step(instance);
+        return true;
+    });
+
+    /// <summary>Turns running out of time, and a fault that no retry will mend, into what the caller is told.</summary>
+    public async Task WithinTimeAsync(Task work)
+    {
+        try
+        {
+            await work;
+        }
+        catch (OperationCanceledException) when (!_caller.IsCancellationRequested)
+        {
+            var reason = _lastFailure?.Message ?? "it did not answer in time; its machine may be asleep";
+            throw new LinkLostException(Instance, reason);
+        }
+        catch (OpenCodeException failure)
+        {
+            throw new CallException($"{Instance.Name}: {failure.Explain()}");
+        }
+    }
+
+    public Task PauseAsync(TimeSpan pause) => Task.Delay(pause, Time, Token);
+
+    public void Dispose()
+    {
+        Events.Dispose();
+        _stop.Dispose();
+        _timeUp.Dispose();
+    }
+
+    private async Task<T> RepeatAsync<T>(Func<Instance, Task<T>> step)
+    {
+        while (true)
+        {
+            try
+            {
+                var result = await step(Instance);
+                NoteAnswered();
+                return result;
+            }
+            catch (OpenCodeException failure) when (OutagePolicy.IsOutage(failure, IsUnderWay))
+            {
+                await WaitOutAsync(failure);
+            }
+        }
+    }
+
+    private async Task WaitOutAsync(OpenCodeException failure)
+    {
+        if (_lastFailure is null)
+            Progress.Status($"the link to {Instance.Name} is down; waiting for it");
+        var downSince = _downSince ??= Now;
+        for (var pause = ShortestPause; ; pause = Durations.Min(pause * 2, LongestPause))
+        {
+            _lastFailure = failure;
+            GiveUpIfDue(failure, downFor: Now - downSince);
+            await PauseAsync(pause);
+            try
+            {
+                Instance = await Reconnection.AttemptAsync(Registry, Instance, _pinned, Now - downSince, Token);
+                if (IsUnderWay)
+                    Pin(Instance);
+                return;
+            }
+            catch (OpenCodeException again) when (OutagePolicy.IsOutage(again, IsUnderWay))
+            {
+                failure = again;
+            }
+        }
+    }
+
+    private void GiveUpIfDue(OpenCodeException failure, TimeSpan downFor)
+    {
+        // A silent link turns into a refused one when the launcher lets go of it, which must not shorten the wait.
+        _patience = Durations.Max(_patience, OutagePolicy.Patience(failure.Fault, IsUnderWay, _callWaits));
+        if (downFor <= _patience && !OutagePolicy.GivesUpAtOnce(failure.Fault, _callWaits))
+            return;
+        var howLong = downFor > OutagePolicy.WhenCut ? $" (for {Words.Span(downFor)} so far)" : "";
+        throw new LinkLostException(Instance, failure.Message + howLong);
+    }
+}

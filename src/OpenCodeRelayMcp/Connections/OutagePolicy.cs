@@ -1,0 +1,42 @@
+using OpenCode.Client;
+
+namespace OpenCodeRelayMcp.Connections;
+
+/// <summary>Which failures count as a cut in the link, and how long a call waits one out.</summary>
+internal static class OutagePolicy
+{
+    /// <summary>
+    /// Once the call has found its session. A launcher needs 20 s to notice a silent link, and common clients give
+    /// up on a call at 60 s.
+    /// </summary>
+    public static readonly TimeSpan WhenUnderWay = TimeSpan.FromSeconds(45);
+
+    /// <summary>Before that, for an instance that accepts connections and does not answer.</summary>
+    public static readonly TimeSpan WhenSilent = TimeSpan.FromSeconds(30);
+
+    /// <summary>Otherwise. A launcher whose link was only cut is back well within this.</summary>
+    public static readonly TimeSpan WhenCut = TimeSpan.FromSeconds(5);
+
+    /// <param name="isUnderWay">The call has found its session, and is pinned to that launch.</param>
+    public static bool IsOutage(OpenCodeException failure, bool isUnderWay)
+    {
+        if (failure.IsLinkFault || failure.Fault == Fault.WrongInstance)
+            return true;
+
+        // The launch answered properly before, so another program has taken its port. It may return on a new one.
+        return isUnderWay && failure.Fault is Fault.Unauthorized or Fault.NotOpenCode;
+    }
+
+    /// <param name="callWaits">False for a call with nothing to deliver or follow, which is better answered quickly.</param>
+    public static TimeSpan Patience(Fault fault, bool isUnderWay, bool callWaits)
+    {
+        if (!callWaits)
+            return WhenCut;
+        if (isUnderWay)
+            return WhenUnderWay;
+        return fault == Fault.Silent ? WhenSilent : WhenCut;
+    }
+
+    /// <summary>To find an instance silent takes a timeout, which is all that a call that does not wait can spare.</summary>
+    public static bool GivesUpAtOnce(Fault fault, bool callWaits) => fault == Fault.Silent && !callWaits;
+}

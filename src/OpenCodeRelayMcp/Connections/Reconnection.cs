@@ -1,0 +1,51 @@
+using OpenCode.Client;
+using OpenCodeRelayMcp.Instances;
+
+namespace OpenCodeRelayMcp.Connections;
+
+/// <summary>One attempt to find an instance again after a cut. Its tunnel may have come back on another port.</summary>
+internal static class Reconnection
+{
+    private static readonly TimeSpan ToAnswer = TimeSpan.FromSeconds(5);
+
+    /// <param name="pinned">Set if only the same launch will do. Otherwise any instance of the same name does.</param>
+    /// <exception cref="OpenCodeException">It is not back yet.</exception>
+    /// <exception cref="LinkLostException">It will not come back.</exception>
+    public static async Task<Instance> AttemptAsync(
+        InstanceRegistry registry, Instance lost, Identity? pinned, TimeSpan downFor, CancellationToken cancellation)
+    {
+        var fleet = await registry.RefreshAsync(cancellation);
+        var namesake = fleet.FindNamesake(lost.Endpoint);
+        var candidate = pinned is null ? namesake : fleet.FindLaunch(lost.Endpoint);
+        if (candidate is null)
+        {
+            var wasRestarted = pinned is not null && namesake?.Endpoint.Fingerprint == pinned.Fingerprint;
+            if (wasRestarted && downFor > OutagePolicy.WhenCut)
+                throw new LinkLostException(lost, "its OpenCode was restarted, which ends any turn that was running");
+            throw new OpenCodeException(Fault.Unreachable, "it disconnected from its relay");
+        }
+
+        await VerifyInTimeAsync(candidate, registry.Time, cancellation);
+        if (pinned is not null && !await HasIdentityAsync(candidate, pinned, cancellation))
+            throw new OpenCodeException(Fault.WrongInstance, "another OpenCode answers in its place");
+        return candidate;
+    }
+
+    private static async Task<bool> HasIdentityAsync(Instance candidate, Identity pinned, CancellationToken cancellation) =>
+        candidate.Identity == pinned || await candidate.Client.HadFingerprintAsync(pinned.Fingerprint, cancellation);
+
+    private static async Task VerifyInTimeAsync(Instance candidate, TimeProvider time, CancellationToken cancellation)
+    {
+        using var timeout = new CancellationTokenSource(ToAnswer, time);
+        using var either = CancellationTokenSource.CreateLinkedTokenSource(timeout.Token, cancellation);
+        try
+        {
+            await candidate.VerifyAsync(either.Token);
+        }
+        catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
+        {
+            candidate.Link.DropConnections();
+            throw new OpenCodeException(Fault.Silent, "it does not answer; its machine may be asleep");
+        }
+    }
+}

@@ -1,0 +1,47 @@
+using OpenCodeRelayMcp.Instances;
+using OpenCodeRelayMcp.Sessions;
+
+namespace OpenCodeRelayMcp.Following;
+
+internal enum OutcomeKind
+{
+    Finished,
+    Waiting,
+    StillRunning,
+    Failed,
+    Aborted,
+    LinkLost,
+}
+
+internal sealed record Verdict(OutcomeKind Kind, string? Reason = null)
+{
+    /// <summary>The prompt was sent and its turn has not begun, though it still may.</summary>
+    public bool MayStillStart { get; init; }
+
+    /// <summary>The turn has no ending, and was never seen running on this instance.</summary>
+    public bool MayRunElsewhere { get; init; }
+}
+
+/// <summary>Where a turn stood when a call stopped following it.</summary>
+internal sealed record Outcome(Verdict Verdict, Instance Instance, DeliveryState Delivery)
+{
+    public string? SessionId { get; init; }
+
+    /// <summary>Known from the stream before the turn has been read.</summary>
+    public string? StartId { get; init; }
+
+    public Turn? Turn { get; init; }
+
+    /// <summary>All the text that had arrived, stored or not.</summary>
+    public string Reply { get; init; } = "";
+
+    public Work? Work { get; init; }
+
+    /// <summary>What the call did besides prompting, as whole sentences.</summary>
+    public IReadOnlyList<string> Remarks { get; init; } = [];
+
+    /// <summary>For a call that follows no turn, and only says what it did.</summary>
+    public static Outcome WithoutTurn(
+        Instance instance, string? sessionId, string remark, OutcomeKind kind = OutcomeKind.Finished) =>
+        new(new(kind), instance, DeliveryState.NotSent) { SessionId = sessionId, Remarks = [remark] };
+}

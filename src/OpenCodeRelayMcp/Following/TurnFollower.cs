@@ -1,0 +1,225 @@
+using OpenCode.Client;
+using OpenCodeRelayMcp.Connections;
+using OpenCodeRelayMcp.Instances;
+using OpenCodeRelayMcp.Sessions;
+
+namespace OpenCodeRelayMcp.Following;
+
+/// <summary>Sends and looks whenever a <see cref="TurnTracker"/> says so, until there is an outcome or time is up.</summary>
+internal sealed class TurnFollower
+{
+    private const int MostRejectedLooks = 3;
+
+    /// <summary>An accepted prompt is given this long to start, however short the wait.</summary>
+    private static readonly TimeSpan ToStart = TimeSpan.FromSeconds(10);
+
+    /// <summary>Prompts are normally stored well within this.</summary>
+    private static readonly TimeSpan ToBeStored = TimeSpan.FromSeconds(3);
+
+    private readonly InstanceConnection _connection;
+    private readonly string _sessionId;
+    private readonly SharedTracker _tracker;
+    private readonly PromptRequest? _prompt;
+    private readonly UnstartedPrompt? _own;
+    private TimeSpan _latestStart;
+    private bool _isRunning;
+    private bool _hasHadLastLook;
+    private bool _hasNotedSlowStart;
+    private int _rejectedLooks;
+
+    /// <param name="own">The prompt that this call sends, if it sends one.</param>
+    public TurnFollower(InstanceConnection connection, TurnTarget target, UnstartedPrompt? own = null)
+    {
+        _connection = connection;
+        _sessionId = target.SessionId;
+        _tracker = new(new TurnTracker(target, connection.Instance.TurnRules, connection.Progress), connection.Time);
+        _prompt = target is NewTurn turn ? new(connection, _tracker, turn, own) : null;
+        _own = own;
+        _latestStart = connection.DeliveryTime;
+    }
+
+    private TimeSpan Now => _connection.Now;
+
+    /// <summary>When to stop following, and say how things stand.</summary>
+    private TimeSpan Deadline
+    {
+        get
+        {
+            if (_isRunning)
+                return _connection.Wait;
+            if (_prompt is null || _tracker.Delivery != DeliveryState.Delivered)
+                return _latestStart;
+            return Durations.Min(_latestStart, Durations.Max(_connection.Wait, _prompt.HandedOverAt + ToStart));
+        }
+    }
+
+    public async Task<Outcome> FollowAsync()
+    {
+        _connection.Events.Listener = heard => _tracker.Hear(heard, Now);
+        Verdict? verdict = null;
+        try
+        {
+            verdict = await ReachVerdictAsync();
+        }
+        finally
+        {
+            _connection.Events.Listener = null;
+
+            // There is no verdict if the caller cancelled.
+            var mayStillStart = !_isRunning && verdict is null or { MayStillStart: true };
+            if (_prompt is not null)
+                await _prompt.EndCallAsync(mayStillStart);
+        }
+
+        return _tracker.Use(locked => new Outcome(verdict, _connection.Instance, locked.Delivery.State)
+        {
+            SessionId = _sessionId,
+            StartId = locked.StartId,
+            Turn = locked.Turn,
+            Reply = locked.Reply,
+            Work = locked.Work,
+        });
+    }
+
+    private async Task<Verdict> ReachVerdictAsync()
+    {
+        try
+        {
+            return await _connection.RetryAsync(FollowWhileLinkHoldsAsync);
+        }
+        catch (LinkLostException) when (_isRunning && AreBytesArriving())
+        {
+            // Time ran out in the middle of a slow look.
+            return new(OutcomeKind.StillRunning);
+        }
+        catch (LinkLostException lost)
+        {
+            return new(OutcomeKind.LinkLost, lost.Reason);
+        }
+        catch (CallException failure)
+        {
+            return new(OutcomeKind.Failed, $"the turn could not be followed. {failure.Message}");
+        }
+
+        bool AreBytesArriving() => !_connection.IsDown && _connection.Instance.Link.Silence < TimeSpan.FromSeconds(1);
+    }
+
+    private async Task<Verdict> FollowWhileLinkHoldsAsync(Instance instance)
+    {
+        try
+        {
+            var client = instance.Client;
+            var dependsOnPlugins = _tracker.Use(locked => locked.Delivery.DependsOnPlugins);
+            if (dependsOnPlugins && await client.MayDelayPromptsAsync(_connection.Token))
+                _tracker.Change(locked => locked.Delivery.NeverResend());
+            while (true)
+            {
+                await _connection.Events.ListenAsync(client);
+                _prompt?.SendIfDue(client);
+                await UntilLookIsDueAsync();
+                if (await LookAsync(instance) is { } verdict)
+                    return verdict;
+                NoteSlowStart(client);
+            }
+        }
+        catch (OpenCodeException)
+        {
+            _connection.Events.StopListening();
+            if (_prompt is not null)
+                await _prompt.HangUpAsync();
+            _tracker.Change(locked => locked.LinkBroke());
+            throw;
+        }
+    }
+
+    private async Task UntilLookIsDueAsync()
+    {
+        while (true)
+        {
+            _prompt?.ThrowIfLinkFailed();
+            NoteStart();
+            var due = _tracker.Use(locked => locked.Schedule.Due);
+            if (!_hasHadLastLook)
+                due = Durations.Min(due, Deadline);
+            if (due <= Now)
+                return;
+            await _tracker.WaitForChangeAsync(due - Now, _connection.Token);
+        }
+    }
+
+    private async Task<Verdict?> LookAsync(Instance instance)
+    {
+        _hasHadLastLook = Now >= Deadline;
+        var (backTo, expectedCount) = _tracker.Use(locked => locked.BeginLook(Now));
+        try
+        {
+            var history = new MessageHistory(instance.Client, _sessionId, expectedCount);
+            var (window, workload) = await Concurrently.Both(
+                history.ReadAsync(Position.Newest, taken => taken[0].Id == backTo, _connection.Token),
+                instance.GetWorkloadAsync(expectRequests: false, _connection.Token));
+            _connection.NoteAnswered();
+            _rejectedLooks = 0;
+            return _tracker.Use(locked =>
+            {
+                locked.EndLook(window.Messages, workload.Of(_sessionId), Now);
+                NoteStart();
+                return locked.Verdict ?? VerdictIfOutOfTime(locked, instance);
+            });
+        }
+        catch (OpenCodeException failure) when (failure.Fault is Fault.NotFound or Fault.Rejected)
+        {
+            if (++_rejectedLooks >= MostRejectedLooks)
+                throw;
+
+            // A 404 may mean that another OpenCode took the port, so reconnect and verify.
+            throw new OpenCodeException(Fault.Unreachable, failure.Message, failure);
+        }
+    }
+
+    private Verdict? VerdictIfOutOfTime(TurnTracker locked, Instance instance)
+    {
+        if (!_isRunning)
+        {
+            var isOverdue = Now >= Deadline && locked.Delivery.State != DeliveryState.NotSent;
+            return isOverdue ? locked.Delivery.Unstarted() : null;
+        }
+
+        // An idle session with no verdict is about to have one, which is worth a moment more than "still running".
+        if (locked.Work is not { IsBusy: true } work)
+            return null;
+        var untilRetry = work.Retry?.Next - instance.Link.RemoteNow ?? TimeSpan.Zero;
+        var isOutOfTime = Now >= _connection.Wait || Now + untilRetry > _connection.Wait;
+        return isOutOfTime ? new(OutcomeKind.StillRunning) : null;
+    }
+
+    private void NoteStart()
+    {
+        if (_isRunning || !_tracker.Use(locked => locked.HasStarted))
+            return;
+        _isRunning = true;
+        _hasHadLastLook = false;
+        _connection.StopAt(_connection.Wait);
+        _own?.Resolve(DeliveryState.Delivered);
+    }
+
+    private void NoteSlowStart(IOpenCode client)
+    {
+        if (_prompt is null || _hasNotedSlowStart)
+            return;
+        var isStored = _tracker.Use(locked => locked.StartId is not null);
+        if (isStored || Now - _prompt.HandedOverAt < ToBeStored)
+            return;
+        _hasNotedSlowStart = true;
+        _connection.Progress.Status("it has not started yet; waiting for OpenCode");
+
+        // Hanging up can cancel a command, so a process that ends with its call stays until the command has started.
+        if (_own is { CanOutliveCall: false } && _tracker.Delivery == DeliveryState.InFlight)
+        {
+            _latestStart = Durations.Max(_latestStart, UnstartedPrompts.LongestExpected);
+            _connection.StopAt(_latestStart);
+        }
+
+        if (_tracker.Delivery == DeliveryState.Delivered)
+            _ = _prompt.CheckAgentExistsAsync(client);
+    }
+}

@@ -1,0 +1,94 @@
+using OpenCode.Client;
+using OpenCodeRelayMcp.Connections;
+using OpenCodeRelayMcp.Following;
+using OpenCodeRelayMcp.Sessions;
+
+namespace OpenCodeRelayMcp.Sending;
+
+/// <summary>Gets a prompt or a command into the right session once, and follows its turn.</summary>
+internal sealed class PromptSender(InstanceConnection connection, UnstartedPrompts unstarted, InstanceLocks locks)
+{
+    private readonly SessionCreator _creator = new(connection);
+
+    public async Task<Outcome> SendAsync(PromptOrder order) =>
+        await SendAsync(order, await CheckedNames.CheckAsync(connection, order));
+
+    private async Task<Outcome> SendAsync(PromptOrder order, CheckedNames names)
+    {
+        // Find the session. For a new one, the latest still shows whether this call is a retry.
+        using var instanceLock = await locks.TakeAsync(connection);
+        var attempts = new EarlierAttempts(connection, order, names, unstarted.Of(connection.Instance));
+        var finder = new SessionFinder(connection) { Listens = true };
+        var open = await finder.FindAsync(order.WantsNewSession ? null : order.Session);
+
+        // A retry joins the attempt before it, and starts over if that turns out never to have been delivered.
+        if (open is not null && await attempts.FindAsync(open) is { } earlier)
+        {
+            instanceLock.Release();
+            return await attempts.JoinAsync(earlier) ?? await SendAsync(order, names);
+        }
+
+        // Claim the session, so that the next call finds it busy before OpenCode says so.
+        var turn = open is null || order.WantsNewSession
+            ? await PrepareNewSessionAsync(order, names)
+            : await PrepareSessionAsync(open, order, names);
+        var claim = unstarted.Add(connection.Instance, turn);
+        instanceLock.Release();
+
+        // The follower does the sending, because only its looks can tell whether a prompt must be sent again.
+        var outcome = await new TurnFollower(connection, turn, claim).FollowAsync();
+        await _creator.Showing;
+        if (order.InFork && open is not null)
+            return outcome with { Remarks = [$"Forked {open.Session.Id} into {outcome.SessionId}."] };
+        return outcome;
+    }
+
+    private async Task<NewTurn> PrepareNewSessionAsync(PromptOrder order, CheckedNames names)
+    {
+        if (order.InFork || order.Kind == PromptKind.Compaction)
+            throw SessionFinder.NoSessionYet(connection.Instance);
+        var selection = await names.SelectForUnusedSessionAsync(connection);
+        var session = await _creator.CreateAsync();
+        var prompt = new Prompt(order.Kind, order.Text, selection, After: session.Updated) { Command = names.Command };
+        return new(session, prompt, AfterId: null, ResendRuleFor(order.Kind));
+    }
+
+    private async Task<NewTurn> PrepareSessionAsync(OpenSession open, PromptOrder order, CheckedNames names)
+    {
+        BusyPolicy.RequireFree(connection.Instance, open, unstarted);
+        if (order.InFork)
+            open = await ForkAsync(open.Session);
+
+        var recent = await SessionSelection.ReadRecentAsync(connection, open);
+        if (order.Kind == PromptKind.Compaction && recent.Count == 0)
+            throw new CallException($"Session {open.Session.Id} is empty, so there is nothing to compact.");
+        var kept = SessionSelection.Of(open.Session, recent);
+        var isUnused = recent.Count == 0 && kept == default;
+        var selection = isUnused ? await names.SelectForUnusedSessionAsync(connection) : names.SelectOver(kept);
+
+        var lastWritten = open.NewestPage.Messages is [var newest, ..] ? newest.Created : open.Session.Updated;
+        var prompt = new Prompt(order.Kind, order.Text, selection, After: lastWritten) { Command = names.Command };
+        var afterId = recent is [.., var last] ? last.Id : null;
+        return new(open.Session, prompt, afterId, ResendRuleFor(order.Kind));
+    }
+
+    private async Task<OpenSession> ForkAsync(Session original)
+    {
+        var copy = await _creator.ForkAsync(original);
+        var fork = await new SessionFinder(connection).FindExistingAsync(copy.Id);
+        if (fork.Session.Selection != default)
+            return fork;
+        return fork with { Session = fork.Session with { Selection = original.Selection } };
+    }
+
+    private Resend ResendRuleFor(PromptKind kind)
+    {
+        if (kind == PromptKind.Command)
+            return Resend.Never;
+        if (connection.Instance.Client.IgnoresRepeatedPrompts)
+            return Resend.AtOnce;
+
+        // Only text carries a mark, by which a look can tell that it is absent.
+        return kind == PromptKind.Text ? Resend.WhenSurelyAbsent : Resend.Never;
+    }
+}

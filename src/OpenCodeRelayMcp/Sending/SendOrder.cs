@@ -1,0 +1,39 @@
+using OpenCode.Client;
+
+namespace OpenCodeRelayMcp.Sending;
+
+/// <summary>What a <c>send</c> asks for.</summary>
+/// <param name="Session">Null for the default session.</param>
+internal abstract record SendOrder(string? Session)
+{
+    public const string NewSession = "new";
+
+    public bool WantsNewSession => Session == NewSession;
+}
+
+/// <param name="Command">One of the instance's own; <paramref name="Text"/> is then its arguments.</param>
+internal sealed record PromptOrder(
+    string? Session, PromptKind Kind, string Text, string? Command, string? Agent, string? Model)
+    : SendOrder(Session)
+{
+    /// <summary>Prompts a copy of the session instead.</summary>
+    public bool InFork { get; init; }
+}
+
+internal sealed record AbortOrder(string? Session) : SendOrder(Session);
+
+internal sealed record AnswerOrder(string? Session, string RequestId, Answer Answer) : SendOrder(Session);
+
+internal sealed record ForkOrder(string? Session) : SendOrder(Session);
+
+internal sealed record UndoOrder(string? Session, bool IsRedo) : SendOrder(Session);
+
+internal static class BuiltInCommands
+{
+    public const string Undo = "undo";
+    public const string Redo = "redo";
+    public const string Compact = "compact";
+    public const string Fork = "fork";
+
+    public static readonly string[] All = [Undo, Redo, Compact, Fork];
+}

@@ -1,0 +1,41 @@
+using OpenCode.Client;
+using OpenCodeRelayMcp.Connections;
+using OpenCodeRelayMcp.Instances;
+
+namespace OpenCodeRelayMcp.Sending;
+
+/// <summary>Makes a new session or a copy of one, which becomes the default and is brought on screen.</summary>
+internal sealed class SessionCreator(InstanceConnection connection)
+{
+    private static readonly TimeSpan ToShow = TimeSpan.FromSeconds(2);
+
+    /// <summary>Runs beside the prompt, and must be awaited before the call ends.</summary>
+    public Task Showing { get; private set; } = Task.CompletedTask;
+
+    public Task<Session> CreateAsync() => MakeAsync(instance => instance.Client.CreateSessionAsync(connection.Token));
+
+    public Task<Session> ForkAsync(Session original) =>
+        MakeAsync(instance => instance.Client.ForkAsync(original.Id, connection.Token));
+
+    private async Task<Session> MakeAsync(Func<Instance, Task<Session>> make)
+    {
+        // If the answer is lost, a repeat leaves a spare session behind, and nothing runs twice.
+        var session = await connection.RetryAsync(make);
+        connection.Instance.NoteLatest(session);
+        Showing = ShowAsync(session);
+        return session;
+    }
+
+    private async Task ShowAsync(Session session)
+    {
+        using var timeout = new CancellationTokenSource(ToShow, connection.Time);
+        try
+        {
+            await connection.Instance.Client.ShowSessionAsync(session.Id, timeout.Token);
+        }
+        catch (Exception failure) when (failure is OpenCodeException or OperationCanceledException)
+        {
+            // This is a courtesy to whoever sits at the screen. The session works without it.
+        }
+    }
+}

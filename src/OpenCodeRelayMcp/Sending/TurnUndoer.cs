@@ -1,0 +1,107 @@
+using OpenCode.Client;
+using OpenCodeRelayMcp.Connections;
+using OpenCodeRelayMcp.Following;
+using OpenCodeRelayMcp.Sessions;
+using OpenCodeRelayMcp.Wording;
+
+namespace OpenCodeRelayMcp.Sending;
+
+/// <summary>Moves a session's undo point by one turn, back or forward, as the TUI does.</summary>
+internal sealed class TurnUndoer(InstanceConnection connection, UnstartedPrompts unstarted, InstanceLocks locks)
+{
+    private static readonly TimeSpan ToGoIdle = TimeSpan.FromSeconds(2);
+
+    public async Task<Outcome> UndoAsync(UndoOrder order)
+    {
+        using var instanceLock = await locks.TakeAsync(connection);
+        var open = await new SessionFinder(connection).FindExistingAsync(order.Session);
+        BusyPolicy.RequireFree(connection.Instance, open, unstarted);
+        var remark = order.IsRedo ? await RedoAsync(open) : await UndoAsync(open);
+        return Outcome.WithoutTurn(connection.Instance, open.Session.Id, remark);
+    }
+
+    private static string Describe(Turn turn)
+    {
+        var start = turn.Start switch
+        {
+            { IsCompaction: true } => $"the turn {Words.Quote(BuiltInCommands.Compact)}",
+            { Kind: MessageKind.Prompt } => $"the turn {Quote(turn.Start)}",
+            _ => "the turn that a shell command, a background report or a goal began",
+        };
+        if (turn.Added.Count > 0)
+            start += $" (with {Words.List(turn.Added.Select(Quote), 3)}, added to it)";
+        if (turn.ChangedFiles.Count == 0)
+            return $"{start}, which changed no tracked file";
+        return $"{start} and its changes to {Words.List(turn.ChangedFiles)}";
+
+        static string Quote(Message prompt) => Words.Quote(prompt.Text.OneLine(80));
+    }
+
+    private async Task<string> UndoAsync(OpenSession open)
+    {
+        var id = open.Session.Id;
+        var turn = await new SessionReader(connection, open).LatestTurnAsync()
+            ?? throw new CallException($"Session {id} has no turn to undo.");
+        await RefuseIfMovedAfterChangesAsync(open, turn);
+        await MoveUndoPointAsync(id, turn.Start.Id);
+
+        // OpenCode 1.2 now and then fails to take a step's snapshot, and only its diff knows of those files.
+        var diff = await connection.RetryAsync(instance => instance.Client.GetChangesAsync(id, turn.Messages, connection.Token));
+        var missed = (diff ?? []).Select(file => file.Path).Except(turn.ChangedFiles).ToList();
+        var remark = $"Undid {Describe(turn)}. Command \"redo\" brings it back, until the next message.";
+        if (missed.Count > 0)
+            remark += $" OpenCode did not record the changes to {Words.List(missed)} for undo, so those stay.";
+        return remark;
+    }
+
+    private async Task<string> RedoAsync(OpenSession open)
+    {
+        var point = open.Session.UndoneFrom;
+        var undone = point is null ? [] : await ReadWithUndoneAsync(open, backTo: point);
+        var turns = new Transcript(connection.Instance.TurnRules, undone).Turns.Take(2).ToList();
+        if (turns.Count == 0 || undone[0].Id != point)
+            throw new CallException($"Session {open.Session.Id} has no undone turn to redo.");
+
+        var firstStillUndone = turns.ElementAtOrDefault(1);
+        await MoveUndoPointAsync(open.Session.Id, firstStillUndone?.Start.Id);
+        return $"Redid {Describe(turns[0])}.";
+    }
+
+    /// <summary>OpenCode would put the old folder's files back in the new folder, and leave the old one as it is.</summary>
+    private async Task RefuseIfMovedAfterChangesAsync(OpenSession open, Turn turn)
+    {
+        var sinceStart = await ReadWithUndoneAsync(open, backTo: turn.Start.Id);
+        var sinceFirstChange = sinceStart.SkipWhile(message => message.ChangedFiles.Count == 0);
+        if (sinceFirstChange.LastOrDefault(message => message.MovedTo is not null)?.MovedTo is not { } folder)
+            return;
+        throw new CallException(
+            $"Nothing was undone. Session {open.Session.Id} moved to {folder.OneLine()} after that turn had changed files, "
+            + "and OpenCode can restore files only in the folder that a session is in. Ask the agent to revert them.");
+    }
+
+    private Task<IReadOnlyList<Message>> ReadWithUndoneAsync(OpenSession open, string backTo)
+    {
+        var withUndone = open with { Session = open.Session with { UndoneFrom = null } };
+        return new SessionReader(connection, withUndone).ReadBackAsync(taken => taken[0].Id == backTo);
+    }
+
+    /// <param name="point">The first message that is to be undone; null for none.</param>
+    private async Task MoveUndoPointAsync(string sessionId, string? point)
+    {
+        // The point is an id, not a step, so a repeat after a lost answer changes nothing more.
+        await connection.RetryAsync(instance => instance.Client.UndoFromAsync(sessionId, point, connection.Token));
+
+        // Some versions run an empty turn afterwards, for which the caller's next message would be refused.
+        await connection.RetryAsync(async instance =>
+        {
+            var giveUp = connection.Now + ToGoIdle;
+            while (true)
+            {
+                var workload = await instance.GetWorkloadAsync(expectRequests: false, connection.Token);
+                if (!workload.Of(sessionId).IsBusy || connection.Now >= giveUp)
+                    return;
+                await connection.PauseAsync(TimeSpan.FromMilliseconds(20));
+            }
+        });
+    }
+}

@@ -1,0 +1,25 @@
+using OpenCode.Client;
+using OpenCodeRelayMcp.Instances;
+
+namespace OpenCodeRelayMcp.Sessions;
+
+/// <summary>A session as it was found, on the instance that is running it if any is.</summary>
+/// <param name="Workload">Of that instance.</param>
+internal sealed record OpenSession(Session Session, MessagePage NewestPage, Workload Workload)
+{
+    public Work Work => Workload.Of(Session.Id);
+
+    /// <summary>Its last turn, if that has no ending and no connected instance is running it.</summary>
+    public Turn? UnfinishedTurn { get; init; }
+
+    /// <summary>It began in the instance's directory, and works in another now.</summary>
+    public bool HasMovedAway { get; init; }
+
+    public IReadOnlyList<Todo> Todos { get; init; } = [];
+
+    /// <summary>A sibling instance that could be running it and did not answer.</summary>
+    public string? SilentSibling { get; init; }
+
+    public MessageHistory History(IOpenCode client, int pageSize = 10, bool withToolOutput = false) =>
+        new(client, Session.Id, pageSize) { NewestPage = NewestPage, WithToolOutput = withToolOutput };
+}

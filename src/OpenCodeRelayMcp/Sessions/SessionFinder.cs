@@ -1,0 +1,111 @@
+using OpenCode.Client;
+using OpenCodeRelayMcp.Connections;
+using OpenCodeRelayMcp.Instances;
+
+namespace OpenCodeRelayMcp.Sessions;
+
+/// <summary>
+/// Opens the session that a call means, and pins the connection to the launch that has it. That takes one round trip
+/// when it is the session that was meant last time.
+/// </summary>
+internal sealed class SessionFinder(InstanceConnection connection)
+{
+    public int PageSize { get; init; } = 2;
+
+    public bool WithToolOutput { get; init; }
+
+    /// <summary>Also fetches what only a reader needs: pending requests at once, and to-dos.</summary>
+    public bool ForDisplay { get; init; }
+
+    /// <summary>Subscribes to events in the same round trip, for a call that will follow a turn.</summary>
+    public bool Listens { get; init; }
+
+    private CancellationToken Token => connection.Token;
+
+    public static CallException NoSessionYet(Instance instance) =>
+        new($"{instance.Name} has no session yet. Send it a message to start one.");
+
+    /// <param name="query">Null for the default session.</param>
+    /// <returns>Null if the instance has no session yet.</returns>
+    public async Task<OpenSession?> FindAsync(string? query)
+    {
+        var found = await connection.RetryAsync(instance =>
+            instance.AskAsync(client => OpenAsync(instance, client, query), Token));
+        connection.Pin(connection.Instance);
+        return found?.UnfinishedTurn is null ? found : await MoveToSiblingThatRunsAsync(found);
+    }
+
+    public async Task<OpenSession> FindExistingAsync(string? query) =>
+        await FindAsync(query) ?? throw NoSessionYet(connection.Instance);
+
+    private async Task<OpenSession> MoveToSiblingThatRunsAsync(OpenSession open)
+    {
+        var siblings = new SiblingInstances(connection);
+        var search = await siblings.FindAsync(theirs => theirs.Of(open.Session.Id).IsAnythingRunning);
+        if (search is not { Owner: { } owner, Workload: { } workload })
+            return open with { SilentSibling = search.Silent?.Name };
+        connection.Pin(owner);
+        return open with { Workload = workload, UnfinishedTurn = null };
+    }
+
+    private async Task<OpenSession?> OpenAsync(Instance instance, IOpenCode client, string? query)
+    {
+        if (Listens)
+            _ = connection.Events.ListenAsync(client);
+        var guessedId = GuessId(instance, client, query);
+        var (session, workload, guessedContents) = await Concurrently.All(
+            SessionMatching.ChooseAsync(instance, client, query, Token),
+            instance.GetWorkloadAsync(expectRequests: ForDisplay, Token),
+            TryReadContentsAsync(client, guessedId));
+        if (session is null)
+            return null;
+
+        instance.Ancestry.Learn(session);
+        var contents = session.Id == guessedId ? guessedContents : null;
+        contents ??= await ReadContentsAsync(client, session.Id);
+        var workloadAfterMove = await instance.GetWorkloadIfMovedAsync(session, Token);
+        var open = new OpenSession(session, contents.NewestPage, workloadAfterMove ?? workload)
+        {
+            Todos = contents.Todos,
+            HasMovedAway = workloadAfterMove is not null,
+        };
+        return open with { UnfinishedTurn = await FindUnfinishedTurnAsync(client, open) };
+    }
+
+    private static string? GuessId(Instance instance, IOpenCode client, string? query)
+    {
+        if (query is null)
+            return instance.LatestSessionId;
+        return client.LooksLikeSessionId(query) ? query : null;
+    }
+
+    private async Task<Turn?> FindUnfinishedTurnAsync(IOpenCode client, OpenSession open)
+    {
+        if (open.Work.IsAnythingRunning)
+            return null;
+
+        // The newest page nearly always shows an ending, which spares reading back to the turn's start.
+        var newest = open.NewestPage.Messages.FirstOrDefault(message => message.Kind != MessageKind.Notice);
+        if (newest is not null && EndsTurn(newest))
+            return null;
+        var turn = await open.History(client).LatestTurnAsync(Position.NewestOf(open.Session), Token);
+        return turn is { HasEnded: false } ? turn : null;
+
+        bool EndsTurn(Message message) =>
+            message.RefusedCall is not null || client.TurnRules.RoleOf([message], 0) == TurnRole.Ends;
+    }
+
+    private async Task<Contents?> TryReadContentsAsync(IOpenCode client, string? sessionId) =>
+        sessionId is null ? null : await ReadContentsAsync(client, sessionId).UnlessMissing();
+
+    private async Task<Contents> ReadContentsAsync(IOpenCode client, string sessionId)
+    {
+        var pageSize = Math.Min(PageSize, MessageHistory.LargestPage);
+        var (page, todos) = await Concurrently.Both(
+            client.GetMessagesAsync(sessionId, pageSize, null, WithToolOutput, Token),
+            ForDisplay ? client.GetTodosAsync(sessionId, Token) : Task.FromResult<IReadOnlyList<Todo>>([]));
+        return new(page, todos);
+    }
+
+    private sealed record Contents(MessagePage NewestPage, IReadOnlyList<Todo> Todos);
+}

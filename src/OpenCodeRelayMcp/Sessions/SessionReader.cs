@@ -1,0 +1,22 @@
+using OpenCode.Client;
+using OpenCodeRelayMcp.Connections;
+
+namespace OpenCodeRelayMcp.Sessions;
+
+/// <summary>Reads an open session back from its newest message that is not undone, through any cuts.</summary>
+internal sealed class SessionReader(InstanceConnection connection, OpenSession open)
+{
+    private Position Newest => Position.NewestOf(open.Session);
+
+    /// <param name="isEnough">Given the messages so far, oldest first.</param>
+    /// <returns>Oldest first.</returns>
+    public async Task<IReadOnlyList<Message>> ReadBackAsync(Func<IReadOnlyList<Message>, bool> isEnough)
+    {
+        var window = await connection.RetryAsync(instance =>
+            open.History(instance.Client).ReadAsync(Newest, isEnough, connection.Token));
+        return window.Messages;
+    }
+
+    public Task<Turn?> LatestTurnAsync() =>
+        connection.RetryAsync(instance => open.History(instance.Client).LatestTurnAsync(Newest, connection.Token));
+}

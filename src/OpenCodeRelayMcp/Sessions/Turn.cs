@@ -1,0 +1,42 @@
+using OpenCode.Client;
+
+namespace OpenCodeRelayMcp.Sessions;
+
+/// <summary>All that the agent did from being woken until it stopped, as stored.</summary>
+/// <param name="Messages">Oldest first, notices included.</param>
+/// <param name="Added">The prompts that were steered into it after its start.</param>
+/// <param name="IsClosed">The record shows that nothing more will come, even if the session is busy again.</param>
+internal sealed record Turn(IReadOnlyList<Message> Messages, IReadOnlyList<Message> Added, Ending? Ending, bool IsClosed)
+{
+    public Message Start => Messages[0];
+
+    public IReadOnlyList<Message> Replies { get; } = [.. Messages.Where(message => message.Kind == MessageKind.Reply)];
+
+    /// <summary>The replies that speak to the person, which a compaction's summary does not.</summary>
+    public IEnumerable<Message> Answer => Replies.Where(reply => !reply.IsCompaction);
+
+    public IEnumerable<ToolPart> Tools => Replies.SelectMany(reply => reply.Parts.OfType<ToolPart>());
+
+    public IReadOnlyList<string> ChangedFiles => [.. Replies.SelectMany(reply => reply.ChangedFiles).Distinct()];
+
+    /// <summary>The call whose refusal stopped the turn, if one did. No version records that as an ending.</summary>
+    public ToolPart? RefusedCall => Replies is [.., var last] ? last.RefusedCall : null;
+
+    /// <summary>False for a turn that is running somewhere, or that died.</summary>
+    public bool HasEnded => Ending is not null || RefusedCall is not null;
+
+    public DateTimeOffset LastMoved => Messages
+        .Where(message => message.Kind != MessageKind.Notice)
+        .Select(message => message.Touched)
+        .Append(Start.Created)
+        .Max();
+
+    /// <summary>The folder that the session last moved to in this turn, if it moved.</summary>
+    public string? MovedTo => Messages.LastOrDefault(message => message.MovedTo is not null)?.MovedTo;
+
+    public bool Holds(string messageId) => Messages.Any(message => message.Id == messageId);
+
+    /// <summary>Whether the agent has taken a step since this message was stored.</summary>
+    public bool HasSeen(Message added) =>
+        Messages.SkipWhile(message => message.Id != added.Id).Any(message => message.Kind == MessageKind.Reply);
+}

@@ -1,0 +1,82 @@
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using ModelContextProtocol.Protocol;
+using ModelContextProtocol.Server;
+using OpenCodeRelayMcp.Tools.Arguments;
+
+namespace OpenCodeRelayMcp.Tools.Mcp;
+
+/// <summary>Serves the tools on standard input and output, and stops the host when the input ends.</summary>
+internal sealed class StdioServer(
+    Toolbox toolbox, IHostApplicationLifetime lifetime, TimeProvider time, ILoggerFactory logging)
+    : BackgroundService
+{
+    /// <summary>For requests that were piped in just before the end of the input.</summary>
+    private static readonly TimeSpan ForLastAnswers = TimeSpan.FromSeconds(1);
+
+    private int _callsRunning;
+
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        var options = new McpServerOptions
+        {
+            ServerInfo = new() { Name = Product.Name, Version = Product.Version },
+            ServerInstructions = ToolSpecs.Instructions,
+            Handlers = { ListToolsHandler = (_, _) => ValueTask.FromResult(ToolList.Create()), CallToolHandler = CallAsync },
+            Filters = { Message = { IncomingFilters = { CallCheck.Filter } } },
+        };
+        await using var input = new RequestStream(Console.OpenStandardInput(), StopAfterLastAnswersAsync);
+        var transport = new StreamServerTransport(input, new BufferedStream(Console.OpenStandardOutput()), Product.Name, logging);
+
+        // Cancelling the server would drop the answers of running calls. Those end by themselves when the host stops.
+        await McpServer.Create(transport, options, logging).RunAsync(CancellationToken.None);
+        lifetime.StopApplication();
+    }
+
+    private static CallToolResult ToResult(string text, bool isError) =>
+        new() { Content = [new TextContentBlock { Text = text }], IsError = isError };
+
+    private async Task StopAfterLastAnswersAsync()
+    {
+        // A request that has been read may not be running yet, so one quiet check proves nothing.
+        var began = time.GetTimestamp();
+        var quietChecks = 0;
+        while (quietChecks < 2 && time.GetElapsedTime(began) < ForLastAnswers)
+        {
+            await Task.Delay(TimeSpan.FromMilliseconds(50), time);
+            quietChecks = Volatile.Read(ref _callsRunning) == 0 ? quietChecks + 1 : 0;
+        }
+
+        lifetime.StopApplication();
+    }
+
+    private async ValueTask<CallToolResult> CallAsync(
+        RequestContext<CallToolRequestParams> request, CancellationToken cancellation)
+    {
+        var tool = ToolSpecs.All.Single(known => known.Name == request.Params.Name);
+        Interlocked.Increment(ref _callsRunning);
+        using var either = CancellationTokenSource.CreateLinkedTokenSource(cancellation, lifetime.ApplicationStopping);
+        try
+        {
+            var progress = ProgressFor(request);
+            var call = toolbox.CallAsync(tool, request.Params.Arguments?.AsEnumerable() ?? [], progress, either.Token);
+            var result = await (progress?.RelayDuringAsync(call) ?? call);
+            return ToResult(result.Text, result.IsError);
+        }
+        catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
+        {
+            return ToResult("The relay server is shutting down. Any turn goes on; check with read.", isError: true);
+        }
+        finally
+        {
+            Interlocked.Decrement(ref _callsRunning);
+        }
+    }
+
+    private ProgressRelay? ProgressFor(RequestContext<CallToolRequestParams> request)
+    {
+        if (request.Params.ProgressToken is not { } token)
+            return null;
+        return new((count, text) => request.Server.NotifyProgressAsync(token, new() { Progress = count, Message = text }), time);
+    }
+}

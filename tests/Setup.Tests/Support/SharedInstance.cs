@@ -1,0 +1,32 @@
+namespace Setup.Tests;
+
+/// <summary>A real OpenCode, shared between tests, in a registry of the test's own.</summary>
+public sealed class SharedInstance : IDisposable
+{
+    public const string Name = "laptop-shop";
+
+    private SharedInstance(OpenCodeServer openCode)
+    {
+        OpenCode = openCode;
+        Registry.Register(Name, openCode);
+    }
+
+    public OpenCodeServer OpenCode { get; }
+
+    public ScriptedModel Model => OpenCode.Model;
+
+    public RegistryFolder Registry { get; } = new();
+
+    public Variables Settings => SettingsFor(Registry);
+
+    /// <summary>It runs OpenCode 2, so that every client also depends on a key file.</summary>
+    public static async Task<SharedInstance> StartAsync() => new(await OpenCodeServer.SharedAsync(OpenCodeBinaries.V2));
+
+    /// <summary>Health checks get long enough for a busy machine.</summary>
+    public static Variables SettingsFor(RegistryFolder registry) => new() { ["RELAY_REGISTRY_DIR"] = registry.Path, ["HEALTH_CHECK_TIMEOUT_MS"] = "20000" };
+
+    /// <summary>Arguments for <c>send</c>, in a session that no other test uses.</summary>
+    public static Dictionary<string, object> Prompt(string message) => new() { ["instance"] = Name, ["session"] = "new", ["message"] = message };
+
+    public void Dispose() => Registry.Dispose();
+}
