@@ -15,7 +15,7 @@ public class DemoTests
         await AssertCleanAsync(temp, started);
     }
 
-    [Fact]
+    [Fact, Trait("Suite", "Slow")]
     public async Task Ctrl_C_leaves_nothing_behind()
     {
         using var temp = new TempFolder();

@@ -11,6 +11,7 @@ namespace OpenCodeRelayMcp.Connections;
 internal sealed class InstanceConnection : IDisposable
 {
     private static readonly TimeSpan ForLastLook = TimeSpan.FromSeconds(4);
+    private static readonly TimeSpan WorthMentioning = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan ShortestPause = TimeSpan.FromMilliseconds(20);
     private static readonly TimeSpan LongestPause = TimeSpan.FromMilliseconds(250);
 
@@ -57,7 +58,7 @@ internal sealed class InstanceConnection : IDisposable
     /// <summary>How long the caller wants to wait for an outcome.</summary>
     public TimeSpan Wait { get; }
 
-    /// <summary>How long getting a prompt there may take, however short the wait.</summary>
+    /// <summary>How long getting a prompt there may take. However short the wait, that outlasts one outage.</summary>
     public TimeSpan DeliveryTime => Durations.Max(Wait, OutagePolicy.WhenUnderWay);
 
     public TimeProvider Time => Registry.Time;
@@ -182,7 +183,7 @@ internal sealed class InstanceConnection : IDisposable
         _patience = Durations.Max(_patience, OutagePolicy.Patience(failure.Fault, IsUnderWay, _callWaits));
         if (downFor <= _patience && !OutagePolicy.GivesUpAtOnce(failure.Fault, _callWaits))
             return;
-        var howLong = downFor > OutagePolicy.WhenCut ? $" (for {Words.Span(downFor)} so far)" : "";
+        var howLong = downFor > WorthMentioning ? $" (for {Words.Span(downFor)} so far)" : "";
         throw new LinkLostException(Instance, failure.Message + howLong);
     }
 }

@@ -6,16 +6,16 @@ namespace OpenCodeRelayMcp.Connections;
 internal static class OutagePolicy
 {
     /// <summary>
-    /// Once the call has found its session. A launcher needs 20 s to notice a silent link, and common clients give
-    /// up on a call at 60 s.
+    /// For any outage once a call is under way, as it is during a turn. A launcher needs 20 s to notice a silent link,
+    /// and common clients give up on a call at 60 s.
     /// </summary>
     public static readonly TimeSpan WhenUnderWay = TimeSpan.FromSeconds(45);
 
-    /// <summary>Before that, for an instance that accepts connections and does not answer.</summary>
-    public static readonly TimeSpan WhenSilent = TimeSpan.FromSeconds(30);
+    /// <summary>For an instance that accepts connections and does not answer, at the start of a call.</summary>
+    private static readonly TimeSpan WhenSilentAtStart = TimeSpan.FromSeconds(30);
 
-    /// <summary>Otherwise. A launcher whose link was only cut is back well within this.</summary>
-    public static readonly TimeSpan WhenCut = TimeSpan.FromSeconds(5);
+    /// <summary>For any other outage at the start of a call, and in a call that does not wait.</summary>
+    private static readonly TimeSpan Briefly = TimeSpan.FromSeconds(5);
 
     /// <param name="isUnderWay">The call has found its session, and is pinned to that launch.</param>
     public static bool IsOutage(OpenCodeException failure, bool isUnderWay)
@@ -31,10 +31,10 @@ internal static class OutagePolicy
     public static TimeSpan Patience(Fault fault, bool isUnderWay, bool callWaits)
     {
         if (!callWaits)
-            return WhenCut;
+            return Briefly;
         if (isUnderWay)
             return WhenUnderWay;
-        return fault == Fault.Silent ? WhenSilent : WhenCut;
+        return fault == Fault.Silent ? WhenSilentAtStart : Briefly;
     }
 
     /// <summary>To find an instance silent takes a timeout, which is all that a call that does not wait can spare.</summary>

@@ -8,6 +8,9 @@ internal static class Reconnection
 {
     private static readonly TimeSpan ToAnswer = TimeSpan.FromSeconds(5);
 
+    /// <summary>A launch that was only cut is back within this. After it, a namesake in its place means a restart.</summary>
+    private static readonly TimeSpan ToReturn = TimeSpan.FromSeconds(5);
+
     /// <param name="pinned">Set if only the same launch will do. Otherwise any instance of the same name does.</param>
     /// <exception cref="OpenCodeException">It is not back yet.</exception>
     /// <exception cref="LinkLostException">It will not come back.</exception>
@@ -20,7 +23,7 @@ internal static class Reconnection
         if (candidate is null)
         {
             var wasRestarted = pinned is not null && namesake?.Endpoint.Fingerprint == pinned.Fingerprint;
-            if (wasRestarted && downFor > OutagePolicy.WhenCut)
+            if (wasRestarted && downFor > ToReturn)
                 throw new LinkLostException(lost, "its OpenCode was restarted, which ends any turn that was running");
             throw new OpenCodeException(Fault.Unreachable, "it disconnected from its relay");
         }

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using OpenCode.Client;
 using OpenCodeRelayMcp.Instances;
 using OpenCodeRelayMcp.Sessions;
@@ -32,9 +33,7 @@ internal sealed class TurnJudge(bool mayStartNoTurn)
     /// <summary>For a turn that this instance is not running.</summary>
     public static Verdict Conclude(Turn turn, bool ranHere) => turn switch
     {
-        { Ending.Kind: EndingKind.Failed } => new(OutcomeKind.Failed, turn.Ending.Reason ?? "OpenCode gave no reason"),
-        { Ending.Kind: EndingKind.Aborted } => new(OutcomeKind.Aborted),
-        { Ending: { } ending } => new(OutcomeKind.Finished, ending.Reason),
+        { Ending: { } ending } => VerdictOn(ending),
         { RefusedCall: { } call } => new(OutcomeKind.Finished, $"the agent stopped because its {call.Name} call was rejected"),
         { IsClosed: true } => new(OutcomeKind.Failed, "the turn broke off, and the session has gone on to another prompt"),
         _ when !ranHere => new(OutcomeKind.Failed, "the turn is unfinished, and is not running here") { MayRunElsewhere = true },
@@ -70,6 +69,14 @@ internal sealed class TurnJudge(bool mayStartNoTurn)
 
         return JudgeIdle(turn, look.HadStarted, idleFor: look.At - idleSince);
     }
+
+    private static Verdict VerdictOn(Ending ending) => ending.Kind switch
+    {
+        EndingKind.Finished => new(OutcomeKind.Finished, ending.Reason),
+        EndingKind.Failed => new(OutcomeKind.Failed, ending.Reason ?? "OpenCode gave no reason"),
+        EndingKind.Aborted => new(OutcomeKind.Aborted),
+        _ => throw new UnreachableException($"{ending.Kind} has no verdict"),
+    };
 
     private Verdict? JudgeIdle(Turn? turn, bool hadStarted, TimeSpan idleFor)
     {

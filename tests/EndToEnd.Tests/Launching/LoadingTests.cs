@@ -21,7 +21,7 @@ public class LoadingTests
         (await launched.SendAsync("second")).Replies("echo: second");
     }
 
-    [Fact]
+    [Fact, Trait("Suite", "Slow")]
     public async Task After_a_reload_the_launcher_is_again_the_first_to_ask()
     {
         using var launched = await Launched.StartAsync(WithStuckServer(seconds: 6));

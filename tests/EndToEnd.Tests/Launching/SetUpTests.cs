@@ -5,7 +5,10 @@ public class SetUpTests
 {
     private const string Broken = "{\n  \"provider\": { \"own\": { \"options\": { \"apiKey\": \"sk-in-the-file\" } } },\n  \"model\": oops\n}\n";
 
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory]
+    [InlineData(OpenCodeBinaries.V1)]
+    [InlineData(OpenCodeBinaries.Oldest, Traits = ["Suite", "Slow"])]
+    [InlineData(OpenCodeBinaries.V2, Traits = ["Suite", "Slow"])]
     public async Task Sessions_that_the_chat_starts_take_the_launchs_agent_and_model_unless_it_names_others(string version)
     {
         using var launched = await Launched.StartAsync(new(version), "--agent", "plan", "--model=scripted/two");
@@ -23,7 +26,7 @@ public class SetUpTests
         Assert.Equal(("two", true), await TryAsync(agent: "build"));
     }
 
-    [Fact]
+    [Fact, Trait("Suite", "Slow")]
     public async Task A_launch_agent_that_does_not_exist_is_named_and_nothing_runs_in_its_place()
     {
         using var launched = await Launched.StartAsync(new(OpenCodeBinaries.V1), "--agent", "plann");
@@ -34,9 +37,9 @@ public class SetUpTests
     }
 
     [Theory]
-    [InlineData(OpenCodeBinaries.Oldest, true)]
+    [InlineData(OpenCodeBinaries.Oldest, true, Traits = ["Suite", "Slow"])]
     [InlineData(OpenCodeBinaries.V1, true)]
-    [InlineData(OpenCodeBinaries.V2, false)]
+    [InlineData(OpenCodeBinaries.V2, false, Traits = ["Suite", "Slow"])]
     public async Task An_OpenCode_that_listens_on_another_address_registers_and_stays_there(string version, bool byConfiguration)
     {
         var sandbox = new Sandbox(version);
@@ -50,7 +53,7 @@ public class SetUpTests
     }
 
     [Theory]
-    [InlineData(OpenCodeBinaries.V1, "0.0.0-beta-17778", false)]
+    [InlineData(OpenCodeBinaries.V1, "0.0.0-beta-17778", false, Traits = ["Suite", "Slow"])]
     [InlineData(OpenCodeBinaries.V2, "0.0.0-beta-17778", true)]
     public async Task A_preview_builds_dialect_is_found_out(string version, string calledItself, bool needsPassword)
     {
@@ -64,7 +67,9 @@ public class SetUpTests
         Assert.Contains($"{calledItself} at ", await launched.StatusAsync());
     }
 
-    [Theory, MemberData(nameof(Versions.V1), MemberType = typeof(Versions))]
+    [Theory]
+    [InlineData(OpenCodeBinaries.V1)]
+    [InlineData(OpenCodeBinaries.Oldest, Traits = ["Suite", "Slow"])]
     public async Task A_folder_that_becomes_a_repository_goes_on_before_its_launcher_has_noticed(string version)
     {
         var sandbox = new Sandbox(version);
@@ -87,7 +92,10 @@ public class SetUpTests
         (await server.CallAsync("send", new { instance = Launched.Name, message = "later" })).Replies("echo: later");
     }
 
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory]
+    [InlineData(OpenCodeBinaries.V1)]
+    [InlineData(OpenCodeBinaries.Oldest, Traits = ["Suite", "Slow"])]
+    [InlineData(OpenCodeBinaries.V2, Traits = ["Suite", "Slow"])]
     public async Task A_syntax_error_in_the_configuration_is_named_everywhere_and_the_file_is_never_quoted(string version)
     {
         using var launched = await Launched.StartAsync(new(version, files: new() { ["opencode.json"] = Broken }));
@@ -106,7 +114,9 @@ public class SetUpTests
         Assert.DoesNotContain("sk-in-the-file", await (await registered.GetAsync("/path")).Content.ReadAsStringAsync() + launched.Launcher.Process.Stderr);
     }
 
-    [Theory, MemberData(nameof(Versions.V1), MemberType = typeof(Versions))]
+    [Theory]
+    [InlineData(OpenCodeBinaries.Oldest)]
+    [InlineData(OpenCodeBinaries.V1, Traits = ["Suite", "Slow"])]
     public async Task A_configuration_that_breaks_at_a_reload_is_named_and_never_quoted(string version)
     {
         using var launched = await Launched.StartAsync(new(version));

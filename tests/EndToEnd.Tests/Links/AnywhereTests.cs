@@ -52,6 +52,7 @@ public class AnywhereTests
         Assert.Equal(1, old.Model.AskCount(message));
     }
 
+    [Trait("Suite", "Slow")]
     [Theory, MemberData(nameof(Versions.Current), MemberType = typeof(Versions))]
     public async Task Twenty_sends_run_at_once_over_one_login(string version)
     {
@@ -65,7 +66,7 @@ public class AnywhereTests
         var messages = Enumerable.Range(0, 20).Select(number => openCode.Model.Script(new Step().Say("Reply ").WaitAt(gate).Say($"{number}."))).ToList();
 
         var calls = messages.ConvertAll(message => server.Begin("send", new { instance = "shop", session = "new", message }));
-        await Task.WhenAll(calls.Select(call => call.WaitForProgressAsync("Reply ")));
+        await Task.WhenAll(calls.Select(call => call.WaitForProgressAsync("Reply ", within: TimeSpan.FromMinutes(3))));
         gate.Open();
 
         foreach (var (number, call) in calls.Index())

@@ -7,7 +7,7 @@ public class ShortSoakTests
     {
         var report = await Soak.RunAsync(version, sends: 24, seed: 1);
 
-        Assert.Empty(report.Complaints);
+        Assert.True(report.Complaints.Count == 0, string.Join("\n\n", report.Complaints));
         Assert.Equal(24, report.Sends);
         Assert.NotEqual(0, report.Cuts);
     }

@@ -43,9 +43,11 @@ public sealed class ProtocolTests : IDisposable
     {
         var example = Regex.Matches(File.ReadAllText(Path.Combine(Repository.Root, ".env.example")), "^#? ?([A-Z_]+)=", RegexOptions.Multiline).Select(match => match.Groups[1].Value);
         var documented = FirstColumn(File.ReadAllText(Path.Combine(Repository.Root, "docs/settings.md")));
+        string[] setForChildren = ["NO_PROXY", "JUMP_OPTIONS", "USER_SHELL"];
         var read = Directory.EnumerateFiles(Path.Combine(Repository.Root, "src"), "*.cs", SearchOption.AllDirectories)
             .SelectMany(file => Regex.Matches(File.ReadAllText(file), "\"(TRANSPORT|[A-Z]+(_[A-Z]+)+)\"").Select(match => match.Groups[1].Value))
-            .Where(name => !Regex.IsMatch(name, "^(XDG|SSH|DOTNET|LC)_"));
+            .Where(name => !Regex.IsMatch(name, "^(XDG|SSH|DOTNET|LC)_"))
+            .Except(setForChildren);
 
         Assert.Equal(read.Distinct().Order(), example.Distinct().Order());
         Assert.Equal(read.Distinct().Order(), documented.Distinct().Order());

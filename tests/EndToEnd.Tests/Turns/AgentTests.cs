@@ -33,7 +33,9 @@ public class AgentTests
         (await chat.ReadAsync()).Has("agent build");
     }
 
-    [Theory, MemberData(nameof(Versions.V1), MemberType = typeof(Versions))]
+    [Theory]
+    [InlineData(OpenCodeBinaries.Oldest)]
+    [InlineData(OpenCodeBinaries.V1, Traits = ["Suite", "Slow"])]
     public async Task A_session_whose_agent_has_been_removed_says_so(string version)
     {
         using var sandbox = new Sandbox(version, files: new() { [".opencode/agent/guild.md"] = "---\nmode: primary\n---\nHelp.\n" });

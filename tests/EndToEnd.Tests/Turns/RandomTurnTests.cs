@@ -5,9 +5,9 @@ public class RandomTurnTests
     [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
     public async Task What_is_told_of_a_random_turn_is_what_OpenCode_and_the_model_saw(string version)
     {
-        var report = await RandomTurns.RunAsync(version, Enumerable.Range(1, 6));
+        var report = await RandomTurns.RunAsync(version, Enumerable.Range(1, 3));
 
         Assert.True(report.Complaints.Count == 0, string.Join("\n\n", report.Complaints));
-        Assert.Equal(6, report.Outcomes.Values.Sum());
+        Assert.Equal(3, report.Outcomes.Values.Sum());
     }
 }

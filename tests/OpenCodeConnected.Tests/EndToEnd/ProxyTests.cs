@@ -6,10 +6,10 @@ namespace OpenCodeConnected.Tests.EndToEnd;
 public sealed class ProxyTests
 {
     [Theory]
-    [InlineData(OpenCodeBinaries.Oldest, "http_proxy", null)]
+    [InlineData(OpenCodeBinaries.Oldest, "http_proxy", null, Traits = ["Suite", "Slow"])]
     [InlineData(OpenCodeBinaries.V1, "HTTP_PROXY", null)]
-    [InlineData(OpenCodeBinaries.V1, "HTTP_PROXY", "127.0.0.2")]
-    [InlineData(OpenCodeBinaries.V2, "HTTP_PROXY", null)]
+    [InlineData(OpenCodeBinaries.V1, "HTTP_PROXY", "127.0.0.2", Traits = ["Suite", "Slow"])]
+    [InlineData(OpenCodeBinaries.V2, "HTTP_PROXY", null, Traits = ["Suite", "Slow"])]
     public async Task The_TUI_reaches_its_server_without_the_proxy(string version, string variable, string? hostname)
     {
         List<string> proxied = [];

@@ -23,6 +23,10 @@ public static class Soak
         await server.CallAsync("instances");
         Laptop[] laptops = [first, second];
         first.Link.Delay = second.Link.Delay = TimeSpan.FromMilliseconds(10);
+
+        // A first turn loads much of OpenCode, which on a busy machine outlasts every gap between two cuts.
+        foreach (var laptop in laptops)
+            await server.CallAsync("send", new { instance = laptop.Name, message = "Warm up." }, within: TimeSpan.FromMinutes(3));
         var (done, samples, started) = (new ConcurrentQueue<Sent>(), new ConcurrentQueue<(long, int)>(), 0);
 
         using var finished = new CancellationTokenSource();

@@ -6,7 +6,7 @@ namespace Setup.Tests.Installing;
 
 public class PackageTests
 {
-    [Fact]
+    [Fact, Trait("Suite", "Slow")]
     public async Task Both_tool_packages_install_and_work_and_the_server_is_marked_as_one()
     {
         using var folder = new TempFolder();

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using OpenCodeRelayMcp.Following;
 using OpenCodeRelayMcp.Sending;
 using OpenCodeRelayMcp.Sessions;
@@ -15,7 +16,8 @@ internal sealed class OutcomeResults(Pager pager, ReportedWork reported, CallSyn
         {
             OutcomeKind.Failed or OutcomeKind.LinkLost => CallStatus.Failed,
             OutcomeKind.Waiting or OutcomeKind.StillRunning => CallStatus.Pending,
-            _ => CallStatus.Done,
+            OutcomeKind.Finished or OutcomeKind.Aborted => CallStatus.Done,
+            _ => throw new UnreachableException($"{outcome.Verdict.Kind} has no status"),
         };
         reported.NoteRequests(outcome.Work?.Requests ?? []);
         if (outcome.SessionId is { } session)
