@@ -16,20 +16,24 @@ public static class Concurrently
     }
 
     public static Task<T?> UnlessMissing<T>(this Task<T> request)
-        where T : class => request.Unless(fault => fault is Fault.NotFound);
+        where T : class => request.Unless(failure => failure.Fault is Fault.NotFound);
 
     /// <summary>Null if OpenCode answered with an error, whichever it was.</summary>
     public static Task<T?> UnlessRejected<T>(this Task<T> request)
-        where T : class => request.Unless(fault => fault is Fault.NotFound or Fault.Rejected);
+        where T : class => request.Unless(failure => failure.IsRefusal);
 
-    private static async Task<T?> Unless<T>(this Task<T> request, Func<Fault, bool> isExpected)
+    /// <summary>Null if OpenCode cannot work in the folder that was asked about, which says nothing of its other folders.</summary>
+    public static Task<T?> UnlessFolderFails<T>(this Task<T> request)
+        where T : class => request.Unless(failure => failure.IsRefusal || failure.Fault == Fault.Misconfigured);
+
+    private static async Task<T?> Unless<T>(this Task<T> request, Func<OpenCodeException, bool> isExpected)
         where T : class
     {
         try
         {
             return await request;
         }
-        catch (OpenCodeException failure) when (isExpected(failure.Fault))
+        catch (OpenCodeException failure) when (isExpected(failure))
         {
             return null;
         }

@@ -11,13 +11,13 @@ public static class Dialects
         try
         {
             // The older dialect goes first: it would pass an unknown route, credentials included, on to a public site.
-            return await V1Client.ConnectAsync(link, cancellation);
+            return await V1Client.ConnectAsync(new(link, folder: null), cancellation);
         }
         catch (OpenCodeException failure) when (failure.Fault is Fault.NotOpenCode or Fault.NotFound)
         {
             try
             {
-                return await V2Client.ConnectAsync(link, cancellation);
+                return await V2Client.ConnectAsync(new(link, folder: null), cancellation);
             }
             catch (OpenCodeException second) when (second.Fault is Fault.NotFound)
             {

@@ -13,6 +13,11 @@ public interface IOpenCode
 
     ITurnRules TurnRules { get; }
 
+    IFolders Folders { get; }
+
+    /// <summary>A client of the same server that speaks for other folders. "Own directory" below means its home.</summary>
+    IOpenCode Within(FolderScope folders);
+
     bool LooksLikeSessionId(string text);
 
     /// <summary>Always asks the server, and brings <see cref="Version"/> up to date.</summary>

@@ -36,12 +36,12 @@ internal static class Neighbours
             yield return messages[at];
     }
 
+    public static Message? PromptOrReplyBefore(this IReadOnlyList<Message> messages, int index) =>
+        messages.Before(index).FirstOrDefault(message => message.Kind is MessageKind.Prompt or MessageKind.Reply);
+
     /// <summary>Whether this is a prompt of ours, and nothing has woken the session since we saw it idle.</summary>
-    public static bool WasSentToIdleSession(this IReadOnlyList<Message> messages, int index)
-    {
-        var previous = messages.Before(index).FirstOrDefault(message => message.Kind is MessageKind.Prompt or MessageKind.Reply);
-        return messages[index].SentAfter >= previous?.Created;
-    }
+    public static bool WasSentToIdleSession(this IReadOnlyList<Message> messages, int index) =>
+        messages[index].SentAfter >= messages.PromptOrReplyBefore(index)?.Created;
 
     /// <summary>Whether the agent took this message up, before any later prompt was stored.</summary>
     public static bool IsTakenUp(this IReadOnlyList<Message> messages, int index)

@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using System.Net;
 using System.Net.Http.Headers;
-using System.Net.ServerSentEvents;
 using System.Text;
 using OpenCode.Client.Http;
 
@@ -71,54 +70,14 @@ public sealed class Link(Uri baseUrl, Credentials? credentials, Func<Cancellatio
         _spares?.Drop();
     }
 
-    internal Task<T> GetAsync<T>(Route<T> route, CancellationToken cancellation) =>
-        CallAsync(route, [], null, cancellation);
-
-    internal Task<T> GetAsync<T>(Route<T> route, object?[] arguments, CancellationToken cancellation) =>
-        CallAsync(route, arguments, null, cancellation);
-
-    internal async Task<T> CallAsync<T>(Route<T> route, object?[] arguments, object? body, CancellationToken cancellation)
-    {
-        using var exchange = await OpenAsync(route, arguments, body, cancellation);
-        return await exchange.ReadAsync(route.TypedReply);
-    }
-
-    internal async Task SendAsync(Route route, object?[] arguments, object? body, CancellationToken cancellation)
-    {
-        using var exchange = await OpenAsync(route, arguments, body, cancellation);
-        await exchange.DiscardAsync();
-    }
-
-    internal async Task<IEventSubscription> SubscribeAsync(
-        Route route, SseItemParser<TurnEvent?> translate, CancellationToken cancellation)
-    {
-        var subscription = new EventSubscription(await OpenAsync(route, [], null, cancellation), translate);
-
-        // A stream never gives its connection back, so open a spare for the next call.
-        OpenSpares(1);
-        return subscription;
-    }
-
-    internal async Task<Exchange> OpenAsync(Route route, object?[] arguments, object? body, CancellationToken cancellation)
-    {
-        var exchange = new Exchange(this, route, cancellation);
-        try
-        {
-            await exchange.SendAsync(_prefix + route.Fill(arguments), body);
-            return exchange;
-        }
-        catch
-        {
-            exchange.Dispose();
-            throw;
-        }
-    }
-
-    internal async Task<HttpResponseMessage> TransmitAsync(
-        Route route, string url, object? body, CancellationToken cancellation)
+    internal async Task<HttpResponseMessage> TransmitAsync(Route route, RequestParts parts, CancellationToken cancellation)
     {
         var offered = _credentials;
-        var request = new HttpRequestMessage(route.Method, url) { Content = route.Content(body) };
+        var request = new HttpRequestMessage(route.Method, _prefix + parts.Target) { Content = route.Content(parts.Body) };
+
+        // Every version decodes this header once. OpenCode 1 decodes its "directory" parameter twice.
+        if (parts.Folder is { } folder)
+            request.Headers.Add("x-opencode-directory", Uri.EscapeDataString(folder));
         if (!KeepsConnections)
             request.Headers.ConnectionClose = true;
         if (offered is not null)
@@ -126,7 +85,6 @@ public sealed class Link(Uri baseUrl, Credentials? credentials, Func<Cancellatio
             var pair = Encoding.UTF8.GetBytes($"{offered.Username}:{offered.Password}");
             request.Headers.Authorization = new AuthenticationHeaderValue("Basic", Convert.ToBase64String(pair));
         }
-
 
         var pool = Pool();
         if (!Interlocked.Exchange(ref _hasBeenUsed, true))
@@ -139,12 +97,12 @@ public sealed class Link(Uri baseUrl, Credentials? credentials, Func<Cancellatio
 
         response.Dispose();
         _credentials = FallbackCredentials;
-        return await TransmitAsync(route, url, body, cancellation);
+        return await TransmitAsync(route, parts, cancellation);
     }
 
     internal void Heard() => Volatile.Write(ref _lastHeard, Stopwatch.GetTimestamp());
 
-    private void OpenSpares(int count)
+    internal void OpenSpares(int count)
     {
         if (KeepsConnections)
             _spares?.Open(count);

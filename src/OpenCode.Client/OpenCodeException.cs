@@ -33,6 +33,12 @@ public sealed class OpenCodeException(Fault fault, string message, Exception? ca
     /// <summary>True only when it is certain that no byte of the request left this machine.</summary>
     public bool NeverSent { get; init; }
 
+    /// <summary>OpenCode was interrupted while it loaded this folder, and fails there until it loads the folder again.</summary>
+    public bool FailedToLoad { get; init; }
+
+    /// <summary>OpenCode answered with an error.</summary>
+    public bool IsRefusal => Fault is Fault.NotFound or Fault.Rejected;
+
     public bool IsLinkFault => Fault is Fault.Refused or Fault.Unreachable or Fault.Silent;
 
     internal static OpenCodeException NotOpenCode(string behaviour, Exception? cause = null) =>

@@ -8,10 +8,10 @@ using OpenCodeConnected.Terminal;
 namespace OpenCodeConnected;
 
 /// <summary>Runs OpenCode, and keeps it registered for as long as it runs.</summary>
-internal sealed class Launch(Invocation invocation, Settings settings, StateFolder state, string program, Signals signals)
+internal sealed class Launch(LaunchRequest request, string program, Signals signals)
 {
-    private readonly OpenCodeArguments _arguments = OpenCodeArguments.Parse(invocation.ForOpenCode);
-    private readonly KnownVersion _version = new(program, state);
+    private readonly OpenCodeArguments _arguments = request.Arguments;
+    private readonly KnownVersion _version = new(program, request.State);
     private bool _answered;
 
     public static async Task<int> RunAsync(Invocation invocation, Settings settings, StateFolder state)
@@ -19,7 +19,7 @@ internal sealed class Launch(Invocation invocation, Settings settings, StateFold
         var program = Installation.Find(settings.OpenCodeBin, Environment.GetEnvironmentVariable("PATH"), Settings.Home);
         using var signals = new Signals();
         if (invocation.Headless || !OpenCodeArguments.AreAnotherCommand(invocation.ForOpenCode))
-            return await new Launch(invocation, settings, state, program, signals).RunAsync();
+            return await new Launch(new(invocation, settings, state), program, signals).RunAsync();
 
         signals.LeaveKeyboardToChild = true;
         await using var child = new GuardedProcess(new Command(program, invocation.ForOpenCode));
@@ -42,11 +42,14 @@ internal sealed class Launch(Invocation invocation, Settings settings, StateFold
 
     private async Task<int> RunAsync(OpenCodeVersion version)
     {
-        var headless = invocation.Headless || _arguments.Headless;
-        var folder = _arguments.Folder ?? Environment.CurrentDirectory;
-        var credentials = LaunchPlan.CredentialsFor(version, invocation.Protect, settings);
-        var log = new Log(state, credentials?.Password, echo: headless);
-        using var port = LocalPort.Take(_arguments.Port, state);
+        var service = new SharedService(program, request.Settings);
+        if (request.MayUseService && version.Number.Major >= 2 && !service.IsDisabled)
+            return await new ServiceLaunch(request, service, program, signals).RunAsync();
+
+        var (headless, folder) = (request.Headless, request.Folder);
+        var credentials = LaunchPlan.CredentialsFor(version, request.Protect, request.Settings);
+        var log = new Log(request.State, credentials?.Password, echo: headless);
+        using var port = LocalPort.Take(_arguments.Port, request.State);
         using var server = new LocalServer(port.Number, credentials);
         using var ending = new CancellationTokenSource();
         var registered = Task.CompletedTask;
@@ -56,8 +59,7 @@ internal sealed class Launch(Invocation invocation, Settings settings, StateFold
         {
             var answered = AnswersAsync(server, port, ending.Token);
             log.Write($"Started OpenCode {version} in {folder} on port {port.Number}.");
-            var announcer = new Announcer(settings, _arguments, state, log, server, toasts: !headless);
-            registered = announcer.KeepAsync(folder, port.Number, credentials, answered, ending.Token);
+            registered = new Announcer(request, log, server).KeepAsync(port.Number, credentials, answered, ending.Token);
             return answered;
         }
 
@@ -77,7 +79,7 @@ internal sealed class Launch(Invocation invocation, Settings settings, StateFold
 
     // With mDNS on, OpenCode listens on 0.0.0.0 unless it is told otherwise.
     private IEnumerable<string> PossibleHostnames(string folder) =>
-        _arguments.Hostname is { } given ? [given] : new ConfigurationFiles(settings.OpenCodeFolder, folder).Hostnames().Append("0.0.0.0");
+        _arguments.Hostname is { } given ? [given] : new ConfigurationFiles(request.Settings.OpenCodeFolder, folder).Hostnames().Append("0.0.0.0");
 
     private async Task AnswersAsync(LocalServer server, LocalPort port, CancellationToken ct)
     {

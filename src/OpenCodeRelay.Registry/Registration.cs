@@ -29,4 +29,7 @@ public sealed record Registration(string Name, int Port)
 
     /// <summary>A sentence about something on that machine that a person should mend.</summary>
     public string? LaunchWarning { get; init; }
+
+    /// <summary>Null from a launcher that tells nothing of folders.</summary>
+    public FolderReport? Folders { get; init; }
 }

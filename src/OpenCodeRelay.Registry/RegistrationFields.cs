@@ -31,13 +31,22 @@ internal sealed class RegistrationFields
                 JsonValueKind.Null => "",
                 _ => throw new FormatException($"has a \"{field}\" that is neither text nor a number"),
             };
-            // Parsers disagree on which of two wins, so two readers could reach two machines.
             if (found is not null && found != text)
-                throw new FormatException($"gives \"{field}\" twice, with different values");
+                throw GivenTwice(field);
             found = text;
         }
         return found is "" ? null : found;
     }
+
+    /// <returns>Undefined for a field that is missing.</returns>
+    public JsonElement Value(string field)
+    {
+        var first = _fields[field].FirstOrDefault();
+        return _fields[field].All(value => JsonElement.DeepEquals(value, first)) ? first : throw GivenTwice(field);
+    }
+
+    // Parsers disagree on which of two wins, so two readers could reach two machines.
+    private static FormatException GivenTwice(string field) => new($"gives \"{field}\" twice, with different values");
 
     private static string Unescaped(Func<string?> read)
     {

@@ -34,6 +34,12 @@ public static class RegistrationFormat
             WriteIfSet(json, "launchAgent", registration.LaunchAgent);
             WriteIfSet(json, "launchModel", registration.LaunchModel);
             WriteIfSet(json, "launchWarning", registration.LaunchWarning);
+            if (registration.Folders is { } folders)
+            {
+                json.WritePropertyName("folders");
+                json.WriteRawValue(FolderReportFormat.Write(folders));
+            }
+
             json.WriteEndObject();
         }
         return Encoding.UTF8.GetString(buffer.WrittenSpan);
@@ -96,6 +102,7 @@ public static class RegistrationFormat
             LaunchAgent = fields.Text("launchAgent"),
             LaunchModel = fields.Text("launchModel"),
             LaunchWarning = fields.Text("launchWarning"),
+            Folders = FolderReportFormat.Read(fields.Value("folders")),
         };
     }
 

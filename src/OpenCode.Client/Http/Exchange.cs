@@ -20,10 +20,10 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
     public string? Header(string name) =>
         Response.Headers.TryGetValues(name, out var values) ? values.FirstOrDefault() : null;
 
-    public Task SendAsync(string url, object? body) => GuardAsync(async () =>
+    public Task SendAsync(RequestParts parts) => GuardAsync(async () =>
     {
         _deadline.CancelAfter(Patience);
-        _response = await link.TransmitAsync(route, url, body, Token);
+        _response = await link.TransmitAsync(route, parts, Token);
         if (!_response.IsSuccessStatusCode)
             throw await ExplainStatusAsync();
         if (_response.Content.Headers.ContentType?.MediaType == "text/html")
@@ -35,6 +35,22 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
     {
         var json = await ReadWholeAsync();
         return JsonSerializer.Deserialize(json.Span, type) ?? throw new JsonException();
+    });
+
+    /// <summary>For a reply that is a file, not JSON.</summary>
+    public Task<ReadOnlyMemory<byte>> ReadBytesAsync(int most) => GuardAsync(async () =>
+    {
+        var body = await Response.Content.ReadAsStreamAsync(Token);
+        using var kept = new MemoryStream();
+        var buffer = new byte[16 * 1024];
+        while (kept.Length < most && await body.ReadAsync(buffer, Token) is > 0 and var read)
+        {
+            kept.Write(buffer, 0, read);
+            link.Heard();
+            _deadline.CancelAfter(Patience);
+        }
+
+        return (ReadOnlyMemory<byte>)kept.GetBuffer().AsMemory(0, (int)Math.Min(kept.Length, most));
     });
 
     /// <summary>Reads the reply to its end, so that the connection can be used again.</summary>
@@ -96,7 +112,10 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
             ? $"it rejected the password (HTTP {(int)Response.StatusCode})"
             : $"it needs a password (HTTP {(int)Response.StatusCode})"),
         < 400 => OpenCodeException.NotOpenCode("answers with a redirect, which is never followed"),
-        499 => new(Fault.Rejected, "it was interrupted while loading and has not recovered (HTTP 499); restart it"),
+        499 => new(Fault.Rejected, "it was interrupted while loading and has not recovered (HTTP 499); restart it")
+        {
+            FailedToLoad = true,
+        },
         503 => new(Fault.Unreachable, $"it is starting, stopping or unavailable (HTTP 503{Because(await ReadErrorAsync())})"),
         var status and (502 or 504 or >= 520) => new(Fault.Unreachable, $"a proxy in front of it cannot reach it (HTTP {status})"),
         var status => ExplainError(status, await ReadErrorAsync()),

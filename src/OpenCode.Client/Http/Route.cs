@@ -7,7 +7,7 @@ using System.Text.Json.Serialization.Metadata;
 namespace OpenCode.Client.Http;
 
 /// <summary>A route as data, so that a test can hold each one against OpenCode's OpenAPI document.</summary>
-/// <param name="Template">A path and query with <c>{name}</c> holes, filled in order. A null drops its query parameter.</param>
+/// <param name="Template">A path and query with <c>{name}</c> or <c>*</c> holes, filled in order. A null drops its query parameter.</param>
 internal record Route(HttpMethod Method, string Template)
 {
     public JsonTypeInfo? Body { get; init; }
@@ -27,7 +27,7 @@ internal record Route(HttpMethod Method, string Template)
         var next = 0;
         foreach (var segment in halves[0].Split('/', StringSplitOptions.RemoveEmptyEntries))
         {
-            var value = segment[0] == '{' ? Escape(arguments[next++]) : segment;
+            var value = segment[0] is '{' or '*' ? Escape(arguments[next++]) : segment;
             if (value is null or "" or "." or "..")
                 throw new OpenCodeException(Fault.NotFound, "that is not an id") { NeverSent = true };
             url.Append('/').Append(value);

@@ -10,6 +10,10 @@ public sealed record Activity(IReadOnlyList<BusySession> Busy, IReadOnlyList<Req
 /// <summary>A shell command that outlives its turn. The agent is woken when it exits, which a server never does.</summary>
 public sealed record BackgroundJob(string Id, string SessionId, string Command);
 
-public sealed record BusySession(string Id, Retry? Retry = null);
+public sealed record BusySession(string Id, Retry? Retry = null)
+{
+    /// <summary>Null in the client's own directory.</summary>
+    public string? OtherFolder { get; init; }
+}
 
 public sealed record Retry(string Reason, int Attempt, DateTimeOffset Next);

@@ -4,6 +4,9 @@ namespace OpenCode.Client;
 public abstract record Request(string Id, string SessionId)
 {
     internal ToolCallRef? Origin { get; init; }
+
+    /// <summary>Where it must be answered; null in the client's own directory.</summary>
+    internal string? OtherFolder { get; init; }
 }
 
 /// <param name="Targets">The commands or paths that OpenCode matched against its rules.</param>

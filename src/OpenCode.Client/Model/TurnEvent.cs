@@ -5,7 +5,15 @@ public abstract record TurnEvent(string SessionId)
 {
     /// <summary>Null where the version does not number its events.</summary>
     public string? EventId { get; init; }
+
+    /// <summary>Set in the stream of all folders.</summary>
+    public string? Directory { get; init; }
 }
+
+/// <summary>Something happened in a folder and in none of its sessions, which shows that the folder is open.</summary>
+public sealed record FolderUsed() : TurnEvent(SessionId: "");
+
+public sealed record FolderReleased() : TurnEvent(SessionId: "");
 
 public sealed record PromptStored(string SessionId, string MessageId, string Mark) : TurnEvent(SessionId);
 

@@ -3,12 +3,13 @@ using OpenCode.Client.Http;
 
 namespace OpenCode.Client.V1;
 
-internal sealed class V1Client(Link link, string version) : IOpenCode
+internal sealed class V1Client(FolderLink link, string version, FolderScope scope) : IOpenCode
 {
     private const int MostSessionsListed = 10_000;
     private const int MostPromptsRemembered = 1_000;
 
     private readonly ConcurrentDictionary<string, bool> _promptsRead = new(concurrencyLevel: 1, capacity: 1);
+    private readonly V1Activity _activity = new(link, scope);
     private string? _directory;
 
     public string Version { get; private set; } = version;
@@ -20,8 +21,12 @@ internal sealed class V1Client(Link link, string version) : IOpenCode
 
     public ITurnRules TurnRules => V1TurnRules.Instance;
 
-    public static async Task<IOpenCode> ConnectAsync(Link link, CancellationToken cancellation) =>
-        new V1Client(link, (await link.GetAsync(V1Routes.Health, cancellation)).Version);
+    public IFolders Folders => new V1Folders(link, Version);
+
+    public static async Task<IOpenCode> ConnectAsync(FolderLink link, CancellationToken cancellation) =>
+        new V1Client(link, (await link.GetAsync(V1Routes.Health, cancellation)).Version, FolderScope.Own);
+
+    public IOpenCode Within(FolderScope folders) => new V1Client(link.In(folders.Home), Version, folders);
 
     public bool LooksLikeSessionId(string text) => WireValues.IsSessionId(text);
 
@@ -84,13 +89,14 @@ internal sealed class V1Client(Link link, string version) : IOpenCode
 
     public async Task<IReadOnlyList<Session>> ListSessionsAsync(int limit, CancellationToken cancellation)
     {
-        var directory = _directory ?? (await IdentifyAsync(cancellation)).Directory;
+        var directory = scope.Home ?? _directory ?? (await IdentifyAsync(cancellation)).Directory;
+        var filter = V1Folders.IsMisread(directory) ? null : directory;
 
         // The route cannot leave archived sessions out, so ask for more when they fill the list.
         for (var asked = limit; ; asked *= 10)
         {
-            var listed = await link.GetAsync(V1Routes.Sessions, [directory, asked], cancellation);
-            var open = listed.FindAll(session => session.Time.Archived is null or 0);
+            var listed = await link.GetAsync(V1Routes.Sessions, [filter, asked], cancellation);
+            var open = listed.FindAll(session => session.IsNotArchived() && (filter is not null || session.Directory == directory));
             if (open.Count >= limit || listed.Count < asked || asked >= MostSessionsListed)
                 return [.. open.Take(limit).Select(V1Mapping.ToSession)];
         }
@@ -145,11 +151,8 @@ internal sealed class V1Client(Link link, string version) : IOpenCode
 
     public async Task<Activity> GetActivityAsync(bool expectRequests, CancellationToken cancellation)
     {
-        var (statuses, early) = await Concurrently.Both(
-            link.GetAsync(V1Routes.Status, cancellation), expectRequests ? ListRequestsAsync(cancellation) : Task.FromResult<Request[]>([]));
-        BusySession[] busy = [.. statuses.Where(entry => entry.Value.Type != "idle").Select(entry => entry.Value.ToBusy(entry.Key))];
-        var listed = expectRequests || busy.Length == 0 ? early : await ListRequestsAsync(cancellation);
-        return new(busy, await this.KeepLiveAsync(listed, busy, cancellation));
+        var activity = await _activity.ReadAsync(expectRequests, cancellation);
+        return activity with { Requests = await this.KeepLiveAsync(activity.Requests, activity.Busy, cancellation) };
     }
 
     public Task<IEventSubscription> SubscribeAsync(CancellationToken cancellation) =>
@@ -157,29 +160,37 @@ internal sealed class V1Client(Link link, string version) : IOpenCode
 
     public Task PromptAsync(Session session, Prompt prompt, CancellationToken cancellation)
     {
+        // OpenCode 1.2 runs a prompt in the folder that the request names, whichever the session belongs to.
+        var there = link.In(session.Directory);
+
         // Without an agent the prompt would run as "build", whatever the session used. OpenCode makes the
         // message id: one made here, by another clock, can be ignored or set the model looping.
         var (agent, model) = prompt.Selection;
         var modelBody = model is null ? null : new ModelBody(model.Provider, model.Id);
         return prompt.Kind switch
         {
-            PromptKind.Text => link.SendAsync(
+            PromptKind.Text => there.SendAsync(
                 V1Routes.Prompt, [session.Id], new PromptBody([new("text", prompt.Text, MarkWire.Of(prompt))], agent, modelBody, model?.Variant), cancellation),
-            PromptKind.Command => link.SendAsync(
+            PromptKind.Command => there.SendAsync(
                 V1Routes.Command, [session.Id], new CommandBody(prompt.Command, prompt.Text, agent, model?.ToString(), model?.Variant), cancellation),
-            _ => link.SendAsync(V1Routes.Compact, [session.Id], modelBody, cancellation),
+            _ => there.SendAsync(V1Routes.Compact, [session.Id], modelBody, cancellation),
         };
     }
 
     public Task AbortAsync(string sessionId, CancellationToken cancellation) =>
         link.SendAsync(V1Routes.Abort, [sessionId], null, cancellation);
 
-    public Task AnswerAsync(Request request, Answer answer, CancellationToken cancellation) => (request, answer) switch
+    public Task AnswerAsync(Request request, Answer answer, CancellationToken cancellation)
     {
-        (_, Answers answers) => link.SendAsync(V1Routes.AnswerQuestion, [request.Id], new AnswersBody(answers.PerQuestion), cancellation),
-        (QuestionRequest, _) => link.SendAsync(V1Routes.DismissQuestion, [request.Id], null, cancellation),
-        _ => link.SendAsync(V1Routes.AnswerPermission, [request.Id], new PermissionBody(WireValues.Decision(answer), (answer as Rejection)?.Reason), cancellation),
-    };
+        var there = link.In(request.OtherFolder);
+        var decision = new PermissionBody(WireValues.Decision(answer), (answer as Rejection)?.Reason);
+        return (request, answer) switch
+        {
+            (_, Answers answers) => there.SendAsync(V1Routes.AnswerQuestion, [request.Id], new AnswersBody(answers.PerQuestion), cancellation),
+            (QuestionRequest, _) => there.SendAsync(V1Routes.DismissQuestion, [request.Id], null, cancellation),
+            _ => there.SendAsync(V1Routes.AnswerPermission, [request.Id], decision, cancellation),
+        };
+    }
 
     public Task UndoFromAsync(string sessionId, string? promptId, CancellationToken cancellation) => promptId is null
         ? link.SendAsync(V1Routes.Unrevert, [sessionId], null, cancellation)
@@ -187,6 +198,9 @@ internal sealed class V1Client(Link link, string version) : IOpenCode
 
     public async Task<bool> ShowSessionAsync(string sessionId, CancellationToken cancellation)
     {
+        // The TUI shows the server's own folder, which is the one that a client identifies it by.
+        if (_directory is null && scope.Home is not null)
+            return false;
         await link.SendAsync(V1Routes.SelectSession, [], new SelectSessionBody(sessionId), cancellation);
         return true;
     }
@@ -200,10 +214,4 @@ internal sealed class V1Client(Link link, string version) : IOpenCode
     // No route names the machine. The millisecond at which it first saw the project tells machines apart as well.
     private static Identity IdentityOf(PathWire paths, ProjectWire project) =>
         Identity.Of(paths.Directory, $"{paths.Home} {project.Time.Created:0}");
-
-    private async Task<Request[]> ListRequestsAsync(CancellationToken cancellation)
-    {
-        var (permissions, questions) = await Concurrently.Both(link.GetAsync(V1Routes.Permissions, cancellation), link.GetAsync(V1Routes.Questions, cancellation));
-        return [.. permissions.Select(V1Mapping.ToRequest), .. questions.Select(V1Mapping.ToRequest)];
-    }
 }

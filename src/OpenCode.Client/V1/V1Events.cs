@@ -8,11 +8,27 @@ internal sealed class V1Events
     // Reasoning deltas look exactly like text deltas; only their part tells.
     private readonly HashSet<string> _reasoningParts = [];
 
-    public TurnEvent? Translate(string _, ReadOnlySpan<byte> data)
+    public TurnEvent? Translate(string _, ReadOnlySpan<byte> data) =>
+        Translate(JsonSerializer.Deserialize(data, V1Json.Default.EventWire));
+
+    public TurnEvent? TranslateFromAnyFolder(string _, ReadOnlySpan<byte> data)
     {
-        if (JsonSerializer.Deserialize(data, V1Json.Default.EventWire) is not { Properties: { } properties } wire)
+        if (JsonSerializer.Deserialize(data, V1Json.Default.FolderEventWire) is not var (wire, directory))
             return null;
-        if (Translate(wire.Type, properties) is not { } translated)
+        return wire.Type switch
+        {
+            // This is the only sign that a folder has been opened, and it names the repository's main checkout.
+            "project.updated" => new FolderUsed { Directory = wire.Properties?.Worktree },
+            "server.instance.disposed" => new FolderReleased { Directory = directory },
+            "worktree.failed" => null,
+            _ when directory is null => null,
+            _ => (Translate(wire) ?? new FolderUsed()) with { Directory = directory },
+        };
+    }
+
+    private TurnEvent? Translate(EventWire? wire)
+    {
+        if (wire is not { Properties: { } properties } || Translate(wire.Type, properties) is not { } translated)
             return null;
         return translated with { EventId = wire.Id };
     }

@@ -20,6 +20,8 @@ internal static class V1Mapping
         Usage = session.Tokens?.ToUsage(session.Cost),
     };
 
+    public static bool IsNotArchived(this SessionWire session) => session.Time.Archived is null or 0;
+
     public static Message ToMessage(this MessageWire message) =>
         message.Info.Role == "assistant" ? ToReply(message) : ToPrompt(message);
 

@@ -23,6 +23,9 @@ internal static class V1Routes
     public static readonly Route<List<SessionWire>> Sessions =
         new(Get, "/session?directory={directory}&roots=true&limit={limit}", Json.ListSessionWire) { IsBulky = IsBaggage };
 
+    public static readonly Route<List<SessionWire>> AllSessions =
+        new(Get, "/experimental/session?roots=true&limit={limit}", Json.ListSessionWire) { IsBulky = IsBaggage };
+
     public static readonly Route<SessionWire> Session =
         new(Get, "/session/{sessionID}", Json.SessionWire) { IsBulky = IsBaggage };
     public static readonly Route<SessionWire> CreateSession = new(Post, "/session", Json.SessionWire);
@@ -52,6 +55,19 @@ internal static class V1Routes
     public static readonly Route<List<QuestionsWire>> Questions = new(Get, "/question", Json.ListQuestionsWire);
     public static readonly Route Events =
         new(Get, "/event") { Reply = Json.EventWire, Patience = Limits.StreamSilence, IsBulky = IsBaggageOrOutput };
+
+    public static readonly Route AllEvents = Events with { Template = "/global/event", Reply = Json.FolderEventWire };
+
+    public static readonly Route<List<FileEntryWire>> Files = new(Get, "/file?path={path}", Json.ListFileEntryWire);
+    public static readonly Route<FileContentWire> FileContent =
+        new(Get, "/file/content?path={path}", Json.FileContentWire) { IsBulky = path => path != "content" };
+
+    public static readonly Route<List<string>> Worktrees = new(Get, "/experimental/worktree", Json.ListString);
+    public static readonly Route<WorktreeWire> CreateWorktree =
+        new(Post, "/experimental/worktree", Json.WorktreeWire) { Body = Json.NewWorktreeBody, Patience = Limits.Loading };
+    public static readonly Route RemoveWorktree =
+        new(Delete, "/experimental/worktree") { Body = Json.WorktreeWire, Patience = Limits.SlowWork };
+    public static readonly Route Release = new(Post, "/instance/dispose") { Patience = Limits.SlowWork };
 
     public static readonly Route Prompt = new(Post, "/session/{sessionID}/prompt_async") { Body = Json.PromptBody };
     public static readonly Route Command =

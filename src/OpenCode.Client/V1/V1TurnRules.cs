@@ -67,8 +67,7 @@ public sealed class V1TurnRules : ITurnRules
     /// <summary>Two prompts that are stored before the first reply begins get one answer.</summary>
     private static bool FollowsUnansweredPrompt(IReadOnlyList<Message> messages, int index, Message? lastReply)
     {
-        var previous = messages.Before(index).FirstOrDefault(message => message.Kind is MessageKind.Prompt or MessageKind.Reply);
-        if (previous is not { Kind: MessageKind.Prompt })
+        if (messages.PromptOrReplyBefore(index) is not { Kind: MessageKind.Prompt } previous)
             return false;
         var belongsToEarlierTurn = lastReply is not null && WasAtWork(lastReply, previous.Created);
         return !belongsToEarlierTurn && messages[index].Created - previous.Created < BetweenSteps;

@@ -7,9 +7,9 @@ namespace OpenCode.Client.V1;
 // Only the fields in use. One without a default is required.
 internal sealed record HealthWire(bool Healthy, string Version);
 
-internal sealed record PathWire(string Directory, string? Home = null);
+internal sealed record PathWire(string Directory, string? Home = null, string? Worktree = null);
 
-internal sealed record ProjectWire(TimeWire Time);
+internal sealed record ProjectWire(TimeWire Time, string? Id = null);
 
 internal sealed record TimeWire(double Created = 0);
 
@@ -89,7 +89,17 @@ internal sealed record EventWire(string Type, EventPropertiesWire? Properties = 
 
 internal sealed record EventPropertiesWire(
     string? SessionID = null, InfoWire? Info = null, PartWire? Part = null, string? MessageID = null, string? PartID = null,
-    string? Field = null, string? Delta = null, StatusWire? Status = null, FailureWire? Error = null);
+    string? Field = null, string? Delta = null, StatusWire? Status = null, FailureWire? Error = null, string? Worktree = null);
+
+internal sealed record FolderEventWire(EventWire Payload, string? Directory = null);
+
+internal sealed record FileEntryWire(string Name, string Type);
+
+internal sealed record FileContentWire(string Content);
+
+internal sealed record WorktreeWire(string Directory);
+
+internal sealed record NewWorktreeBody(string Name);
 
 internal sealed record PromptBody(TextPartBody[] Parts, string? Agent, ModelBody? Model, string? Variant);
 
@@ -129,7 +139,11 @@ internal sealed record ToastBody(string Message, string Variant, int Duration);
 [JsonSerializable(typeof(List<AgentWire>))]
 [JsonSerializable(typeof(List<CommandWire>))]
 [JsonSerializable(typeof(ProvidersWire))]
-[JsonSerializable(typeof(EventWire))]
+[JsonSerializable(typeof(FolderEventWire))]
+[JsonSerializable(typeof(List<FileEntryWire>))]
+[JsonSerializable(typeof(FileContentWire))]
+[JsonSerializable(typeof(WorktreeWire))]
+[JsonSerializable(typeof(NewWorktreeBody))]
 [JsonSerializable(typeof(PromptBody))]
 [JsonSerializable(typeof(CommandBody))]
 [JsonSerializable(typeof(PermissionBody))]

@@ -6,7 +6,7 @@ namespace OpenCode.Client.V2;
 /// Finds out what the server is doing. It lists its busy sessions as a whole, but requests and jobs for each
 /// directory, and a session can move to another.
 /// </summary>
-internal sealed class V2Activity(Link link)
+internal sealed class V2Activity(FolderLink link, FolderScope scope, V2Sessions sessionSearch)
 {
     private volatile string[] _lastBusy = [];
     private volatile string? _awayDirectory;
@@ -20,28 +20,24 @@ internal sealed class V2Activity(Link link)
     {
         // What was busy last time is asked about in the first round trip.
         var guesses = expectRequests ? _lastBusy : [];
+        string?[] known = [null, .. scope.OthersInUse()];
+        var atFirst = new Wanted(Forms: expectRequests, Permissions: guesses.Length > 0, Jobs: true);
         var (active, early, guessed) = await Concurrently.All(
             link.GetAsync(V2Routes.Active, cancellation),
-            ListAsync(null, withForms: expectRequests, withPermissions: guesses.Length > 0, withJobs: true, cancellation),
+            ListAsync(known, atFirst, cancellation),
             Task.WhenAll(guesses.Select(id => DescribeAsync(id, cancellation))));
 
         string[] ids = [.. active.Data.Keys];
         _lastBusy = ids;
-        var needsForms = ids.Length > 0 && !expectRequests;
-        var needsPermissions = ids.Length > 0 && guesses.Length == 0;
-        var (busy, late) = await Concurrently.Both(
+        var stillNeeded = new Wanted(Forms: !atFirst.Forms, Permissions: !atFirst.Permissions, Jobs: false);
+        var (described, late) = await Concurrently.Both(
             Task.WhenAll(ids.Select(DescribeUnlessGuessedAsync)),
-            ListAsync(null, needsForms, needsPermissions, withJobs: false, cancellation));
+            ListAsync(ids.Length > 0 ? known : [], stillNeeded, cancellation));
+        var busy = await KeepInScopeAsync(described, home, known, cancellation);
 
-        var away = busy
-            .Select(session => session.Directory)
-            .Append(_awayDirectory)
-            .OfType<string>()
-            .Except([home])
-            .ToList();
+        var away = busy.Select(session => session.Directory).Append(_awayDirectory).Except([home, .. known]).ToList();
         _awayDirectory = away.FirstOrDefault();
-        var awayListings = await Task.WhenAll(away.Select(directory => ListAwayAsync(directory, cancellation)));
-        Listing[] listings = [early, late, .. awayListings];
+        Listing[] listings = [.. early, .. late, .. await ListAsync(away, new(true, true, true), cancellation)];
 
         // A busy session's shell commands include those that it is waiting for, which are no background jobs.
         var jobs = listings
@@ -49,8 +45,10 @@ internal sealed class V2Activity(Link link)
             .Select(ToJob)
             .OfType<BackgroundJob>()
             .Where(job => !ids.Contains(job.SessionId));
-        var sessions = busy.Select(session => new BusySession(session.Id, session.Newest?.ToRetry()));
-        return new([.. sessions], [.. listings.SelectMany(Requests)]) { Jobs = [.. jobs] };
+        return new([.. busy.Select(ToBusy)], [.. listings.SelectMany(Requests)]) { Jobs = [.. jobs] };
+
+        BusySession ToBusy(Described session) =>
+            new(session.Id, session.Newest?.ToRetry()) { OtherFolder = session.Directory == home ? null : session.Directory };
 
         async Task<Described> DescribeUnlessGuessedAsync(string id) =>
             Array.Find(guessed, session => session.Id == id) ?? await DescribeAsync(id, cancellation);
@@ -59,7 +57,8 @@ internal sealed class V2Activity(Link link)
         {
             var sessionsThere = Array.FindAll(busy, session => session.Directory == (listing.Directory ?? home));
             var forms = listing.Forms.SelectMany(form => Attribute(form.ToRequest(), sessionsThere));
-            return listing.Permissions.Select(V2Mapping.ToRequest).Concat(forms);
+            var requests = listing.Permissions.Select(V2Mapping.ToRequest).Concat(forms);
+            return requests.Select(request => request with { OtherFolder = listing.Directory });
         }
     }
 
@@ -79,35 +78,56 @@ internal sealed class V2Activity(Link link)
     private static BackgroundJob? ToJob(ShellWire shell) =>
         shell.Metadata.Field("sessionID").AsText() is { } sessionId ? new(shell.Id, sessionId, shell.Command) : null;
 
+    /// <summary>A server that works for several projects lists the busy sessions of them all.</summary>
+    private async Task<Described[]> KeepInScopeAsync(Described[] busy, string home, string?[] known, CancellationToken cancellation)
+    {
+        if (scope.Home is null)
+            return busy;
+        var isOurs = await Task.WhenAll(busy.Select(async session =>
+            session.Directory == home
+            || known.Contains(session.Directory)
+            || await sessionSearch.HasMovedAwayAsync(home, session.Id, session.Directory, cancellation)));
+
+        // A subagent of a session that moved away never was here, and works where its parent does.
+        var ours = busy.Where((_, index) => isOurs[index]).ToList();
+        return Array.FindAll(busy, session => ours.Contains(session) || ours.Exists(parent => parent.Id == session.ParentId));
+    }
+
     private async Task<Described> DescribeAsync(string sessionId, CancellationToken cancellation)
     {
         // A retry shows only on the newest message.
         var (session, messages) = await Concurrently.Both(
             link.GetAsync(V2Routes.Session, [sessionId], cancellation).UnlessMissing(),
             link.GetAsync(V2Routes.Messages, [sessionId, 1, null], cancellation).UnlessMissing());
-        return new(sessionId, session?.Data.Location?.Directory, messages?.Data.FirstOrDefault());
+        return new(sessionId, session?.Data.Location?.Directory, session?.Data.ParentID, messages?.Data.FirstOrDefault());
     }
 
-    // A folder that has been removed must not hide what the rest of the server is doing.
-    private async Task<Listing> ListAwayAsync(string directory, CancellationToken cancellation) =>
-        await ListAsync(directory, withForms: true, withPermissions: true, withJobs: true, cancellation).UnlessRejected() ?? new(directory, [], [], []);
+    /// <param name="directories">Null stands for the client's own.</param>
+    private async Task<Listing[]> ListAsync(IEnumerable<string?> directories, Wanted wanted, CancellationToken cancellation)
+    {
+        // A folder that has been removed must not hide what the rest of the server is doing.
+        var listings = await Task.WhenAll(directories.Select(async directory => directory is null
+            ? await ListAsync(directory, wanted, cancellation)
+            : await ListAsync(directory, wanted, cancellation).UnlessFolderFails()));
+        return [.. listings.OfType<Listing>()];
+    }
 
-    /// <param name="directory">Null for the server's own.</param>
-    private async Task<Listing> ListAsync(
-        string? directory, bool withForms, bool withPermissions, bool withJobs, CancellationToken cancellation)
+    private async Task<Listing> ListAsync(string? directory, Wanted wanted, CancellationToken cancellation)
     {
         var (forms, permissions, shells) = await Concurrently.All(
-            AskIf(withForms, V2Routes.Forms), AskIf(withPermissions, V2Routes.Permissions), AskIf(withJobs, V2Routes.Shells));
+            AskIf(wanted.Forms, V2Routes.Forms), AskIf(wanted.Permissions, V2Routes.Permissions), AskIf(wanted.Jobs, V2Routes.Shells));
         return new(directory, forms, permissions, shells);
 
         async Task<List<T>> AskIf<T>(bool isWanted, Route<Wrapped<List<T>>> route) =>
             isWanted ? (await link.GetAsync(route, [directory], cancellation)).Data : [];
     }
 
+    private readonly record struct Wanted(bool Forms, bool Permissions, bool Jobs);
+
     private sealed record Listing(
         string? Directory, List<FormWire> Forms, List<PermissionWire> Permissions, List<ShellWire> Shells);
 
-    private sealed record Described(string Id, string? Directory, MessageWire? Newest)
+    private sealed record Described(string Id, string? Directory, string? ParentId, MessageWire? Newest)
     {
         public IEnumerable<ToolPart> RunningCalls =>
             (Newest?.ToMessage().Parts ?? []).OfType<ToolPart>().Where(call => call.Status == ToolStatus.Running);

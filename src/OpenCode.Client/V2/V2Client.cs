@@ -2,12 +2,11 @@ using OpenCode.Client.Http;
 
 namespace OpenCode.Client.V2;
 
-internal sealed class V2Client(Link link, InfoWire detected) : IOpenCode
+internal sealed class V2Client(FolderLink link, InfoWire detected, FolderScope scope) : IOpenCode
 {
     private const int LargestPage = 200;
 
     private readonly V2Sessions _sessions = new(link);
-    private readonly V2Activity _activity = new(link);
     private InfoWire _info = detected;
     private string? _directory;
 
@@ -19,8 +18,14 @@ internal sealed class V2Client(Link link, InfoWire detected) : IOpenCode
 
     public ITurnRules TurnRules => V2TurnRules.Instance;
 
-    public static async Task<IOpenCode> ConnectAsync(Link link, CancellationToken cancellation) =>
-        new V2Client(link, await link.GetAsync(V2Routes.Info, cancellation));
+    public IFolders Folders => new V2Folders(link);
+
+    private V2Activity Activity => field ??= new(link, scope, _sessions);
+
+    public static async Task<IOpenCode> ConnectAsync(FolderLink link, CancellationToken cancellation) =>
+        new V2Client(link, await link.GetAsync(V2Routes.Info, cancellation), FolderScope.Own);
+
+    public IOpenCode Within(FolderScope folders) => new V2Client(link.In(folders.Home), _info, folders);
 
     public bool LooksLikeSessionId(string text) => WireValues.IsSessionId(text);
 
@@ -66,15 +71,18 @@ internal sealed class V2Client(Link link, InfoWire detected) : IOpenCode
     {
         var hasMoved = await _sessions.HasMovedAwayAsync(await HomeAsync(cancellation), session.Id, session.Directory, cancellation);
         if (hasMoved)
-            _activity.AlsoWatch(session.Directory);
+            Activity.AlsoWatch(session.Directory);
         return hasMoved;
     }
 
     public async Task<Session> GetSessionAsync(string sessionId, CancellationToken cancellation) =>
         (await link.GetAsync(V2Routes.Session, [sessionId], cancellation)).Data.ToSession();
 
-    public async Task<Session> CreateSessionAsync(CancellationToken cancellation) =>
-        (await link.CallAsync(V2Routes.CreateSession, [], null, cancellation)).Data.ToSession();
+    public async Task<Session> CreateSessionAsync(CancellationToken cancellation)
+    {
+        var body = new NewSessionBody(scope.Home is { } folder ? new(folder) : null);
+        return (await link.CallAsync(V2Routes.CreateSession, [], body, cancellation)).Data.ToSession();
+    }
 
     public async Task<Session> ForkAsync(string sessionId, CancellationToken cancellation) =>
         (await link.CallAsync(V2Routes.Fork, [sessionId], null, cancellation)).Data.ToSession();
@@ -114,7 +122,7 @@ internal sealed class V2Client(Link link, InfoWire detected) : IOpenCode
 
     public async Task<Activity> GetActivityAsync(bool expectRequests, CancellationToken cancellation)
     {
-        var activity = await _activity.ReadAsync(await HomeAsync(cancellation), expectRequests, cancellation);
+        var activity = await Activity.ReadAsync(await HomeAsync(cancellation), expectRequests, cancellation);
         return activity with { Requests = await this.KeepLiveAsync(activity.Requests, activity.Busy, cancellation) };
     }
 
@@ -142,12 +150,13 @@ internal sealed class V2Client(Link link, InfoWire detected) : IOpenCode
 
     public Task AnswerAsync(Request request, Answer answer, CancellationToken cancellation)
     {
+        var there = link.In(request.OtherFolder);
         var reason = (answer as Rejection)?.Reason;
         return (request, answer) switch
         {
-            (QuestionRequest form, Answers answers) => link.SendAsync(V2Routes.AnswerForm, [form.Owner, form.Id], answers.ToFormBody(form), cancellation),
-            (QuestionRequest form, _) => link.SendAsync(V2Routes.CancelForm, [form.Owner, form.Id, reason], null, cancellation),
-            _ => link.SendAsync(V2Routes.AnswerPermission, [request.SessionId, request.Id], new PermissionBody(WireValues.Decision(answer), reason), cancellation),
+            (QuestionRequest form, Answers answers) => there.SendAsync(V2Routes.AnswerForm, [form.Owner, form.Id], answers.ToFormBody(form), cancellation),
+            (QuestionRequest form, _) => there.SendAsync(V2Routes.CancelForm, [form.Owner, form.Id, reason], null, cancellation),
+            _ => there.SendAsync(V2Routes.AnswerPermission, [request.SessionId, request.Id], new PermissionBody(WireValues.Decision(answer), reason), cancellation),
         };
     }
 
@@ -165,5 +174,5 @@ internal sealed class V2Client(Link link, InfoWire detected) : IOpenCode
         $"msg_{((prompt.After.ToUnixTimeMilliseconds() + 1) << 12) & 0xFFFF_FFFF_FFFF:x12}{prompt.Mark[^14..]}";
 
     private async Task<string> HomeAsync(CancellationToken cancellation) =>
-        _directory ?? (await IdentifyAsync(cancellation)).Directory;
+        scope.Home ?? _directory ?? (await IdentifyAsync(cancellation)).Directory;
 }

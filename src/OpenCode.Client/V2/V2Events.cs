@@ -10,9 +10,20 @@ internal sealed class V2Events
     private readonly Dictionary<string, string> _promptBySession = [];
     private readonly Dictionary<string, string> _toolNames = [];
 
-    public TurnEvent? Translate(string _, ReadOnlySpan<byte> bytes)
+    public TurnEvent? Translate(string _, ReadOnlySpan<byte> bytes) =>
+        Translate(JsonSerializer.Deserialize(bytes, V2Json.Default.EventWire));
+
+    public TurnEvent? TranslateFromAnyFolder(string _, ReadOnlySpan<byte> bytes)
     {
-        if (JsonSerializer.Deserialize(bytes, V2Json.Default.EventWire) is not { Data: { } data } wire)
+        var wire = JsonSerializer.Deserialize(bytes, V2Json.Default.EventWire);
+        if (wire?.Location?.Directory is not { } directory)
+            return Translate(wire);
+        return (Translate(wire) ?? new FolderUsed()) with { Directory = directory };
+    }
+
+    private TurnEvent? Translate(EventWire? wire)
+    {
+        if (wire is not { Data: { } data })
             return null;
         if ((data.SessionID ?? data.Form?.SessionID) is not { } session)
             return null;

@@ -23,9 +23,13 @@ internal static class V2Routes
     public static readonly Route<Wrapped<List<SessionWire>>> Sessions =
         new(Get, "/api/session?directory={directory}&parentID=null&archived=false&limit={limit}", Json.WrappedListSessionWire) { IsBulky = IsBaggage };
 
+    public static readonly Route<Wrapped<List<SessionWire>>> ProjectSessions =
+        Sessions with { Template = "/api/session?project={project}&parentID=null&archived=false&limit={limit}" };
+
     public static readonly Route<Wrapped<SessionWire>> Session =
         new(Get, OfSession, Json.WrappedSessionWire) { IsBulky = IsBaggage };
-    public static readonly Route<Wrapped<SessionWire>> CreateSession = new(Post, "/api/session", Json.WrappedSessionWire);
+    public static readonly Route<Wrapped<SessionWire>> CreateSession =
+        new(Post, "/api/session", Json.WrappedSessionWire) { Body = Json.NewSessionBody };
     public static readonly Route<Wrapped<SessionWire>> Fork =
         new(Post, OfSession + "/fork", Json.WrappedSessionWire) { Patience = Limits.SlowWork };
 
@@ -52,6 +56,14 @@ internal static class V2Routes
         new(Get, "/api/shell" + AtLocation, Json.WrappedListShellWire) { IsBulky = _ => true };
     public static readonly Route Events =
         new(Get, "/api/event") { Patience = Limits.StreamSilence, IsBulky = path => path is not ("data.delta" or "data.text") };
+
+    public static readonly Route<List<LocationWire>> OpenLocations = new(Get, "/api/debug/location", Json.ListLocationWire);
+    public static readonly Route<Wrapped<List<FileEntryWire>>> Files = new(Get, "/api/fs/list?path={path}", Json.WrappedListFileEntryWire);
+    public static readonly Route FileContent = new(Get, "/api/fs/read/*");
+    public static readonly Route<LocationWire> CreateWorktree =
+        new(Post, "/api/worktree", Json.LocationWire) { Body = Json.NewWorktreeBody, Patience = Limits.Loading };
+    public static readonly Route RemoveWorktree =
+        new(Delete, "/api/worktree") { Body = Json.RemoveWorktreeBody, Patience = Limits.SlowWork };
 
     public static readonly Route Prompt =
         new(Post, OfSession + "/prompt") { Body = Json.PromptBody, Patience = Limits.WholeTurn };

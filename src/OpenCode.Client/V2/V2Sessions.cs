@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using OpenCode.Client.Http;
 
 namespace OpenCode.Client.V2;
 
@@ -6,7 +7,7 @@ namespace OpenCode.Client.V2;
 /// Lists the sessions of the server's own directory, and those that moved out of it. OpenCode lists a session only
 /// under the directory that it is in now, so the others are found among all of the machine's sessions.
 /// </summary>
-internal sealed class V2Sessions(Link link)
+internal sealed class V2Sessions(FolderLink link)
 {
     private const int MostSearched = 100;
 

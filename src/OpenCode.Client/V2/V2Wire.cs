@@ -14,7 +14,15 @@ internal sealed record LocationWire(string Directory);
 
 internal sealed record OwnProjectWire(ProjectWire Project);
 
-internal sealed record ProjectWire(string Id);
+internal sealed record ProjectWire(string Id, string? Directory = null);
+
+internal sealed record FileEntryWire(string Path, string Type);
+
+internal sealed record NewWorktreeBody(string ProjectID, string From, string Name);
+
+internal sealed record RemoveWorktreeBody(string ProjectID, string Directory, bool Force);
+
+internal sealed record NewSessionBody(LocationWire? Location);
 
 internal sealed record MoveWire(PlaceWire? Previous = null);
 
@@ -79,7 +87,7 @@ internal sealed record AgentWire(
 
 internal sealed record ModelWire(string Id, string ProviderID, bool Enabled = true);
 
-internal sealed record EventWire(string Type, EventDataWire? Data = null, string? Id = null);
+internal sealed record EventWire(string Type, EventDataWire? Data = null, string? Id = null, LocationWire? Location = null);
 
 internal sealed record EventDataWire(
     string? SessionID = null, string? InboxID = null, InboxItemWire? Item = null, string? AssistantMessageID = null, int Ordinal = 0,
@@ -128,6 +136,11 @@ internal sealed record FormBody(JsonObject Answer);
 [JsonSerializable(typeof(Wrapped<List<AgentWire>>))]
 [JsonSerializable(typeof(Wrapped<List<ModelWire>>))]
 [JsonSerializable(typeof(Wrapped<List<CommandWire>>))]
+[JsonSerializable(typeof(List<LocationWire>))]
+[JsonSerializable(typeof(Wrapped<List<FileEntryWire>>))]
+[JsonSerializable(typeof(NewWorktreeBody))]
+[JsonSerializable(typeof(RemoveWorktreeBody))]
+[JsonSerializable(typeof(NewSessionBody))]
 [JsonSerializable(typeof(EventWire))]
 [JsonSerializable(typeof(PromptBody))]
 [JsonSerializable(typeof(CommandBody))]

@@ -21,7 +21,7 @@ internal static class SessionsCommand
 
     private static async Task<(string Text, bool Answered)> ListAsync(LaunchRecord launch, LocalLaunches launches)
     {
-        using var server = new LocalServer(launch.LocalPort, launches.CredentialsOf(launch));
+        using var server = LocalServer.Of(launch, launches.CredentialsOf(launch));
         var sessions = await server.AskAsync((openCode, ct) => openCode.ListSessionsAsync(Limit, ct), CancellationToken.None);
         var lines = sessions switch
         {

@@ -34,13 +34,14 @@ internal static class StatusCommand
     private static async Task<Row[]> DescribeAsync(LaunchRecord launch, LocalLaunches launches, Settings settings)
     {
         var credentials = launches.CredentialsOf(launch);
-        using var server = new LocalServer(launch.LocalPort, credentials);
+        using var server = LocalServer.Of(launch, credentials);
         var answers = await server.IdentifyAsync(CancellationToken.None) is not null;
         List<Row> rows = [new(launch.Name, $"{launch.Folder} (pid {launch.Pid})")];
         if (answers)
         {
             var protection = credentials is null ? "no password" : "protected";
-            rows.Add(new("  OpenCode", $"{server.Version} on port {launch.LocalPort}, {protection}"));
+            var where = launch.UsesService ? "as the background service, through port" : "on port";
+            rows.Add(new("  OpenCode", $"{server.Version} {where} {launch.LocalPort}, {protection}"));
             if (new ConfigurationFiles(settings.OpenCodeFolder, launch.Folder).FindSyntaxError() is { } syntaxError)
                 rows.Add(new("  warning", syntaxError));
         }
@@ -50,11 +51,21 @@ internal static class StatusCommand
             rows.Add(new("  OpenCode", why, Ok: false));
         }
 
+        if (launch.ProjectRoots is { } roots)
+            rows.Add(DescribeProjects(launch, roots));
         var label = launch.Tunnelled ? "  tunnel" : "  registry";
         rows.Add(new(label, DescribeRegistration(launch, answers), Ok: launch.RegisteredPort is not null));
         if (launch.LastError is { } error)
             rows.Add(new("  last error", $"{Age.Of(launch.LastErrorAt)} ago: {error}"));
         return [.. rows];
+    }
+
+    private static Row DescribeProjects(LaunchRecord launch, IReadOnlyList<string> roots)
+    {
+        var text = $"{launch.ProjectCount} under {string.Join(", ", roots)}";
+        if (launch.ProjectsLeftOut > 0)
+            text += $"; {launch.ProjectsLeftOut} more do not fit in the registration, so give narrower --projects folders";
+        return new("  projects", text, Ok: launch.ProjectsLeftOut == 0);
     }
 
     private static string DescribeRegistration(LaunchRecord launch, bool openCodeAnswers) => launch switch

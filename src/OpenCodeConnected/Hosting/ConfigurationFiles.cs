@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Text.Json;
 using System.Text.RegularExpressions;
 
@@ -10,6 +11,9 @@ internal sealed partial class ConfigurationFiles(string globalFolder, string fol
 {
     private const int MaxBytes = 4 * 1024 * 1024;
 
+    /// <summary>By path. The files are looked at every few seconds, and parsed only when they have changed.</summary>
+    private static readonly ConcurrentDictionary<string, (DateTime Written, long? Line)> Checked = new(concurrencyLevel: 1, capacity: 1);
+
     private static readonly string[] Names = ["opencode.json", "opencode.jsonc"];
     private static readonly JsonDocumentOptions Lenient =
         new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip, MaxDepth = 256 };
@@ -20,15 +24,25 @@ internal sealed partial class ConfigurationFiles(string globalFolder, string fol
 
     /// <summary>OpenCode 2 passes over a file that it cannot parse, its permission rules too, and only logs that.</summary>
     /// <returns>A sentence that names the first such file, and quotes nothing of it.</returns>
-    public string? FindSyntaxError()
+    public string? FindSyntaxError(bool globalToo = true)
     {
-        var folders = ProjectFolders().SelectMany(project => new[] { project, Path.Join(project, ".opencode") }).Prepend(globalFolder);
+        var inProject = ProjectFolders().SelectMany(project => new[] { project, Path.Join(project, ".opencode") });
+        var folders = globalToo ? inProject.Prepend(globalFolder) : inProject;
         foreach (var path in folders.SelectMany(_ => Names, Path.Join))
         {
-            if (LineOfSyntaxError(Read(path)) is { } line)
+            if (LineOfSyntaxErrorIn(path) is { } line)
                 return $"{path} has a syntax error in line {line}, so OpenCode cannot use that file. Mend it.";
         }
         return null;
+    }
+
+    private static long? LineOfSyntaxErrorIn(string path)
+    {
+        if (new FileInfo(path) is not { Exists: true } file)
+            return null;
+        if (!Checked.TryGetValue(path, out var last) || last.Written != file.LastWriteTimeUtc || file.LinkTarget is not null)
+            Checked[path] = last = (file.LastWriteTimeUtc, LineOfSyntaxError(Read(path)));
+        return last.Line;
     }
 
     private static long? LineOfSyntaxError(string text)

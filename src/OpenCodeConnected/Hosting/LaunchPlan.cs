@@ -45,6 +45,13 @@ internal sealed record LaunchPlan(Command Server, Command? Tui)
                 : OpenCode([.. folder, "--server", url, .. arguments.Others]));
     }
 
+    /// <summary>The TUI finds the background service by itself, as plain <c>opencode</c> does.</summary>
+    public static LaunchPlan ForService(string program, OpenCodeArguments arguments)
+    {
+        string[] folder = arguments.Folder is null ? [] : [arguments.Folder];
+        return new(new(program, [.. folder, .. arguments.Others]), Tui: null);
+    }
+
     /// <summary>OpenCode 1's TUI reaches its own server under the name that it listens on.</summary>
     public LaunchPlan ListeningOn(IEnumerable<string> hostnames) =>
         this with { Server = Server with { OwnHostnames = [.. hostnames] } };

@@ -1,4 +1,5 @@
 using OpenCode.Client;
+using OpenCodeConnected.State;
 
 namespace OpenCodeConnected.Hosting;
 
@@ -6,7 +7,8 @@ namespace OpenCodeConnected.Hosting;
 /// An OpenCode on this machine's loopback. A failure is a value. A question that gets no answer in time is left open:
 /// OpenCode 1.19 loads things for the first request that needs them, and if that hangs up, it fails every later prompt.
 /// </summary>
-internal sealed class LocalServer(int port, Credentials? credentials) : IDisposable
+/// <param name="folder">The launcher's own, where OpenCode also works for others. Null leaves it to OpenCode.</param>
+internal sealed class LocalServer(int port, Credentials? credentials, string? folder = null) : IDisposable
 {
     private const int PollsBetweenSearches = 25;
 
@@ -23,11 +25,16 @@ internal sealed class LocalServer(int port, Credentials? credentials) : IDisposa
 
     public string? Version => _openCode?.Version;
 
+    public IOpenCode OpenCode => _openCode ?? throw new InvalidOperationException("OpenCode has not answered yet.");
+
     /// <summary>Why the last question got no answer.</summary>
     public string? Problem { get; private set; }
 
     /// <summary>Set once OpenCode has said that it cannot load its configuration.</summary>
     public string? ConfigurationFault { get; private set; }
+
+    public static LocalServer Of(LaunchRecord launch, Credentials? credentials) =>
+        new(launch.LocalPort, credentials, launch.UsesService ? launch.Folder : null);
 
     public static Uri Address(int port) => new($"http://127.0.0.1:{port}");
 
@@ -90,7 +97,7 @@ internal sealed class LocalServer(int port, Credentials? credentials) : IDisposa
         try
         {
             // Finding out the dialect makes OpenCode load nothing, so it is safe to hang up on.
-            _openCode ??= await Dialects.DetectAsync(_link, deadline.Token);
+            _openCode ??= (await Dialects.DetectAsync(_link, deadline.Token)).Within(FolderScope.Own with { Home = folder });
             return await question(_openCode, ct).WaitAsync(deadline.Token);
         }
         catch (OpenCodeException failure)

@@ -19,7 +19,7 @@ internal static class LoopbackBridge
             if (listeners.Length == 0 || !LocalPort.Refuses(port))
                 return null;
             var target = listeners[0].Address.Equals(IPAddress.IPv6Any) ? new(IPAddress.IPv6Loopback, port) : listeners[0];
-            return new(port, caller => PassOnAsync(caller, target));
+            return new(port, caller => PassOnAsync(caller, target.Address.ToString(), port));
         }
         catch (Exception error) when (error is NetworkInformationException or SocketException)
         {
@@ -27,10 +27,10 @@ internal static class LoopbackBridge
         }
     }
 
-    private static async Task PassOnAsync(NetworkStream caller, IPEndPoint target)
+    public static async Task PassOnAsync(NetworkStream caller, string host, int port)
     {
-        using var client = new TcpClient(target.AddressFamily) { NoDelay = true };
-        await client.ConnectAsync(target);
+        using var client = new TcpClient { NoDelay = true };
+        await client.ConnectAsync(host, port);
         var openCode = client.GetStream();
 
         // HTTP has no use for half a connection, so either side's end closes both.

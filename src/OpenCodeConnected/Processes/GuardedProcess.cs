@@ -24,7 +24,7 @@ internal sealed class GuardedProcess : IAsyncDisposable
         }
         catch
         {
-            Libc.kill(Process.Id, Libc.Sigterm);
+            _ = Libc.kill(Process.Id, Libc.Sigterm);
             Process.Dispose();
             throw;
         }
@@ -57,11 +57,11 @@ internal sealed class GuardedProcess : IAsyncDisposable
         {
             // Its id may soon be another process's, so the guard is dismissed at once. A ProxyCommand may still be in its group.
             if (_leadsGroup)
-                Libc.kill(-Process.Id, Libc.Sigterm);
+                _ = Libc.kill(-Process.Id, Libc.Sigterm);
             await Pipes.TryWriteAsync(guard.Input, "\n", CancellationToken.None);
         }
         await guard.Input.DisposeAsync();
         if (await guard.Exited > 128 && !Exited.IsCompleted)
-            Libc.kill(Process.Id, Libc.Sigterm);
+            _ = Libc.kill(Process.Id, Libc.Sigterm);
     }
 }

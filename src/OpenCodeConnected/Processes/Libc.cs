@@ -54,7 +54,10 @@ internal static partial class Libc
     public static partial int waitpid(int pid, out int status, int options);
 
     [LibraryImport(Library)]
-    public static partial void kill(int pid, int signal);
+    public static partial int kill(int pid, int signal);
+
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial nint realpath(string path, Span<byte> resolved);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     public static partial int access(string path, int mode);

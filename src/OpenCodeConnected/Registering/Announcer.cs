@@ -1,4 +1,5 @@
 using OpenCode.Client;
+using OpenCodeConnected.Folders;
 using OpenCodeConnected.Hosting;
 using OpenCodeConnected.Startup;
 using OpenCodeConnected.State;
@@ -7,48 +8,77 @@ using OpenCodeRelay.Registry;
 namespace OpenCodeConnected.Registering;
 
 /// <summary>Makes one launch known: to <c>status</c> at once, and to the registry once OpenCode answers.</summary>
-internal sealed class Announcer(
-    Settings settings, OpenCodeArguments arguments, StateFolder state, Log log, LocalServer server, bool toasts)
+internal sealed class Announcer(LaunchRequest request, Log log, LocalServer server)
 {
     private static readonly TimeSpan AtFirst = TimeSpan.FromMilliseconds(200);
     private static readonly TimeSpan Later = TimeSpan.FromSeconds(10);
 
+    public bool UsesService { get; init; }
+
+    private Settings Settings => request.Settings;
+
     /// <summary>Returns when cancelled, with everything withdrawn. It never fails, since nothing here may stop OpenCode.</summary>
-    public async Task KeepAsync(string folder, int port, Credentials? credentials, Task answered, CancellationToken ct)
+    public async Task KeepAsync(int port, Credentials? credentials, Task answered, CancellationToken ct)
     {
+        var (folder, state) = (request.Folder, request.State);
         try
         {
             var launches = new LocalLaunches(state);
             var record = new LaunchRecord(
                 launches.NewLaunchId(),
                 Environment.ProcessId,
-                settings.NameFor(folder),
+                Settings.NameFor(folder, request.ServesProjects),
                 folder,
                 port,
-                Tunnelled: settings.Ssh is not null,
-                settings.Username);
+                Tunnelled: Settings.Ssh is not null,
+                credentials?.Username ?? Settings.Username)
+            {
+                ProjectRoots = request.ServesProjects ? request.Roots.Paths : null,
+                UsesService = UsesService,
+            };
             using var own = new LaunchRecordFile(state, record, credentials?.Password);
             launches.RemoveRecordsOfDeadLaunches();
 
             await answered;
             _ = server.KeepLoadedAsync(ct);
-            await using var report = new StatusReporter(own, log, toasts ? server : null);
-            using var name = new NameClaim(record.Name, settings.RegistryFolder, state);
+            await using var report = new StatusReporter(own, log, request.Headless ? null : server);
+            using var name = new NameClaim(record.Name, Settings.RegistryFolder, state);
             Task RegisterAsync(InstanceDescription instance, CancellationToken until) =>
-                new RegistrationSupervisor(settings, state, instance, name, report).RunAsync(until);
+                new RegistrationSupervisor(Settings, state, instance, name, report).RunAsync(until);
 
             var description = Describe(record, credentials);
             var identity = await IdentifyAsync(unless: () => server.ConfigurationFault is not null, ct)
                 ?? await RegisterFaultUntilMendedAsync(description, credentials, RegisterAsync, ct);
             var running = new InstanceDescription(description, credentials?.Password);
-            var configuration = new ConfigurationFiles(settings.OpenCodeFolder, folder);
+            var configuration = new ConfigurationFiles(Settings.OpenCodeFolder, folder);
             running.Update(identity, configuration);
-            await Task.WhenAll(RegisterAsync(running, ct), running.KeepFreshAsync(server, configuration, ct));
+
+            // The first registration already has the folders, so that no listing takes the machine for one without projects.
+            var hasFolders = running.NextChange;
+            var publishing = PublishFoldersAsync(identity?.Directory ?? folder, record.Name, running, report, ct);
+            await await Task.WhenAny(hasFolders, publishing);
+            await Task.WhenAll(RegisterAsync(running, ct), running.KeepFreshAsync(server, configuration, ct), publishing);
         }
         catch (Exception error)
         {
             if (!ct.IsCancellationRequested)
                 log.Write($"Registration stopped, and needs a restart of the launcher: {error}");
+        }
+    }
+
+    private Task PublishFoldersAsync(string own, string name, InstanceDescription running, StatusReporter report, CancellationToken ct)
+    {
+        var names = new ProjectNames(request.State, name, request.Roots.Paths);
+        var publisher = new FolderPublisher(server.OpenCode, own, request.Roots, names, Settings.OpenCodeFolder)
+        {
+            ReleasesIdleFolders = request.Headless,
+        };
+        return publisher.RunAsync(Publish, ct);
+
+        void Publish(FolderReport folders)
+        {
+            running.Update(folders);
+            report.Counted(running.Folders?.Projects.Count ?? 0, running.Folders?.LeftOut ?? 0);
         }
     }
 
@@ -59,8 +89,8 @@ internal sealed class Announcer(
         Cwd = launch.Folder,
         LaunchId = launch.Id,
         Username = credentials?.Username is Credentials.DefaultUsername ? null : credentials?.Username,
-        LaunchAgent = arguments.Agent,
-        LaunchModel = arguments.Model,
+        LaunchAgent = request.Arguments.Agent,
+        LaunchModel = request.Arguments.Model,
     };
 
     /// <returns>Null only if <paramref name="unless"/> came true first.</returns>

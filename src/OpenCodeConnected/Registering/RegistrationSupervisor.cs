@@ -101,8 +101,9 @@ internal sealed class RegistrationSupervisor(
         var written = instance.At(port, connectedAt);
         for (var beat = 0; ; beat++)
         {
-            // Taken before asking, so that a wake in between is not missed.
+            // Taken before asking, so that a wake or a change in between is not missed.
             var woke = wake.Next;
+            var changed = instance.NextChange;
             var current = instance.At(port, connectedAt);
             var isDueForRewrite = beat % BeatsPerRewrite == 0 || current != written;
             if (isDueForRewrite || !(await registrar.AskAsync(["check"], ct)).Ok)
@@ -116,7 +117,7 @@ internal sealed class RegistrationSupervisor(
 
             registrar.Woke = woke;
             using var either = CancellationTokenSource.CreateLinkedTokenSource(woke, ct);
-            await registrar.Ended.WaitAsync(Heartbeat, either.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.WhenAny(registrar.Ended, changed, Task.Delay(Heartbeat, either.Token));
             ct.ThrowIfCancellationRequested();
             if (registrar.Ended.IsCompleted)
                 throw await registrar.WhyItEndedAsync();

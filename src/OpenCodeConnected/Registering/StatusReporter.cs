@@ -20,7 +20,7 @@ internal sealed class StatusReporter(LaunchRecordFile record, Log log, LocalServ
     {
         if (record.Current.RegisteredPort == port && record.Current.Name == name)
             return;
-        record.Set(record.Current with { Name = name, RegisteredPort = port, Since = DateTimeOffset.UtcNow });
+        record.Change(was => was with { Name = name, RegisteredPort = port, Since = DateTimeOffset.UtcNow });
         log.Write(record.Current.Tunnelled ? $"Registered as {name} on relay port {port}." : $"Registered as {name} on this machine.");
         await EndOutageAsync();
         if (_toasted)
@@ -34,7 +34,7 @@ internal sealed class StatusReporter(LaunchRecordFile record, Log log, LocalServ
         var now = DateTimeOffset.UtcNow;
         var message = log.Redact(failure.Message);
         var downSince = was is { RegisteredPort: null, Since: { } earlier } ? earlier : now;
-        record.Set(was with { RegisteredPort = null, Since = downSince, LastError = message, LastErrorAt = now });
+        record.Change(current => current with { RegisteredPort = null, Since = downSince, LastError = message, LastErrorAt = now });
 
         // A relay that is down for a week is one line, even if the port in its message varies.
         var gist = string.Concat(message.Where(c => !char.IsAsciiDigit(c)));
@@ -46,6 +46,15 @@ internal sealed class StatusReporter(LaunchRecordFile record, Log log, LocalServ
             var over = new CancellationTokenSource();
             _outage = (over, ToastAsync(tui, over.Token));
         }
+    }
+
+    public void Counted(int projects, int leftOut)
+    {
+        if (record.Current.ProjectRoots is null || (record.Current.ProjectCount, record.Current.ProjectsLeftOut) == (projects, leftOut))
+            return;
+        if (leftOut > 0 && record.Current.ProjectsLeftOut == 0)
+            log.Write($"Only {projects} projects fit in the registration, and {leftOut} are left out. Give narrower --projects folders.");
+        record.Change(was => was with { ProjectCount = projects, ProjectsLeftOut = leftOut });
     }
 
     public void Note(string message) => log.Write(message);

@@ -33,6 +33,9 @@ internal sealed class OpenCodeArguments
 
     public string? Hostname { get; private set; }
 
+    /// <summary>Asks for a private server, or for something that only a private one can be given.</summary>
+    public bool NeedsPrivateServer => Standalone || ForServer.Count > 0;
+
     public string? Agent { get; private set; }
 
     public string? Model { get; private set; }
@@ -43,6 +46,8 @@ internal sealed class OpenCodeArguments
     public List<string> ForServer { get; } = [];
 
     public List<string> Others { get; } = [];
+
+    private bool Standalone { get; set; }
 
     /// <summary>Whether these start no instance, as <c>auth login</c> does. A bare word that is no folder may be a newer subcommand.</summary>
     public static bool AreAnotherCommand(IReadOnlyList<string> words) =>
@@ -89,6 +94,7 @@ internal sealed class OpenCodeArguments
                 if (!ushort.TryParse(value, NumberStyles.None, CultureInfo.InvariantCulture, out var port))
                     throw new UserError($"--port is \"{value}\"; use a whole number from 1 to 65535, or leave it out for a free one.");
                 Port = port == 0 ? null : port;
+                Standalone = true;
                 break;
             case "--hostname" when value is "localhost":
                 // It can resolve to ::1, where the tunnel would not find OpenCode.
@@ -112,7 +118,7 @@ internal sealed class OpenCodeArguments
             case "--server":
                 throw new UserError("--server cannot be used here, because the launcher starts a server of its own. Leave it out, or run opencode itself.");
             case "--standalone":
-                // Asks for a private server, which a launch always has.
+                Standalone = true;
                 break;
             default:
                 Others.AddRange(words);

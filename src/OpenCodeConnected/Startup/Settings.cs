@@ -13,6 +13,9 @@ internal sealed record Settings(
     /// <summary>Where OpenCode keeps its global configuration.</summary>
     public string OpenCodeFolder { get; init; } = "";
 
+    /// <summary>Where OpenCode 2's background service says how it is reached.</summary>
+    public string OpenCodeStateFolder { get; init; } = "";
+
     /// <summary>Leaves room for a suffix such as "-2".</summary>
     public const int MaxNameLength = RegistrationFormat.MaxNameLength - 8;
 
@@ -46,13 +49,15 @@ internal sealed record Settings(
             Path.Combine(state, "opencode-connected"))
         {
             OpenCodeFolder = Path.Combine(Text("XDG_CONFIG_HOME") ?? Path.Combine(Home, ".config"), "opencode"),
+            OpenCodeStateFolder = Path.Combine(state, "opencode"),
         };
     }
 
-    public string NameFor(string folder)
+    /// <param name="servesProjects">Its projects' names then start with this one, which is kept short.</param>
+    public string NameFor(string folder, bool servesProjects = false)
     {
-        var name = InstanceName ?? $"{Environment.MachineName}-{Path.GetFileName(folder)}";
-        return name.Trim();
+        var byDefault = servesProjects ? Environment.MachineName : $"{Environment.MachineName}-{Path.GetFileName(folder)}";
+        return (InstanceName ?? byDefault).Trim();
     }
 
     // A record would otherwise print the password.

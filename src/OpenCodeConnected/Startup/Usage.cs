@@ -9,11 +9,12 @@ internal static class Usage
         Runs OpenCode and registers it, here or on an SSH relay, so that opencode-relay-mcp can reach it.
 
         Usage:
-          opencode-connected [--headless] [--protect] [[--] arguments for opencode]
+          opencode-connected [--headless] [--protect] [--projects FOLDER]... [[--] arguments for opencode]
           opencode-connected status | sessions | cleanup
 
           --headless  run OpenCode's server with no TUI
           --protect   give OpenCode 1 a random password (OpenCode 2 always has one)
+          --projects  also serve every project under this folder, each as an instance
           --version   print the launcher's version ("-- --version" prints OpenCode's)
           --help      print this ("-- --help" prints OpenCode's)
 
@@ -24,7 +25,7 @@ internal static class Usage
         Environment:
           RELAY_SSH_CMD       a command that acts like ssh, such as "ssh user@relay" (default: register locally)
           RELAY_REGISTRY_DIR  the registry folder, here or on the relay (default: {{RegistryNames.DefaultFolder}})
-          INSTANCE_NAME       the name to register (default: {hostname}-{folder name})
+          INSTANCE_NAME       the name to register (default: {hostname}-{folder name}; with --projects, {hostname})
           OPENCODE_BIN        the opencode program (default: on PATH, or in its usual folders)
         """;
 

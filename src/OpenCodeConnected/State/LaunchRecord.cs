@@ -1,4 +1,6 @@
 using System.Text.Json.Serialization;
+using OpenCodeConnected.Folders;
+using OpenCodeConnected.Hosting;
 
 namespace OpenCodeConnected.State;
 
@@ -15,8 +17,21 @@ internal sealed record LaunchRecord(
     public string? LastError { get; init; }
 
     public DateTimeOffset? LastErrorAt { get; init; }
+
+    /// <summary>Null without <c>--projects</c>.</summary>
+    public IReadOnlyList<string>? ProjectRoots { get; init; }
+
+    public int ProjectCount { get; init; }
+
+    public int ProjectsLeftOut { get; init; }
+
+    /// <summary><see cref="LocalPort"/> then leads to OpenCode 2's background service.</summary>
+    public bool UsesService { get; init; }
 }
 
 [JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true)]
 [JsonSerializable(typeof(LaunchRecord))]
+[JsonSerializable(typeof(ServiceAddress))]
+[JsonSerializable(typeof(ServiceSettings))]
+[JsonSerializable(typeof(List<NamedProject>))]
 internal sealed partial class StateJson : JsonSerializerContext;

@@ -5,6 +5,7 @@ namespace OpenCodeConnected.State;
 /// <summary>Keeps this launcher's record in the state folder for as long as it runs.</summary>
 internal sealed class LaunchRecordFile : IDisposable
 {
+    private readonly Lock _lock = new();
     private readonly StateFolder _state;
     private readonly Reservation? _alive;
 
@@ -15,15 +16,18 @@ internal sealed class LaunchRecordFile : IDisposable
         Current = record;
         if (password is not null)
             state.Write(LocalLaunches.KeyFile(record.Id), password);
-        Set(record);
+        Change(first => first);
     }
 
     public LaunchRecord Current { get; private set; }
 
-    public void Set(LaunchRecord record)
+    public void Change(Func<LaunchRecord, LaunchRecord> change)
     {
-        Current = record;
-        _state.Write(LocalLaunches.RecordFile(record.Id), JsonSerializer.Serialize(record, StateJson.Default.LaunchRecord));
+        lock (_lock)
+        {
+            Current = change(Current);
+            _state.Write(LocalLaunches.RecordFile(Current.Id), JsonSerializer.Serialize(Current, StateJson.Default.LaunchRecord));
+        }
     }
 
     public void Dispose()

@@ -68,7 +68,8 @@ internal sealed class StateFolder(string path)
         return name;
     });
 
-    private static T? Try<T>(Func<T> action)
+    /// <returns>The default where the disk fails.</returns>
+    public static T? Try<T>(Func<T> action)
     {
         try
         {

@@ -17,8 +17,9 @@ internal sealed class EventFeed(TimeProvider time) : IDisposable
     public Action<TurnEvent?>? Listener { get; set; }
 
     /// <summary>Starts listening unless it already is.</summary>
+    /// <param name="toAllFolders">Otherwise it hears the client's own directory, and perhaps no other.</param>
     /// <returns>A task that ends when the subscription stands, has failed, or is taking too long.</returns>
-    public Task ListenAsync(IOpenCode client)
+    public Task ListenAsync(IOpenCode client, bool toAllFolders = false)
     {
         // A stream that keeps failing is not tried again at every look.
         var hasJustStarted = time.GetElapsedTime(_started) < Briefly;
@@ -30,7 +31,7 @@ internal sealed class EventFeed(TimeProvider time) : IDisposable
         _listening = new();
         _started = time.GetTimestamp();
         var subscribed = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-        _pump = PumpAsync(client, subscribed, _listening.Token);
+        _pump = PumpAsync(toAllFolders ? client.Folders.SubscribeAsync : client.SubscribeAsync, subscribed, _listening.Token);
         _subscribed = Task.WhenAny(subscribed.Task, Task.Delay(Briefly, time, _listening.Token));
         return _subscribed;
     }
@@ -45,11 +46,12 @@ internal sealed class EventFeed(TimeProvider time) : IDisposable
 
     public void Dispose() => StopListening();
 
-    private async Task PumpAsync(IOpenCode client, TaskCompletionSource subscribed, CancellationToken cancellation)
+    private async Task PumpAsync(
+        Func<CancellationToken, Task<IEventSubscription>> subscribe, TaskCompletionSource subscribed, CancellationToken cancellation)
     {
         try
         {
-            using var subscription = await client.SubscribeAsync(cancellation);
+            using var subscription = await subscribe(cancellation);
             subscribed.SetResult();
             await foreach (var heard in subscription.ReadAsync(cancellation))
             {

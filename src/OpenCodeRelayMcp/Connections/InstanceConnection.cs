@@ -1,4 +1,5 @@
 using OpenCode.Client;
+using OpenCode.Client.Git;
 using OpenCodeRelayMcp.Instances;
 using OpenCodeRelayMcp.Wording;
 
@@ -48,7 +49,27 @@ internal sealed class InstanceConnection : IDisposable
     public InstanceRegistry Registry { get; }
 
     /// <summary>Replaced when the tunnel comes back on another port.</summary>
-    public Instance Instance { get; private set; }
+    public Instance Instance
+    {
+        get;
+        private set
+        {
+            field = value;
+            NoteFolderInUse();
+        }
+    }
+
+    /// <summary>Where the call works; null in the instance's own folder.</summary>
+    public string? Folder { get; private set; }
+
+    /// <summary>The worktree that <see cref="Folder"/> lies in, if any.</summary>
+    public Worktree? Worktree { get; private set; }
+
+    /// <summary>The worktree that the caller named. Sessions are then looked for there alone.</summary>
+    public Worktree? NamedWorktree { get; set; }
+
+    /// <summary>Speaks for the folder that the call works in.</summary>
+    public IOpenCode Client => Instance.ClientIn(Folder);
 
     public IProgressSink Progress { get; }
 
@@ -86,6 +107,15 @@ internal sealed class InstanceConnection : IDisposable
         _pinned = instance.Identity;
     }
 
+    /// <param name="folder">Null for the instance's own.</param>
+    public void WorkIn(string? folder)
+    {
+        Folder = folder == Instance.Directory ? null : folder;
+        var isInNamed = NamedWorktree is not null && folder?.IsWithin(NamedWorktree.Directory) == true;
+        Worktree = isInNamed ? NamedWorktree : Instance.Folders.WorktreeAt(Folder);
+        NoteFolderInUse();
+    }
+
     /// <summary>Ends any outage.</summary>
     public void NoteAnswered()
     {
@@ -93,6 +123,7 @@ internal sealed class InstanceConnection : IDisposable
         _patience = TimeSpan.Zero;
         _lastFailure = null;
         Instance.Health.ForgetFailure();
+        Instance.Launcher?.Health.ForgetFailure();
     }
 
     /// <summary>Runs a step that is safe to repeat until it gets through.</summary>
@@ -134,6 +165,12 @@ internal sealed class InstanceConnection : IDisposable
         Events.Dispose();
         _stop.Dispose();
         _timeUp.Dispose();
+    }
+
+    private void NoteFolderInUse()
+    {
+        if (Folder is not null)
+            Instance.Folders.NoteInUse(Folder);
     }
 
     private async Task<T> RepeatAsync<T>(Func<Instance, Task<T>> step)

@@ -35,7 +35,7 @@ internal static class Reconnection
     }
 
     private static async Task<bool> HasIdentityAsync(Instance candidate, Identity pinned, CancellationToken cancellation) =>
-        candidate.Identity == pinned || await candidate.Client.HadFingerprintAsync(pinned.Fingerprint, cancellation);
+        candidate.Identity == pinned || await candidate.HadFingerprintAsync(pinned.Fingerprint, cancellation);
 
     private static async Task VerifyInTimeAsync(Instance candidate, TimeProvider time, CancellationToken cancellation)
     {

@@ -1,3 +1,4 @@
+using OpenCode.Client.Git;
 using OpenCodeRelayMcp.Instances;
 using OpenCodeRelayMcp.Sessions;
 
@@ -26,6 +27,9 @@ internal sealed record Verdict(OutcomeKind Kind, string? Reason = null)
 internal sealed record Outcome(Verdict Verdict, Instance Instance, DeliveryState Delivery)
 {
     public string? SessionId { get; init; }
+
+    /// <summary>Null in the instance's own checkout.</summary>
+    public Worktree? Worktree { get; init; }
 
     /// <summary>Known from the stream before the turn has been read.</summary>
     public string? StartId { get; init; }

@@ -87,7 +87,7 @@ internal sealed class PromptRequest(
             HandedOverAt = connection.Now;
             tracker.Change(locked => locked.Delivery.Arrived());
         }
-        catch (OpenCodeException failure) when (failure.Fault is Fault.Rejected or Fault.NotFound)
+        catch (OpenCodeException failure) when (failure.IsRefusal)
         {
             tracker.Change(locked =>
             {

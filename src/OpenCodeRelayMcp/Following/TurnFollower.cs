@@ -108,7 +108,7 @@ internal sealed class TurnFollower
     {
         try
         {
-            var client = instance.Client;
+            var client = _connection.Client;
             var dependsOnPlugins = _tracker.Use(locked => locked.Delivery.DependsOnPlugins);
             if (dependsOnPlugins && await client.MayDelayPromptsAsync(_connection.Token))
                 _tracker.Change(locked => locked.Delivery.NeverResend());
@@ -166,7 +166,7 @@ internal sealed class TurnFollower
                 return locked.Verdict ?? VerdictIfOutOfTime(locked, instance);
             });
         }
-        catch (OpenCodeException failure) when (failure.Fault is Fault.NotFound or Fault.Rejected)
+        catch (OpenCodeException failure) when (failure.IsRefusal)
         {
             if (++_rejectedLooks >= MostRejectedLooks)
                 throw;

@@ -3,77 +3,81 @@ using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Instances;
 
-/// <summary>Who was registered at one moment. Replaced whole, never changed.</summary>
+/// <summary>A project's name that leads to the instance which already stands for its folder.</summary>
+internal sealed record Alias(Endpoint Endpoint, Instance Target);
+
+/// <summary>Who was registered at one moment. Replaced whole, never changed; <see cref="FleetBuilder"/> makes the next.</summary>
+/// <param name="Launchers">Also the servers that have no launcher.</param>
 /// <param name="Departed">Those that went away, kept so that their names cannot fall through to a sibling.</param>
 internal sealed record Fleet(
-    IReadOnlyList<Instance> Instances, IReadOnlyList<Instance> Departed, IReadOnlyList<Problem> Problems)
+    IReadOnlyList<Instance> Launchers, IReadOnlyList<Instance> Projects, IReadOnlyList<Instance> Departed, IReadOnlyList<Problem> Problems)
 {
-    private const int MostDeparted = 1_000;
-
     /// <summary>How long one that went away still makes a partial name ambiguous. Its exact name is kept for good.</summary>
     private static readonly TimeSpan StillAmbiguousFor = TimeSpan.FromHours(1);
 
-    public static Fleet Empty { get; } = new([], [], []);
+    public static Fleet Empty { get; } = new([], [], [], []);
 
-    /// <summary>The next snapshot, which keeps the client of every endpoint that has not changed.</summary>
-    public Fleet Next(IReadOnlyList<Discovery> found, Func<string, Endpoint, Instance> create, DateTimeOffset now)
-    {
-        var endpoints = found.SelectMany(discovery => discovery.Endpoints).ToList();
-        var known = Instances.ToDictionary(instance => instance.Name);
-        List<Instance> current = [];
-        foreach (var (name, endpoint) in NameEach(endpoints))
-        {
-            var unchanged = known.GetValueOrDefault(name);
-            current.Add(unchanged?.Endpoint == endpoint ? unchanged : create(name, endpoint));
-        }
+    public IReadOnlyList<Alias> Aliases { get; init; } = [];
 
-        var present = endpoints.Select(endpoint => (endpoint.Name, endpoint.Source)).ToHashSet();
-        var departed = Departed.Concat(Instances)
-            .Where(old => !present.Contains((old.Endpoint.Name, old.Endpoint.Source)))
-            .TakeLast(MostDeparted)
-            .ToList();
-        departed.ForEach(instance => instance.NoteDeparted(now));
-        return new(current, departed, [.. found.SelectMany(discovery => discovery.Problems)]);
-    }
+    /// <summary>
+    /// Projects whose folder has a launcher of its own. Each goes by that launcher's name, and matters only while its
+    /// own OpenCode runs a turn there.
+    /// </summary>
+    public IReadOnlyList<Instance> Twins { get; init; } = [];
 
-    /// <exception cref="CallException">No name matches, or several do.</exception>
+    public IEnumerable<Instance> Instances => Launchers.Concat(Projects);
+
+    /// <summary>The projects that can be asked without opening them.</summary>
+    public IEnumerable<Instance> OpenProjects => Projects.Concat(Twins).Where(project => project.Folders.IsAnyOpen);
+
+    /// <exception cref="CallException">No name matches, several do, or it is that of a project which is gone.</exception>
     public Instance Resolve(string query, DateTimeOffset now)
     {
-        List<Instance> all = [.. Instances, .. Departed];
-        var blindSpot = Problems.FirstOrDefault(problem => problem.HidesInstances)?.Text;
-        return all[NameMatching.Find(query, all.ConvertAll(ToCandidate), blindSpot)];
+        var present = Instances.Select(instance => (instance.Endpoint, instance.Name, Target: instance))
+            .Concat(Aliases.Select(alias => (alias.Endpoint, Name: alias.Endpoint.Name.OneLine(), alias.Target)))
+            .Select(entry => ToCandidate(entry.Endpoint, entry.Name, isGone: false) with { Target = entry.Target });
+        var departed = Departed.Select(instance => ToCandidate(instance.Endpoint, instance.Name, isGone: true) with
+        {
+            Target = instance,
+            ExactOnly = now - instance.DepartedAt > StillAmbiguousFor,
+        });
+        var candidates = present.Concat(GoneProjects()).Concat(departed).DistinctBy(candidate => candidate.Qualified + candidate.Name).ToList();
 
-        NameCandidate ToCandidate(Instance instance) =>
-            new(instance.Name, instance.Endpoint.Name, Qualified(instance.Endpoint), IsGone: instance.DepartedAt is not null)
-            {
-                ExactOnly = now - instance.DepartedAt > StillAmbiguousFor,
-            };
+        var blindSpot = Problems.FirstOrDefault(problem => problem.HidesInstances)?.Text;
+        var match = candidates[NameMatching.Find(query, candidates, blindSpot)];
+        if (match.Target is Instance found && !WasDroppedByItsLauncher(found))
+            return found;
+        throw new CallException(
+            $"{match.Name} is no longer a project: its folder has been deleted or renamed. Call instances to see what there is now.");
     }
 
-    public Instance? FindLaunch(Endpoint endpoint) => Instances
+    /// <summary>Also those that lead to a launcher in the same folder.</summary>
+    public IEnumerable<string> ProjectNamesOf(Instance launcher)
+    {
+        var aliases = Aliases.Select(alias => alias.Endpoint)
+            .Where(alias => alias.Source == launcher.Endpoint.Source && alias.LauncherName == launcher.Endpoint.Name);
+        return Projects.Where(project => project.Launcher == launcher).Select(project => project.Name).Concat(aliases.Select(alias => alias.Name));
+    }
+
+    public Instance? FindLaunch(Endpoint endpoint) => Instances.Concat(Twins)
         .Where(instance => instance.Endpoint.Source == endpoint.Source && instance.Endpoint.Launch == endpoint.Launch)
         .MinBy(instance => instance.Endpoint.Blocked is not null);
 
-    public Instance? FindNamesake(Endpoint endpoint) => Instances
-        .FirstOrDefault(instance => instance.Endpoint.Source == endpoint.Source && instance.Endpoint.Name == endpoint.Name);
+    public Instance? FindNamesake(Endpoint endpoint) => Instances.Concat(Twins)
+        .FirstOrDefault(instance => FleetBuilder.Qualified(instance.Endpoint) == FleetBuilder.Qualified(endpoint));
 
-    private static string Qualified(Endpoint endpoint) => $"{endpoint.Name.OneLine()}@{endpoint.Source.OneLine()}";
-
-    /// <summary>Gives each endpoint a name that no other has.</summary>
-    private IEnumerable<(string Name, Endpoint Endpoint)> NameEach(List<Endpoint> endpoints)
-    {
-        // A name that two sources have used stays qualified when one of them leaves.
-        var earlier = Instances.Concat(Departed).Select(instance => instance.Endpoint);
-        var sourcesByName = endpoints.Concat(earlier).ToLookup(endpoint => endpoint.Name, endpoint => endpoint.Source);
-        HashSet<string> taken = [];
-        foreach (var endpoint in endpoints)
+    private static NameCandidate ToCandidate(Endpoint endpoint, string name, bool isGone) =>
+        new(name, endpoint.Name, FleetBuilder.Qualified(endpoint), isGone)
         {
-            var isShared = sourcesByName[endpoint.Name].Any(source => source != endpoint.Source);
-            var wanted = isShared ? Qualified(endpoint) : endpoint.Name.OneLine();
-            var name = wanted;
-            for (var number = 2; !taken.Add(name); number++)
-                name = $"{wanted}#{number}";
-            yield return (name, endpoint);
-        }
-    }
+            ProjectFolder = endpoint.LauncherName is null ? null : Path.GetFileName(endpoint.Directory),
+        };
+
+    private IEnumerable<NameCandidate> GoneProjects() =>
+        from launcher in Launchers
+        from project in launcher.Folders.Published.Report?.Gone ?? []
+        let endpoint = FleetBuilder.EndpointOf(project, launcher.Endpoint)
+        select ToCandidate(endpoint, endpoint.Name.OneLine(), isGone: true);
+
+    private bool WasDroppedByItsLauncher(Instance instance) =>
+        instance is { DepartedAt: not null, Launcher: { } launcher } && FindNamesake(launcher.Endpoint) is { Endpoint.ServesProjects: true };
 }

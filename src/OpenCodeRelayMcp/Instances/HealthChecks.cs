@@ -48,7 +48,8 @@ internal sealed partial class HealthChecks(TimeSpan timeout, TimeProvider time, 
     }
 
     /// <summary>Waits for the answer or the timeout.</summary>
-    public async Task<Health> CheckAsync(Instance instance)
+    /// <param name="isInSurvey">Its launcher is being checked too, if it is a project.</param>
+    public async Task<Health> CheckAsync(Instance instance, bool isInSurvey = false)
     {
         var asked = time.GetUtcNow();
         using var expiry = new CancellationTokenSource(timeout, time);
@@ -56,9 +57,9 @@ internal sealed partial class HealthChecks(TimeSpan timeout, TimeProvider time, 
         Health health;
         try
         {
-            var (latest, workload) = await AskAsync(instance, either.Token);
+            var (latest, workload) = await AskAsync(instance, isVouchedFor: isInSurvey && instance.Launcher is not null, either.Token);
             var answered = time.GetUtcNow();
-            health = new Answering(answered, instance.Client.Version, latest, workload, WasSlow: answered - asked > Promptly);
+            health = new Answering(answered, instance.Version, latest, workload, WasSlow: answered - asked > Promptly);
         }
         catch (OpenCodeException failure)
         {
@@ -77,18 +78,21 @@ internal sealed partial class HealthChecks(TimeSpan timeout, TimeProvider time, 
 
     public void Dispose() => _stopping.Cancel();
 
-    private static async Task<(Session?, Workload)> AskAsync(Instance instance, CancellationToken cancellation)
+    private static async Task<(Session?, Workload)> AskAsync(Instance instance, bool isVouchedFor, CancellationToken cancellation)
     {
         // In a large fleet each request counts. A session id is unique to its machine, so meeting the
         // same latest session again identifies the instance as well as asking would.
         var isInLargeFleet = !instance.Link.KeepsConnections;
-        var expectedId = isInLargeFleet ? (instance.Health.Latest as Answering)?.Latest?.Id : null;
+        var expectedId = isInLargeFleet && !isVouchedFor ? (instance.Health.Latest as Answering)?.Latest?.Id : null;
+
+        // A machine can have many open projects, and most of them are idle.
+        var expectRequests = !isInLargeFleet && (!isVouchedFor || instance.Health.Latest?.State != InstanceState.Idle);
         var (latest, workload) = await instance.AskAsync(
             _ => Concurrently.Both(
                 instance.LatestSessionAsync(cancellation),
-                instance.GetWorkloadAsync(expectRequests: !isInLargeFleet, cancellation)),
+                instance.GetWorkloadAsync(expectRequests, cancellation)),
             cancellation,
-            trusting: expectedId is not null);
+            trusting: isVouchedFor || expectedId is not null);
         if (expectedId is not null && expectedId != latest?.Id)
             await instance.VerifyAsync(cancellation);
         if (latest is not null)
@@ -125,7 +129,7 @@ internal sealed partial class HealthChecks(TimeSpan timeout, TimeProvider time, 
     {
         try
         {
-            await CheckAsync(instance);
+            await CheckAsync(instance, isInSurvey: true);
         }
         finally
         {

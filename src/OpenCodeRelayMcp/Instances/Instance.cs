@@ -1,34 +1,52 @@
+using System.Collections.Concurrent;
 using OpenCode.Client;
 using OpenCodeRelayMcp.Transports;
-using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Instances;
 
-/// <summary>Finds out which dialect answers on a link, and makes a client for it.</summary>
-internal delegate Task<IOpenCode> DialectDetector(Link link, CancellationToken cancellation);
-
-/// <summary>
-/// One endpoint with its cached client. Nothing is believed from it until it has proved to be who it is registered as.
-/// </summary>
-internal sealed class Instance(string name, Endpoint endpoint, Credentials? fallback, DialectDetector detect) : IDisposable
+/// <summary>What a name in the fleet leads to: one folder of one OpenCode, with that folder's worktrees.</summary>
+internal sealed class Instance : IDisposable
 {
-    private IOpenCode? _client;
-    private ITurnRules? _turnRules;
+    private readonly VerifiedServer _server;
 
-    /// <summary>Unique in the fleet, and safe to print.</summary>
-    public string Name => name;
+    /// <summary>By folder, each with the server's client that it was made from.</summary>
+    private readonly ConcurrentDictionary<string, (IOpenCode Source, IOpenCode Client)> _clients = new(concurrencyLevel: 1, capacity: 1);
 
-    public Endpoint Endpoint => endpoint;
-
-    public Link Link { get; } = new(endpoint.Route.BaseUrl, endpoint.Credentials, endpoint.Route.ConnectAsync)
+    /// <summary>A launcher's own instance, or a server that was found some other way.</summary>
+    public Instance(string name, Endpoint endpoint, Credentials? fallback, DialectDetector detect)
     {
-        FallbackCredentials = fallback,
-    };
+        Name = name;
+        Endpoint = endpoint;
+        Folders = new(this, new());
+        _server = new(endpoint, fallback, detect, Folders.Scope);
+    }
 
-    public SessionAncestry Ancestry { get; } = new();
+    /// <summary>One of a launcher's projects.</summary>
+    public Instance(string name, Endpoint endpoint, Instance launcher)
+    {
+        Name = name;
+        Endpoint = endpoint;
+        Launcher = launcher;
+        Folders = new(this, launcher.Folders.Published);
+        _server = launcher._server;
+    }
 
-    /// <summary>As last verified.</summary>
-    public Identity? Identity { get; private set; }
+    /// <summary>Safe to print. It is unique in the fleet, except for a <see cref="Fleet.Twins">twin</see>.</summary>
+    public string Name { get; }
+
+    public Endpoint Endpoint { get; }
+
+    /// <summary>Null unless this is a project.</summary>
+    public Instance? Launcher { get; }
+
+    public InstanceFolders Folders { get; }
+
+    public Link Link => _server.Link;
+
+    public SessionAncestry Ancestry => field ??= new();
+
+    /// <summary>Its server's, as last verified.</summary>
+    public Identity? Identity => _server.Identity;
 
     public HealthRecord Health { get; } = new();
 
@@ -36,50 +54,54 @@ internal sealed class Instance(string name, Endpoint endpoint, Credentials? fall
     public DateTimeOffset? DepartedAt { get; private set; }
 
     /// <summary>Null unless it is known to be out of reach.</summary>
-    public DateTimeOffset? UnreachableSince => DepartedAt ?? (Health.Latest as Failing)?.Since;
+    public DateTimeOffset? UnreachableSince =>
+        DepartedAt ?? (Health.Latest as Failing)?.Since ?? Launcher?.UnreachableSince;
 
     /// <summary>A guess, good only for asking about that session in the same round trip that confirms it.</summary>
     public string? LatestSessionId { get; private set; }
 
-    public string? Directory => Identity?.Directory ?? endpoint.Directory;
+    public string? Directory => Launcher is null ? Identity?.Directory ?? Endpoint.Directory : Endpoint.Directory;
 
     /// <summary>For requests that change something; they must follow a successful <see cref="AskAsync"/>.</summary>
-    public IOpenCode Client =>
-        _client ?? throw new OpenCodeException(Fault.Unreachable, "it has yet to identify itself") { NeverSent = true };
+    public IOpenCode Client => Launcher is null ? _server.Client : ClientFor(Folders.Scope);
 
-    /// <summary>Of the dialect that it was last verified to speak. Unlike the client, these outlast a failed check.</summary>
-    public ITurnRules TurnRules => _turnRules ?? Client.TurnRules;
+    public string Version => _server.Client.Version;
 
-    /// <summary>Runs a read-only question, checking in the same round trip that the right OpenCode is answering.</summary>
-    /// <param name="trusting">Skips the check, for a caller that can tell from the answer itself.</param>
+    public ITurnRules TurnRules => _server.TurnRules;
+
+    /// <summary>A client whose own directory is that folder, such as a worktree. Null stands for the instance's.</summary>
+    public IOpenCode ClientIn(string? folder) => folder is null || folder == Directory ? Client : ClientFor(FolderScope.Of(folder));
+
+    /// <summary>
+    /// Runs a read-only question. The same round trip checks that the right OpenCode is answering, and that a
+    /// project's folder is still there.
+    /// </summary>
+    /// <param name="trusting">Skips the checks, for a caller that can tell in another way.</param>
     public async Task<T> AskAsync<T>(Func<IOpenCode, Task<T>> ask, CancellationToken cancellation, bool trusting = false)
     {
         if (DepartedAt is not null)
             throw new OpenCodeException(Fault.Unreachable, "it disconnected from its relay") { NeverSent = true };
-        if (endpoint.Blocked is { } reason)
-            throw new OpenCodeException(Fault.Unreachable, reason) { NeverSent = true };
+        return await _server.AskAsync(AskHereAsync, trusting, cancellation);
 
-        if (_client is { } known)
+        async Task<T> AskHereAsync()
         {
-            try
-            {
-                var verified = trusting ? Task.FromResult(true) : VerifyAsync(known, cancellation);
-                var (_, answer) = await Concurrently.Both(verified, ask(known));
-                return answer;
-            }
-            catch (OpenCodeException) when (_client is null)
-            {
-                // The check failed and dropped the client. Detect what answers now, and hold that to the registration.
-            }
-        }
+            if (Launcher is null || trusting || Directory is not { } folder)
+                return await ask(Client);
+            Folders.RequireUsable(folder);
+            var exists = Folders.RequireExistsAsync(folder, cancellation);
+            var answer = ask(Client);
 
-        var detected = await detect(Link, cancellation);
-        await VerifyAsync(detected, cancellation, isFresh: true);
-        _client = detected;
-        return await ask(detected);
+            // If both fail, the missing folder is the cause.
+            await Task.WhenAll(exists, answer).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await exists;
+            return await answer;
+        }
     }
 
     public Task<IOpenCode> VerifyAsync(CancellationToken cancellation) => AskAsync(Task.FromResult, cancellation);
+
+    public Task<bool> HadFingerprintAsync(string fingerprint, CancellationToken cancellation) =>
+        _server.Client.HadFingerprintAsync(fingerprint, cancellation);
 
     public async Task<IReadOnlyList<Session>> ListSessionsAsync(int limit, CancellationToken cancellation)
     {
@@ -100,8 +122,16 @@ internal sealed class Instance(string name, Endpoint endpoint, Credentials? fall
         Ancestry.Learn(session);
     }
 
-    public async Task<Workload> GetWorkloadAsync(bool expectRequests, CancellationToken cancellation) =>
-        await Ancestry.ArrangeAsync(await Client.GetActivityAsync(expectRequests, cancellation), Client, cancellation);
+    /// <param name="expectRequests">For a caller that shows or answers requests, wherever they are.</param>
+    public async Task<Workload> GetWorkloadAsync(bool expectRequests, CancellationToken cancellation)
+    {
+        var (activity, foundMoreFolders) = await Concurrently.Both(
+            Client.GetActivityAsync(expectRequests, cancellation),
+            expectRequests ? Folders.SearchIfUnpublishedAsync(cancellation) : Task.FromResult(false));
+        if (foundMoreFolders)
+            activity = await Client.GetActivityAsync(expectRequests, cancellation);
+        return await Ancestry.ArrangeAsync(activity, Client, cancellation);
+    }
 
     /// <summary>A moved session's jobs are listed with its new folder, which a first reading may not have known of.</summary>
     /// <returns>Null unless the session moved out of this instance's folder.</returns>
@@ -112,60 +142,18 @@ internal sealed class Instance(string name, Endpoint endpoint, Credentials? fall
         return await GetWorkloadAsync(expectRequests: true, cancellation);
     }
 
-    public void Dispose() => Link.Dispose();
-
-    private async Task<bool> VerifyAsync(IOpenCode client, CancellationToken cancellation, bool isFresh = false)
+    public void Dispose()
     {
-        try
-        {
-            var found = await client.IdentifyAsync(cancellation);
-            var isTheRightOne = found == Identity || (isFresh && await IsAsRegisteredAsync(client, found, cancellation));
-            if (!isTheRightOne)
-                throw StaleRegistration(found);
-            Identity = found;
-            _turnRules = client.TurnRules;
-            return true;
-        }
-        catch (OpenCodeException failure) when (!failure.IsLinkFault)
-        {
-            _client = null;
-            throw;
-        }
+        if (Launcher is null)
+            Link.Dispose();
     }
 
-    private OpenCodeException StaleRegistration(Identity found)
+    private IOpenCode ClientFor(FolderScope scope)
     {
-        var cure = endpoint.Fingerprint is null
-            ? "If that is the one you mean, start its launcher in that folder"
-            : "Restart its launcher";
-        return new(
-            Fault.WrongInstance,
-            $"its registration is stale: its port now leads to another OpenCode, in {found.Directory.OneLine()}. {cure}");
-    }
-
-    private async Task<bool> IsAsRegisteredAsync(IOpenCode client, Identity found, CancellationToken cancellation)
-    {
-        if (endpoint.Fingerprint is { } fingerprint)
-            return fingerprint == found.Fingerprint || await client.HadFingerprintAsync(fingerprint, cancellation);
-        if (endpoint.Directory is not { } directory)
-            return true;
-
-        // Without a fingerprint, the first OpenCode seen in the registered directory is the one.
-        if (Identity is { } first)
-            return await client.HadFingerprintAsync(first.Fingerprint, cancellation);
-        return directory == found.Directory || await ResolvesToAsync(client, directory, found, cancellation);
-    }
-
-    private static async Task<bool> ResolvesToAsync(
-        IOpenCode client, string directory, Identity found, CancellationToken cancellation)
-    {
-        try
-        {
-            return await client.ResolveDirectoryAsync(directory, cancellation) == found.Directory;
-        }
-        catch (OpenCodeException failure) when (!failure.IsLinkFault)
-        {
-            return false;
-        }
+        var source = _server.Client;
+        var folder = scope.Home ?? "";
+        if (!_clients.TryGetValue(folder, out var made) || made.Source != source)
+            _clients[folder] = made = (source, source.Within(scope));
+        return made.Client;
     }
 }

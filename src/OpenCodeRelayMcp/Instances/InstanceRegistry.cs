@@ -30,11 +30,11 @@ internal sealed class InstanceRegistry(Settings settings, TimeProvider time, ILo
         {
             if (round < _roundPublished)
                 return _fleet;
-            var next = _fleet.Next(found, CreateInstance, time.GetUtcNow());
-            foreach (var replaced in _fleet.Instances.Except(next.Instances))
+            var next = new FleetBuilder(_fleet, Discovery.Of(found), CreateInstance).Build(time.GetUtcNow());
+            foreach (var replaced in _fleet.Launchers.Except(next.Launchers))
                 replaced.Dispose();
-            foreach (var instance in next.Instances)
-                instance.Link.KeepsConnections = next.Instances.Count <= MostWithOpenConnections;
+            foreach (var instance in next.Launchers)
+                instance.Link.KeepsConnections = next.Launchers.Count <= MostWithOpenConnections;
             _roundPublished = round;
             return _fleet = next;
         }
@@ -44,20 +44,13 @@ internal sealed class InstanceRegistry(Settings settings, TimeProvider time, ILo
         (await RefreshAsync(cancellation)).Resolve(name, time.GetUtcNow());
 
     /// <summary>Checks every instance, and prunes the dead ones.</summary>
-    public async Task<Survey> SurveyAsync(CancellationToken cancellation)
-    {
-        var fleet = await RefreshAsync(cancellation);
-        await Task.WhenAll(fleet.Instances.Select(instance => Checks.CheckPromptlyAsync(instance, cancellation)));
-        var findings = fleet.Instances
-            .Select(instance => new Finding(instance, instance.Health.Latest ?? new Overdue(time.GetUtcNow())))
-            .Where(finding => finding.Health is not Failing { Pruned: true });
-        return new([.. findings], fleet.Problems);
-    }
+    public async Task<Survey> SurveyAsync(CancellationToken cancellation) =>
+        await new Surveyor(Checks, time).SurveyAsync(await RefreshAsync(cancellation), cancellation);
 
     public async ValueTask DisposeAsync()
     {
         Checks.Dispose();
-        foreach (var instance in _fleet.Instances)
+        foreach (var instance in _fleet.Launchers)
             instance.Dispose();
         foreach (var transport in _transports)
             await transport.DisposeAsync();
@@ -66,7 +59,3 @@ internal sealed class InstanceRegistry(Settings settings, TimeProvider time, ILo
     private Instance CreateInstance(string name, Endpoint endpoint) =>
         new(name, endpoint, settings.FallbackCredentials, detect);
 }
-
-internal sealed record Finding(Instance Instance, Health Health);
-
-internal sealed record Survey(IReadOnlyList<Finding> Findings, IReadOnlyList<Problem> Problems);

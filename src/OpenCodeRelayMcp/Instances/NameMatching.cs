@@ -9,6 +9,18 @@ internal sealed record NameCandidate(string Name, string Registered, string Qual
 {
     public bool ExactOnly { get; init; }
 
+    /// <summary>What it leads to. Several names of one thing are not ambiguous.</summary>
+    public object? Target { get; init; }
+
+    /// <summary>For a project: the name of its folder.</summary>
+    public string? ProjectFolder { get; init; }
+
+    /// <summary>A machine has many projects that lie unused, so one counts like a launcher only under its folder's name.</summary>
+    public bool FitsWell(string query) =>
+        ProjectFolder is null ? Contains(query) : !ExactOnly && ProjectFolder.Equals(query, StringComparison.OrdinalIgnoreCase);
+
+    public bool Contains(string query) => !ExactOnly && Name.HasEveryWord(query);
+
     public bool IsCalled(string name, StringComparison comparison) =>
         Registered.Equals(name, comparison) || Qualified.Equals(name, comparison);
 }
@@ -26,7 +38,8 @@ internal static class NameMatching
             return exact.Value;
 
         var quoted = Words.Quote(query.OneLine());
-        var partial = FindOnly(candidate => !candidate.ExactOnly && candidate.Name.HasEveryWord(query))
+        var partial = FindOnly(candidate => candidate.FitsWell(query))
+            ?? FindOnly(candidate => candidate.Contains(query))
             ?? throw new CallException($"No instance matches {quoted}. {Advice(query, candidates, blindSpot)} {blindSpot}".TrimEnd());
         var match = candidates[partial];
         if (IsNumberedTwin(match.Registered, query))
@@ -44,12 +57,16 @@ internal static class NameMatching
 
         return partial;
 
-        int? FindOnly(Func<NameCandidate, bool> fits) => candidates.Index().Where(entry => fits(entry.Item)).ToList() switch
+        int? FindOnly(Func<NameCandidate, bool> fits)
         {
-            [] => null,
-            [var only] => only.Index,
-            var several => throw Ambiguous(query, several.Select(entry => entry.Item)),
-        };
+            var matches = candidates.Index().Where(entry => fits(entry.Item)).DistinctBy(entry => entry.Item.Target ?? entry.Item);
+            return matches.ToList() switch
+            {
+                [] => null,
+                [var only] => only.Index,
+                var several => throw Ambiguous(query, several.Select(entry => entry.Item)),
+            };
+        }
     }
 
     private static CallException Ambiguous(string query, IEnumerable<NameCandidate> matches)

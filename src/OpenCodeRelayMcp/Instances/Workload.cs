@@ -41,6 +41,7 @@ internal sealed record Workload(
         var familyIds = family.ConvertAll(session => session.Id);
         return new(sessionId, IsBusy: familyIds.Contains(sessionId))
         {
+            OtherFolder = (family.Find(session => session.Id == sessionId) ?? family.FirstOrDefault())?.OtherFolder,
             Subagents = familyIds.FindAll(id => id != sessionId),
             Requests = [.. Requests.Where(request => familyIds.Contains(request.SessionId)).DistinctBy(request => request.Id)],
             Retry = family.Select(session => session.Retry).FirstOrDefault(retry => retry is not null),
@@ -53,6 +54,9 @@ internal sealed record Workload(
 /// <param name="IsBusy">The session's own turn is running. Subagents can go on in the background without it.</param>
 internal sealed record Work(string SessionId, bool IsBusy)
 {
+    /// <summary>Where it is running, unless that is the instance's own folder.</summary>
+    public string? OtherFolder { get; init; }
+
     public IReadOnlyList<string> Subagents { get; init; } = [];
 
     public IReadOnlyList<Request> Requests { get; init; } = [];

@@ -35,7 +35,7 @@ internal sealed record CheckedNames(AgentEntry? Agent, ModelRef? Model, string? 
         if (agent is null && model is null && command is null)
             return new(null, null, null);
         var catalog = await connection.RetryAsync(instance => instance.AskAsync(
-            client => client.GetCatalogAsync(withCommands: command is not null, connection.Token), connection.Token));
+            _ => connection.Client.GetCatalogAsync(withCommands: command is not null, connection.Token), connection.Token));
         var modelName = Pick("model", model, catalog.Models.Select(known => known.ToString()));
         var agentName = Pick("agent", agent, catalog.Agents.Select(known => known.Name));
         return new(

@@ -9,11 +9,12 @@ namespace OpenCodeRelayMcp.Sending;
 /// </summary>
 internal sealed class InstanceLocks
 {
-    private readonly ConcurrentDictionary<string, SemaphoreSlim> _byName = new();
+    private readonly ConcurrentDictionary<(string Instance, string? Worktree), SemaphoreSlim> _byName = new();
 
-    public async Task<Held> TakeAsync(InstanceConnection connection)
+    /// <param name="worktree">Takes the lock for making that worktree instead.</param>
+    public async Task<Held> TakeAsync(InstanceConnection connection, string? worktree = null)
     {
-        var semaphore = _byName.GetOrAdd(connection.Instance.Name, _ => new(1));
+        var semaphore = _byName.GetOrAdd((connection.Instance.Name, worktree), _ => new(1));
         await connection.WithinTimeAsync(semaphore.WaitAsync(connection.Token));
         return new(semaphore);
     }

@@ -1,7 +1,9 @@
 using OpenCode.Client;
+using OpenCode.Client.Git;
 using OpenCodeRelayMcp.Connections;
 using OpenCodeRelayMcp.Following;
 using OpenCodeRelayMcp.Sessions;
+using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Sending;
 
@@ -10,8 +12,28 @@ internal sealed class PromptSender(InstanceConnection connection, UnstartedPromp
 {
     private readonly SessionCreator _creator = new(connection);
 
-    public async Task<Outcome> SendAsync(PromptOrder order) =>
-        await SendAsync(order, await CheckedNames.CheckAsync(connection, order));
+    public async Task<Outcome> SendAsync(PromptOrder order) => await SendAsync(order, await EnterAndCheckAsync(order));
+
+    private async Task<CheckedNames> EnterAndCheckAsync(PromptOrder order)
+    {
+        var worktrees = new WorktreeFinder(connection);
+        if (order is not { Worktree: { } name, MayMakeWorktree: true })
+        {
+            await worktrees.EnterExistingAsync(order.Worktree);
+            return await CheckedNames.CheckAsync(connection, order);
+        }
+
+        using var worktreeLock = await locks.TakeAsync(connection, name);
+        var search = await worktrees.SearchAsync(name);
+        if (search.Ready is { } ready)
+            await worktrees.EnterAsync(ready);
+
+        // The names are checked first, so that a mistyped one leaves no worktree behind.
+        var names = await CheckedNames.CheckAsync(connection, order);
+        if (search.Ready is null)
+            await new WorktreeMaker(connection, name).MakeAndEnterAsync(search);
+        return names;
+    }
 
     private async Task<Outcome> SendAsync(PromptOrder order, CheckedNames names)
     {
@@ -40,13 +62,20 @@ internal sealed class PromptSender(InstanceConnection connection, UnstartedPromp
         await _creator.Showing;
         if (order.InFork && open is not null)
             return outcome with { Remarks = [$"Forked {open.Session.Id} into {outcome.SessionId}."] };
+        if (open is null && connection.NamedWorktree is { } worktree)
+            return outcome with { Remarks = [FirstTimeIn(worktree)] };
         return outcome;
     }
+
+    private static string FirstTimeIn(Worktree worktree) =>
+        $"This is the first session in {worktree.Directory.OneLine()}. A worktree starts from a commit, so the checkout's "
+        + "uncommitted changes and its ignored files, such as .env, are not there unless someone has copied them.";
 
     private async Task<NewTurn> PrepareNewSessionAsync(PromptOrder order, CheckedNames names)
     {
         if (order.InFork || order.Kind == PromptKind.Compaction)
-            throw SessionFinder.NoSessionYet(connection.Instance);
+            throw SessionFinder.NoSessionYet(connection);
+        connection.WorkIn(connection.NamedWorktree?.Directory);
         var selection = await names.SelectForUnusedSessionAsync(connection);
         var session = await _creator.CreateAsync();
         var prompt = new Prompt(order.Kind, order.Text, selection, After: session.Updated) { Command = names.Command };

@@ -3,6 +3,7 @@ using OpenCodeRelayMcp.Connections;
 using OpenCodeRelayMcp.Following;
 using OpenCodeRelayMcp.Instances;
 using OpenCodeRelayMcp.Sessions;
+using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Sending;
 
@@ -15,12 +16,13 @@ internal sealed class RequestAnswerer(InstanceConnection connection)
     {
         var workload = await RequirePendingAsync(order.RequestId);
         var (request, ancestry) = await ChooseAsync(workload, order);
+        RequireInNamedWorktree(request, workload);
         var answer = AnswerFitting.Fit(order.Answer, request);
 
         // The topmost session that is running is followed. For a subagent in the background, that is the subagent.
         var sessionId = ancestry.LastOrDefault(session => workload.Of(session).IsBusy);
         var turn = sessionId is null ? null : await LatestTurnAsync(sessionId);
-        await connection.Events.ListenAsync(connection.Instance.Client);
+        await connection.Events.ListenAsync(connection.Client);
         try
         {
             await DeliverAsync(request, answer);
@@ -40,6 +42,13 @@ internal sealed class RequestAnswerer(InstanceConnection connection)
     private static bool Holds(Workload workload, string requestId) =>
         workload.Requests.Any(request => request.Id == requestId);
 
+    private void RequireInNamedWorktree(Request request, Workload workload)
+    {
+        var folder = workload.Of(request.SessionId).OtherFolder ?? connection.Instance.Directory;
+        if (connection.NamedWorktree is { } worktree && folder?.IsWithin(worktree.Directory) != true)
+            throw new CallException($"Request {request.Id} does not come from worktree {worktree.Name.OneLine()}. Leave worktree out.");
+    }
+
     /// <summary>Some versions accept an answer to a request that is long over, so it must be seen pending first.</summary>
     private async Task<Workload> RequirePendingAsync(string requestId)
     {
@@ -50,6 +59,12 @@ internal sealed class RequestAnswerer(InstanceConnection connection)
             return own;
 
         var search = await new SiblingInstances(connection).FindAsync(theirs => Holds(theirs, requestId));
+        if (search is { Owner: { } twin, Workload: { } workload } && twin.Name == connection.Instance.Name)
+        {
+            connection.Pin(twin);
+            return workload;
+        }
+
         throw new RequestNotPendingException(connection.Instance, requestId)
         {
             PendingOn = search.Owner,

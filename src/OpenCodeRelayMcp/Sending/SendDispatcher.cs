@@ -9,6 +9,8 @@ namespace OpenCodeRelayMcp.Sending;
 /// <summary>Connects to the instance that a <c>send</c> names, and passes its order to the class for that kind.</summary>
 internal sealed class SendDispatcher(InstanceRegistry registry, UnstartedPrompts unstarted)
 {
+    private static readonly TimeSpan ToPublish = TimeSpan.FromSeconds(2);
+
     private readonly InstanceLocks _locks = new();
 
     public async Task<Outcome> SendAsync(
@@ -17,15 +19,10 @@ internal sealed class SendDispatcher(InstanceRegistry registry, UnstartedPrompts
         using var connection = await InstanceConnection.OpenAsync(registry, instance, wait, progress, cancellation);
         try
         {
-            return order switch
-            {
-                PromptOrder prompt => await new PromptSender(connection, unstarted, _locks).SendAsync(prompt),
-                AnswerOrder answer => await new RequestAnswerer(connection).AnswerAsync(answer),
-                AbortOrder abort => await new TurnAborter(connection, unstarted).AbortAsync(abort),
-                UndoOrder undo => await new TurnUndoer(connection, unstarted, _locks).UndoAsync(undo),
-                ForkOrder fork => await ForkAsync(connection, fork),
-                _ => throw new UnreachableException(),
-            };
+            var outcome = await CarryOutAsync(connection, order);
+            if (outcome.Verdict.Kind is OutcomeKind.StillRunning or OutcomeKind.Waiting)
+                await UntilFolderIsPublishedAsync(connection, cancellation);
+            return outcome with { Worktree = connection.Worktree };
         }
         catch (LinkLostException lost) when (order is PromptOrder or AnswerOrder)
         {
@@ -35,6 +32,40 @@ internal sealed class SendDispatcher(InstanceRegistry registry, UnstartedPrompts
         catch (LinkLostException lost)
         {
             throw new CallException($"{lost.Message} This call may not have taken effect; check with read once it is back.");
+        }
+    }
+
+    private async Task<Outcome> CarryOutAsync(InstanceConnection connection, SendOrder order)
+    {
+        if (order is PromptOrder prompt)
+            return await new PromptSender(connection, unstarted, _locks).SendAsync(prompt);
+        await new WorktreeFinder(connection).EnterExistingAsync(order.Worktree);
+        return order switch
+        {
+            AnswerOrder answer => await new RequestAnswerer(connection).AnswerAsync(answer),
+            AbortOrder abort => await new TurnAborter(connection, unstarted).AbortAsync(abort),
+            UndoOrder undo => await new TurnUndoer(connection, unstarted, _locks).UndoAsync(undo),
+            ForkOrder fork => await ForkAsync(connection, fork),
+            _ => throw new UnreachableException(),
+        };
+    }
+
+    /// <summary>The next call may come to another process, which looks only in the folders that the launcher says are open.</summary>
+    private async Task UntilFolderIsPublishedAsync(InstanceConnection connection, CancellationToken cancellation)
+    {
+        var instance = connection.Instance;
+        if ((connection.Folder is null && instance.Launcher is null) || instance.Folders.Published.Report is null)
+            return;
+
+        // No launcher publishes a folder that a session has moved to, outside the instance's reach.
+        var folder = connection.Folder ?? instance.Directory;
+        if (connection.Worktree is null && folder != instance.Directory)
+            return;
+        var giveUp = connection.Now + ToPublish;
+        while (!instance.Folders.InUse.Any(used => used.IsOpen && used.Directory == folder) && connection.Now < giveUp)
+        {
+            await Task.Delay(ToPublish / 50, registry.Time, cancellation);
+            await registry.RefreshAsync(cancellation);
         }
     }
 
@@ -48,7 +79,8 @@ internal sealed class SendDispatcher(InstanceRegistry registry, UnstartedPrompts
         instanceLock.Release();
 
         await creator.Showing;
-        var remark = $"Forked {open.Session.Id} into {fork.Id}, which is now the default session.";
+        var role = connection.Worktree is null ? "the default session" : "the latest session of its worktree";
+        var remark = $"Forked {open.Session.Id} into {fork.Id}, which is now {role}.";
         return Outcome.WithoutTurn(connection.Instance, fork.Id, remark);
     }
 }

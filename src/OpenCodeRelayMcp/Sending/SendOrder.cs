@@ -8,6 +8,9 @@ internal abstract record SendOrder(string? Session)
 {
     public const string NewSession = "new";
 
+    /// <summary>Null for the instance's own checkout.</summary>
+    public string? Worktree { get; init; }
+
     public bool WantsNewSession => Session == NewSession;
 }
 
@@ -18,6 +21,9 @@ internal sealed record PromptOrder(
 {
     /// <summary>Prompts a copy of the session instead.</summary>
     public bool InFork { get; init; }
+
+    /// <summary>It has a message, and needs no session that exists.</summary>
+    public bool MayMakeWorktree => Text.Length > 0 && !InFork && (Session is null || WantsNewSession);
 }
 
 internal sealed record AbortOrder(string? Session) : SendOrder(Session);

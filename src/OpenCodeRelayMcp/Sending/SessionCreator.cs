@@ -12,16 +12,17 @@ internal sealed class SessionCreator(InstanceConnection connection)
     /// <summary>Runs beside the prompt, and must be awaited before the call ends.</summary>
     public Task Showing { get; private set; } = Task.CompletedTask;
 
-    public Task<Session> CreateAsync() => MakeAsync(instance => instance.Client.CreateSessionAsync(connection.Token));
+    public Task<Session> CreateAsync() => MakeAsync(_ => connection.Client.CreateSessionAsync(connection.Token));
 
     public Task<Session> ForkAsync(Session original) =>
-        MakeAsync(instance => instance.Client.ForkAsync(original.Id, connection.Token));
+        MakeAsync(_ => connection.Client.ForkAsync(original.Id, connection.Token));
 
     private async Task<Session> MakeAsync(Func<Instance, Task<Session>> make)
     {
         // If the answer is lost, a repeat leaves a spare session behind, and nothing runs twice.
         var session = await connection.RetryAsync(make);
-        connection.Instance.NoteLatest(session);
+        if (connection.Folder is null)
+            connection.Instance.NoteLatest(session);
         Showing = ShowAsync(session);
         return session;
     }
@@ -31,7 +32,7 @@ internal sealed class SessionCreator(InstanceConnection connection)
         using var timeout = new CancellationTokenSource(ToShow, connection.Time);
         try
         {
-            await connection.Instance.Client.ShowSessionAsync(session.Id, timeout.Token);
+            await connection.Client.ShowSessionAsync(session.Id, timeout.Token);
         }
         catch (Exception failure) when (failure is OpenCodeException or OperationCanceledException)
         {

@@ -20,8 +20,8 @@ internal sealed class TurnAborter(InstanceConnection connection, UnstartedPrompt
     public async Task<Outcome> AbortAsync(AbortOrder order)
     {
         var open = await _finder.FindAsync(order.Session);
-        if (open is { Work.IsAnythingRunning: false } && order.Session is null)
-            open = await FindOtherRunningAsync(open) ?? open;
+        if (open is not { Work.IsAnythingRunning: true } && order.Session is null)
+            open = await FindOtherRunningAsync(open?.Workload ?? await ReadWorkloadAsync()) ?? open;
         if (open is not { Work.IsAnythingRunning: true })
             return WithNoTurnRunning(open);
 
@@ -45,7 +45,7 @@ internal sealed class TurnAborter(InstanceConnection connection, UnstartedPrompt
 
             work = await connection.RetryAsync(async instance =>
             {
-                await TellToStopAsync(instance.Client, work);
+                await TellToStopAsync(connection.Client, work);
                 await RejectAsync(instance.Client, work.Requests);
                 await connection.PauseAsync(pause);
                 var workload = await instance.GetWorkloadAsync(expectRequests: false, connection.Token);
@@ -78,38 +78,53 @@ internal sealed class TurnAborter(InstanceConnection connection, UnstartedPrompt
             {
                 await client.AnswerAsync(request, new Rejection(null), connection.Token);
             }
-            catch (OpenCodeException failure) when (failure.Fault is Fault.NotFound or Fault.Rejected)
+            catch (OpenCodeException failure) when (failure.IsRefusal)
             {
                 // The request ended with its turn.
             }
         }
     }
 
-    /// <summary>With no session named, "the running turn" is plain enough as long as there is only one.</summary>
-    private async Task<OpenSession?> FindOtherRunningAsync(OpenSession idle)
+    private Task<Workload> ReadWorkloadAsync() =>
+        connection.RetryAsync(instance => instance.GetWorkloadAsync(expectRequests: false, connection.Token));
+
+    /// <summary>
+    /// With no session named, "the running turn" is plain enough as long as there is only one in the folder that is
+    /// meant. A worktree's turn is never taken for the checkout's.
+    /// </summary>
+    private async Task<OpenSession?> FindOtherRunningAsync(Workload workload)
     {
-        var running = idle.Workload.ByRoot.Where(work => work.IsAnythingRunning).Select(work => work.SessionId).ToList();
-        if (running.Count == 0)
+        var worktree = connection.NamedWorktree;
+        var running = workload.ByRoot.Where(work => work.IsAnythingRunning).ToList();
+        var here = running.FindAll(work => work.OtherFolder == worktree?.Directory);
+        var candidates = here.Count > 0 || worktree is not null ? here : running;
+        if (candidates.Count == 0)
             return null;
-        if (running is [var only])
+        if (candidates is [var only])
         {
-            var found = await _finder.FindExistingAsync(only);
-            if (found.BelongsTo(Instance))
+            var found = await _finder.FindExistingAsync(only.SessionId);
+            if (!found.IsForeign && (here.Count > 0 || found.HasMovedAway))
                 return found;
         }
 
         throw new CallException(
-            $"The latest session on {Instance.Name} is idle, but these are running: {Words.List(running)}. "
-            + "Name the one to stop with session.");
+            $"The latest session {SessionMatching.Describe(Instance, worktree)} is idle, but these are running: "
+            + $"{Words.List(candidates.Select(Describe))}. Name the one to stop with session.");
+
+        string Describe(Work work) => Instance.Folders.WorktreeAt(work.OtherFolder) is { } elsewhere
+            ? $"{work.SessionId} (worktree {elsewhere.Name})"
+            : work.SessionId;
     }
 
     private Outcome WithNoTurnRunning(OpenSession? open)
     {
         var name = Instance.Name;
+        var where = SessionMatching.Describe(Instance, connection.NamedWorktree);
         if (open is null)
-            return Outcome.WithoutTurn(Instance, null, $"Nothing is running on {name}, so there was nothing to stop.");
+            return Outcome.WithoutTurn(Instance, null, $"Nothing is running {where}, so there was nothing to stop.");
 
         var id = open.Session.Id;
+        open.RequireBelongsTo(Instance);
         if (unstarted.Find(Instance, id, open.NewestPage) is { } prompt)
         {
             unstarted.Withdraw(prompt);

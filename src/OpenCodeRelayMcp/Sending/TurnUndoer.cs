@@ -46,7 +46,7 @@ internal sealed class TurnUndoer(InstanceConnection connection, UnstartedPrompts
         await MoveUndoPointAsync(id, turn.Start.Id);
 
         // OpenCode 1.2 now and then fails to take a step's snapshot, and only its diff knows of those files.
-        var diff = await connection.RetryAsync(instance => instance.Client.GetChangesAsync(id, turn.Messages, connection.Token));
+        var diff = await connection.RetryAsync(_ => connection.Client.GetChangesAsync(id, turn.Messages, connection.Token));
         var missed = (diff ?? []).Select(file => file.Path).Except(turn.ChangedFiles).ToList();
         var remark = $"Undid {Describe(turn)}. Command \"redo\" brings it back, until the next message.";
         if (missed.Count > 0)
@@ -89,7 +89,7 @@ internal sealed class TurnUndoer(InstanceConnection connection, UnstartedPrompts
     private async Task MoveUndoPointAsync(string sessionId, string? point)
     {
         // The point is an id, not a step, so a repeat after a lost answer changes nothing more.
-        await connection.RetryAsync(instance => instance.Client.UndoFromAsync(sessionId, point, connection.Token));
+        await connection.RetryAsync(_ => connection.Client.UndoFromAsync(sessionId, point, connection.Token));
 
         // Some versions run an empty turn afterwards, for which the caller's next message would be refused.
         await connection.RetryAsync(async instance =>

@@ -1,4 +1,5 @@
 using OpenCode.Client;
+using OpenCode.Client.Git;
 using OpenCodeRelayMcp.Connections;
 using OpenCodeRelayMcp.Instances;
 
@@ -39,7 +40,10 @@ internal sealed record MessageRange(Position? From, int Limit)
 internal sealed record TurnChanges(Turn Turn, IReadOnlyList<FileChange>? Files);
 
 internal sealed record Excerpt(
-    Instance Instance, OpenSession Open, MessageWindow Window, IReadOnlyList<TurnChanges> Changes);
+    Instance Instance, OpenSession Open, MessageWindow Window, IReadOnlyList<TurnChanges> Changes)
+{
+    public Worktree? Worktree { get; init; }
+}
 
 /// <summary>Reads the part of a session that <c>read</c> shows.</summary>
 internal sealed class ExcerptReader(InstanceConnection connection, View view, MessageRange range)
@@ -65,7 +69,7 @@ internal sealed class ExcerptReader(InstanceConnection connection, View view, Me
             open = await finder.FindAsync(open.Session.Id);
         if (open is null)
             return null;
-        return await connection.RetryAsync(instance => ReadAsync(instance, open));
+        return await connection.RetryAsync(instance => ReadAsync(instance, open)) with { Worktree = connection.Worktree };
     }
 
     private async Task<Excerpt> ReadAsync(Instance instance, OpenSession open)
@@ -74,7 +78,7 @@ internal sealed class ExcerptReader(InstanceConnection connection, View view, Me
             ?? throw new CallException("The messages that this cursor points at are gone. Call read without a cursor.");
         if (view != View.Diff)
             return new(instance, open, window, Changes: []);
-        return new(instance, open, window, await ReadChangesAsync(instance.Client, open.Session.Id, window));
+        return new(instance, open, window, await ReadChangesAsync(connection.Client, open.Session.Id, window));
     }
 
     private async Task<MessageWindow?> ReadWindowAsync(IOpenCode client, OpenSession open)

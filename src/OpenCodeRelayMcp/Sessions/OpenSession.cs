@@ -1,5 +1,6 @@
 using OpenCode.Client;
 using OpenCodeRelayMcp.Instances;
+using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Sessions;
 
@@ -15,10 +16,22 @@ internal sealed record OpenSession(Session Session, MessagePage NewestPage, Work
     /// <summary>It began in the instance's directory, and works in another now.</summary>
     public bool HasMovedAway { get; init; }
 
+    /// <summary>It lies in a folder that the instance does not reach. OpenCode finds any session of its machine by id.</summary>
+    public bool IsForeign { get; init; }
+
     public IReadOnlyList<Todo> Todos { get; init; } = [];
 
     /// <summary>A sibling instance that could be running it and did not answer.</summary>
     public string? SilentSibling { get; init; }
+
+    public void RequireBelongsTo(Instance instance)
+    {
+        if (!IsForeign)
+            return;
+        throw new CallException(
+            $"Session {Session.Id} belongs to {Session.Directory?.OneLine()}, "
+            + $"not to the directory of {instance.Name}. Use the instance that runs there.");
+    }
 
     public MessageHistory History(IOpenCode client, int pageSize = 10, bool withToolOutput = false) =>
         new(client, Session.Id, pageSize) { NewestPage = NewestPage, WithToolOutput = withToolOutput };

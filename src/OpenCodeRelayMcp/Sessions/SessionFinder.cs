@@ -1,6 +1,7 @@
 using OpenCode.Client;
 using OpenCodeRelayMcp.Connections;
 using OpenCodeRelayMcp.Instances;
+using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Sessions;
 
@@ -22,8 +23,13 @@ internal sealed class SessionFinder(InstanceConnection connection)
 
     private CancellationToken Token => connection.Token;
 
-    public static CallException NoSessionYet(Instance instance) =>
-        new($"{instance.Name} has no session yet. Send it a message to start one.");
+    public static CallException NoSessionYet(InstanceConnection connection) =>
+        new($"{Describe(connection)} has no session yet. Send it a message to start one.");
+
+    /// <summary>Where a call looks for its session, as the subject of a sentence.</summary>
+    public static string Describe(InstanceConnection connection) => connection.NamedWorktree is { } worktree
+        ? $"Worktree {worktree.Name.OneLine()} of {connection.Instance.Name}"
+        : connection.Instance.Name;
 
     /// <param name="query">Null for the default session.</param>
     /// <returns>Null if the instance has no session yet.</returns>
@@ -36,7 +42,7 @@ internal sealed class SessionFinder(InstanceConnection connection)
     }
 
     public async Task<OpenSession> FindExistingAsync(string? query) =>
-        await FindAsync(query) ?? throw NoSessionYet(connection.Instance);
+        await FindAsync(query) ?? throw NoSessionYet(connection);
 
     private async Task<OpenSession> MoveToSiblingThatRunsAsync(OpenSession open)
     {
@@ -45,16 +51,17 @@ internal sealed class SessionFinder(InstanceConnection connection)
         if (search is not { Owner: { } owner, Workload: { } workload })
             return open with { SilentSibling = search.Silent?.Name };
         connection.Pin(owner);
+        connection.WorkIn(workload.Of(open.Session.Id).OtherFolder);
         return open with { Workload = workload, UnfinishedTurn = null };
     }
 
     private async Task<OpenSession?> OpenAsync(Instance instance, IOpenCode client, string? query)
     {
         if (Listens)
-            _ = connection.Events.ListenAsync(client);
+            _ = connection.Events.ListenAsync(connection.Client);
         var guessedId = GuessId(instance, client, query);
         var (session, workload, guessedContents) = await Concurrently.All(
-            SessionMatching.ChooseAsync(instance, client, query, Token),
+            SessionMatching.ChooseAsync(instance, connection.NamedWorktree, query, Token),
             instance.GetWorkloadAsync(expectRequests: ForDisplay, Token),
             TryReadContentsAsync(client, guessedId));
         if (session is null)
@@ -63,19 +70,39 @@ internal sealed class SessionFinder(InstanceConnection connection)
         instance.Ancestry.Learn(session);
         var contents = session.Id == guessedId ? guessedContents : null;
         contents ??= await ReadContentsAsync(client, session.Id);
-        var workloadAfterMove = await instance.GetWorkloadIfMovedAsync(session, Token);
-        var open = new OpenSession(session, contents.NewestPage, workloadAfterMove ?? workload)
-        {
-            Todos = contents.Todos,
-            HasMovedAway = workloadAfterMove is not null,
-        };
+        var open = await EnterFolderAsync(instance, new(session, contents.NewestPage, workload) { Todos = contents.Todos });
         return open with { UnfinishedTurn = await FindUnfinishedTurnAsync(client, open) };
     }
 
-    private static string? GuessId(Instance instance, IOpenCode client, string? query)
+    /// <summary>The first reading of the workload covered only the folders that were known to be in use.</summary>
+    private async Task<OpenSession> EnterFolderAsync(Instance instance, OpenSession open)
+    {
+        if (open.Session.Directory is not { } folder || folder == instance.Directory)
+        {
+            connection.WorkIn(null);
+            return open;
+        }
+
+        var wasCovered = folder == connection.Folder;
+        var hasMovedAway = await instance.ClientIn(connection.NamedWorktree?.Directory).HasMovedAwayAsync(open.Session, Token);
+        var isReached = wasCovered || await instance.Folders.ReachesAsync(folder, Token);
+        if (!isReached && !hasMovedAway)
+            return open with { IsForeign = true };
+        if (!wasCovered && !hasMovedAway)
+        {
+            instance.Folders.RequireUsable(folder);
+            await instance.Folders.RequireExistsAsync(folder, Token);
+        }
+
+        connection.WorkIn(folder);
+        var workload = wasCovered ? open.Workload : await instance.GetWorkloadAsync(expectRequests: true, Token);
+        return open with { Workload = workload, HasMovedAway = hasMovedAway };
+    }
+
+    private string? GuessId(Instance instance, IOpenCode client, string? query)
     {
         if (query is null)
-            return instance.LatestSessionId;
+            return connection.NamedWorktree is null ? instance.LatestSessionId : null;
         return client.LooksLikeSessionId(query) ? query : null;
     }
 

@@ -1,4 +1,5 @@
 using OpenCode.Client;
+using OpenCode.Client.Git;
 using OpenCodeRelayMcp.Instances;
 using OpenCodeRelayMcp.Wording;
 
@@ -11,27 +12,50 @@ internal static class SessionMatching
     private const int MostNamed = 5;
 
     /// <param name="query">Null for the latest session.</param>
+    /// <param name="worktree">Null to take the latest from the instance's own folder, and to search all of its folders.</param>
     /// <returns>Null if the latest is meant and there is none.</returns>
     public static async Task<Session?> ChooseAsync(
-        Instance instance, IOpenCode client, string? query, CancellationToken cancellation)
+        Instance instance, Worktree? worktree, string? query, CancellationToken cancellation)
     {
-        if (query is null)
+        var client = instance.ClientIn(worktree?.Directory);
+        if (query is null && worktree is null)
             return await instance.LatestSessionAsync(cancellation);
+        if (query is null)
+            return (await client.ListSessionsAsync(1, cancellation)).ElementAtOrDefault(0);
+
+        var place = Describe(instance, worktree);
         var mayBeId = client.LooksLikeSessionId(query);
         if (mayBeId && await client.GetSessionAsync(query, cancellation).UnlessMissing() is { } exact)
-            return exact;
+        {
+            if (worktree is null || exact.Directory?.IsWithin(worktree.Directory) == true || await client.HasMovedAwayAsync(exact, cancellation))
+                return exact;
+            throw new CallException($"Session {exact.Id} is not {place}. Leave out worktree or session.");
+        }
 
-        var sessions = await instance.ListSessionsAsync(MostSearched, cancellation);
+        var sessions = worktree is null
+            ? await ListEverywhereAsync(instance, MostSearched, cancellation)
+            : await client.ListSessionsAsync(MostSearched, cancellation);
         var matches = BestMatches(sessions, query, mayBeId);
         if (matches is [var only])
             return only;
 
         var quoted = Words.Quote(query.OneLine());
         if (matches.Count > 1)
-            throw new CallException($"{quoted} matches several sessions on {instance.Name}: {List(matches)}. Give one id.");
+            throw new CallException($"{quoted} matches several sessions {place}: {List(matches)}. Give one id.");
         var advice = sessions.Count == 0 ? "It has none yet; send makes one." : $"The latest are: {List(sessions)}.";
-        throw new CallException($"No session on {instance.Name} matches {quoted}. {advice}");
+        throw new CallException($"No session {place} matches {quoted}. {advice}");
     }
+
+    /// <summary>The latest sessions of the instance's own folder and its worktrees together.</summary>
+    public static async Task<IReadOnlyList<Session>> ListEverywhereAsync(Instance instance, int limit, CancellationToken cancellation)
+    {
+        var (own, others) = await Concurrently.Both(
+            instance.ListSessionsAsync(limit, cancellation), instance.Folders.ListOtherSessionsAsync(limit, cancellation));
+        return [.. own.UnionBy(others, session => session.Id).OrderByDescending(session => session.Updated).Take(limit)];
+    }
+
+    public static string Describe(Instance instance, Worktree? worktree) =>
+        worktree is null ? $"on {instance.Name}" : $"in worktree {worktree.Name.OneLine()} of {instance.Name}";
 
     private static List<Session> BestMatches(IReadOnlyList<Session> sessions, string query, bool mayBeId)
     {

@@ -19,8 +19,8 @@ internal sealed class SiblingInstances(InstanceConnection connection)
     private async Task<SiblingSearch> FindAsync(Instance instance, Func<Workload, bool> fits)
     {
         var registry = connection.Registry;
-        var checks = registry.Current.Instances
-            .Where(other => other.Name != instance.Name && MayShareMachine(instance, other))
+        var checks = registry.Current.Launchers.Concat(registry.Current.OpenProjects)
+            .Where(other => !IsSame(instance, other) && MayShareMachine(instance, other))
             .OrderByDescending(other => other.Directory == instance.Directory)
             .Take(MostAsked)
             .Select(async other => new Finding(other, await registry.Checks.CheckAsync(other)));
@@ -37,6 +37,9 @@ internal sealed class SiblingInstances(InstanceConnection connection)
             .FirstOrDefault(other => other.Directory == instance.Directory);
         return new(Owner: null, Workload: null, silent);
     }
+
+    private static bool IsSame(Instance instance, Instance other) =>
+        other.Name == instance.Name && other.Endpoint.Launch == instance.Endpoint.Launch;
 
     private static bool MayShareMachine(Instance instance, Instance other) =>
         other.Endpoint.Hostname == instance.Endpoint.Hostname

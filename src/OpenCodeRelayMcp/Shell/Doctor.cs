@@ -14,17 +14,19 @@ internal static class Doctor
     {
         var fleet = await services.Registry.RefreshAsync(CancellationToken.None);
         List<Line> lines = [Fine("settings are valid")];
-        foreach (var (source, count) in fleet.Instances.CountBy(instance => instance.Endpoint.Source))
+        foreach (var (source, count) in fleet.Launchers.CountBy(instance => instance.Endpoint.Source))
             lines.Add(Fine($"{source} lists {Words.Count(count, "instance")}"));
+        foreach (var launcher in fleet.Launchers.Where(instance => instance.Endpoint.ServesProjects))
+            lines.Add(Fine($"{launcher.Name} serves {Words.Count(fleet.ProjectNamesOf(launcher).Count(), "project")}"));
         lines.AddRange(fleet.Problems.Select(problem => ToFix(problem.Text)));
-        if (fleet.Instances.Count == 0)
+        if (fleet.Launchers.Count == 0)
         {
             lines.Add(ToFix(
                 "no instance is registered. Start opencode-connected with the same RELAY_REGISTRY_DIR, "
                 + "and see what its status command says."));
         }
 
-        foreach (var batch in fleet.Instances.Chunk(ChecksAtOnce))
+        foreach (var batch in fleet.Launchers.Chunk(ChecksAtOnce))
             lines.AddRange(await Task.WhenAll(batch.Select(instance => CheckAsync(services.Registry, instance))));
 
         foreach (var (isFine, text) in lines)

@@ -1,6 +1,7 @@
 using OpenCode.Client;
 using OpenCodeRelayMcp.Connections;
 using OpenCodeRelayMcp.Instances;
+using OpenCodeRelayMcp.Sessions;
 using OpenCodeRelayMcp.Tools.Arguments;
 using OpenCodeRelayMcp.Tools.Results;
 using OpenCodeRelayMcp.Watching;
@@ -19,7 +20,7 @@ internal sealed class InstancesTool(
         var chosen = arguments.Text(ToolSpecs.Instance) is { } name ? await registry.ResolveAsync(name, cancellation) : null;
         WatchResult? watch = null;
         if (arguments.SecondsAboveZero(ToolSpecs.Wait) is { } wait)
-            watch = await fleetWatch.WatchAsync(instance => chosen is null || instance.Name == chosen.Name, wait, cancellation);
+            watch = await fleetWatch.WatchAsync(IsOfInterest, wait, cancellation);
         var news = watch is null ? null : new WatchText(calls).Of(watch);
         var status = watch is { Changes: [], HadAnyToWatch: true } ? CallStatus.Pending : CallStatus.Done;
         if (chosen is not null)
@@ -35,23 +36,36 @@ internal sealed class InstancesTool(
         var roomForListing = news is null ? maxChars : maxChars - news.Length - 1;
         var listing = _fleetText.Of(survey, registry.Time.GetUtcNow(), roomForListing);
         return new(status, Lines.Join(news, listing)) { Data = () => ResultData.Of(survey, watch) };
+
+        bool IsOfInterest(Instance instance) => chosen is null || instance.Name == chosen.Name || instance.Launcher?.Name == chosen.Name;
     }
 
     private async Task<ToolResult> DescribeAsync(
         Instance instance, string? news, CallStatus status, CancellationToken cancellation)
     {
-        var finding = new Finding(instance, await registry.Checks.CheckAsync(instance));
-        NoteRequestsShown([finding]);
-        var summary = Lines.Join(news, _fleetText.Entry(finding, registry.Time.GetUtcNow()));
+        var fleet = registry.Current;
+        var findings = await CheckWithItsProjectsAsync(instance, fleet);
+        var finding = findings[0];
+        NoteRequestsShown(findings);
+        var entries = findings.Select(found => _fleetText.Entry(found, registry.Time.GetUtcNow()));
+        var summary = Lines.Join([news, .. entries, FleetLayout.AllProjectsOf(instance, fleet)]);
         if (finding.Health is not Answering answering)
-            return new(CallStatus.Failed, summary) { Data = () => ResultData.Of(finding) };
+            return new(CallStatus.Failed, summary) { Data = () => ResultData.Of(finding, fleet) };
 
         using var connection = new InstanceConnection(registry, instance, wait: null, NoProgress.Instance, cancellation);
         var (sessions, catalog) = await connection.RetryAsync(current => Concurrently.Both(
-            current.ListSessionsAsync(RecentSessions, connection.Token),
+            SessionMatching.ListEverywhereAsync(current, RecentSessions, connection.Token),
             current.Client.GetCatalogAsync(withCommands: true, connection.Token)));
         var detail = DetailText.Of(instance, answering.Workload, sessions, catalog, maxChars - summary.Length);
-        return new(status, Lines.Join(summary, detail)) { Data = () => ResultData.Of(finding, sessions, catalog) };
+        return new(status, Lines.Join(summary, detail)) { Data = () => ResultData.Of(finding, fleet, sessions, catalog) };
+    }
+
+    /// <returns>The instance itself, and then those of its projects, or its twin, in which something is going on.</returns>
+    private async Task<List<Finding>> CheckWithItsProjectsAsync(Instance instance, Fleet fleet)
+    {
+        var related = fleet.OpenProjects.Where(other => other.Launcher == instance || (other != instance && other.Name == instance.Name));
+        var findings = await Task.WhenAll(related.Prepend(instance).Select(async each => new Finding(each, await registry.Checks.CheckAsync(each))));
+        return [findings[0], .. findings.Skip(1).Where(Survey.IsActive)];
     }
 
     private void NoteRequestsShown(IEnumerable<Finding> shown)

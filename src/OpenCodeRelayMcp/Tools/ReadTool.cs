@@ -36,10 +36,13 @@ internal sealed class ReadTool(
         using var connection = await InstanceConnection.OpenAsync(registry, instance, wait, progress, cancellation);
         if (cursor?.Cut is { } cut)
             return await ContinueAsync(connection, cursor, cut);
+        if (cursor is null)
+            await new WorktreeFinder(connection).EnterExistingAsync(arguments.Text(ToolSpecs.Worktree));
         var range = new MessageRange(cursor?.From, limit ?? DefaultLimit);
         if (wait is null || await new LatestTurnFollower(connection, unstarted).FollowAsync(session) is not { } outcome)
             return await ReadAsync(connection, session, view, range, outcomeLine: null);
 
+        outcome = outcome with { Worktree = connection.Worktree };
         var followed = _outcomes.ToResult(outcome, order: null);
         var wantsReplyAlone = view == View.Messages && limit is null;
         if (wantsReplyAlone || outcome.Verdict.Kind == OutcomeKind.LinkLost)
@@ -57,6 +60,12 @@ internal sealed class ReadTool(
         return named == View.Messages && cursor is not null ? cursor.View : named;
     }
 
+    private static string NoSession(InstanceConnection connection)
+    {
+        var hasWorktreesInUse = connection.NamedWorktree is null && connection.Instance.Folders.Scope.OthersInUse().Count > 0;
+        return hasWorktreesInUse ? "has no session in its own folder yet; instances shows those of its worktrees" : "is idle and has no session yet";
+    }
+
     private static string Body(Excerpt excerpt, View view) => view switch
     {
         View.Reply when excerpt.Window.Messages.Count == 0 => "",
@@ -70,7 +79,7 @@ internal sealed class ReadTool(
     {
         connection.StopAt(connection.Now + ToRead);
         if (await new ExcerptReader(connection, view, range).ReadAsync(session) is not { } excerpt)
-            return new(CallStatus.Done, $"{connection.Instance.Name} is idle and has no session yet. Send it a message to start one.");
+            return new(CallStatus.Done, $"{SessionFinder.Describe(connection)} {NoSession(connection)}. Send it a message to start one.");
 
         var (instance, open, window, _) = excerpt;
         reported.NoteRequests(open.Work.Requests);

@@ -14,6 +14,15 @@ internal sealed record Endpoint(string Name, string Source, string Launch, IRout
 
     public string? Fingerprint { get; init; }
 
+    /// <summary>Equal for the launchers of one user on one machine. Null where the registration does not show it.</summary>
+    public string? MachineMark { get; init; }
+
+    /// <summary>Its OpenCode works for many folders, and may not have been started in this one.</summary>
+    public bool ServesProjects { get; init; }
+
+    /// <summary>For a project: the registered name of the launcher that serves it.</summary>
+    public string? LauncherName { get; init; }
+
     /// <summary>What its launcher was started with, for new sessions.</summary>
     public string? LaunchAgent { get; init; }
 

@@ -1,3 +1,5 @@
+using OpenCodeRelay.Registry;
+
 namespace OpenCodeRelayMcp.Transports;
 
 /// <summary>One way to find OpenCode servers and open connections to them. It never speaks to OpenCode itself.</summary>
@@ -10,7 +12,21 @@ internal interface ITransport : IAsyncDisposable
     Task<Discovery> DiscoverAsync(CancellationToken cancellation);
 }
 
-internal sealed record Discovery(IReadOnlyList<Endpoint> Endpoints, IReadOnlyList<Problem> Problems);
+internal sealed record Discovery(IReadOnlyList<Endpoint> Endpoints, IReadOnlyList<Problem> Problems)
+{
+    /// <summary>By <see cref="Endpoint.Launch"/>. These change all the time, so they are no part of an endpoint.</summary>
+    public IReadOnlyDictionary<string, FolderReport> Folders { get; init; } = new Dictionary<string, FolderReport>();
+
+    public static Discovery Of(IReadOnlyList<Discovery> parts)
+    {
+        if (parts is [var only])
+            return only;
+        return new([.. parts.SelectMany(part => part.Endpoints)], [.. parts.SelectMany(part => part.Problems)])
+        {
+            Folders = parts.SelectMany(part => part.Folders).DistinctBy(entry => entry.Key).ToDictionary(),
+        };
+    }
+}
 
 /// <summary>Something that a person should fix: a relay that is down, a broken file, an open folder.</summary>
 /// <param name="Text">One sentence or two: what is wrong, where, and the cure.</param>

@@ -65,7 +65,7 @@ internal sealed class InstanceWatch(
 
     private void Hear(TurnEvent? heard)
     {
-        if (heard is not null)
+        if (heard is not (null or FolderUsed))
         {
             lock (_lock)
                 _lastActive = registry.Time.GetUtcNow();
@@ -93,7 +93,7 @@ internal sealed class InstanceWatch(
     private async Task<IReadOnlyList<FleetChange>> FindChangesAsync(InstanceConnection connection, Instance current)
     {
         if (listens)
-            await connection.Events.ListenAsync(current.Client);
+            await connection.Events.ListenAsync(current.Client, toAllFolders: current.Folders.Scope.OthersInUse().Count > 0);
         var workload = await current.GetWorkloadAsync(expectRequests: false, connection.Token);
         List<FleetChange> changes = [];
         foreach (var session in sessions)

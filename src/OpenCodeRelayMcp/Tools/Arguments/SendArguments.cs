@@ -20,7 +20,9 @@ internal sealed class SendArguments(ToolArguments arguments)
         }
     }
 
-    public SendOrder ToOrder()
+    public SendOrder ToOrder() => ChooseOrder() with { Worktree = arguments.Text(ToolSpecs.Worktree) };
+
+    private SendOrder ChooseOrder()
     {
         // A message beside abort is allowed, and the result says that it was not sent.
         if (arguments.Has(ToolSpecs.Abort))
@@ -71,7 +73,7 @@ internal sealed class SendArguments(ToolArguments arguments)
     /// <summary>For a job that needs an existing session, and takes only some of the arguments.</summary>
     private SendOrder Only(string job, SendOrder order, params Parameter[] used)
     {
-        Parameter[] allowed = [ToolSpecs.Instance, ToolSpecs.Session, ToolSpecs.Wait, .. used];
+        Parameter[] allowed = [ToolSpecs.Instance, ToolSpecs.Session, ToolSpecs.Worktree, ToolSpecs.Wait, .. used];
         var extra = ToolSpecs.Send.Parameters
             .Where(arguments.Has)
             .ExceptBy(allowed.Select(parameter => parameter.Name), parameter => parameter.Name)

@@ -22,6 +22,9 @@ internal static class ToolSpecs
     public static readonly Parameter Session = new(
         "session", ParameterKind.Name, "Session id, id prefix or words of its title. Default: the latest.");
 
+    public static readonly Parameter Worktree = new(
+        "worktree", ParameterKind.Name, "Use this git worktree of the project.");
+
     /// <summary>Each tool gives it a description of its own.</summary>
     public static readonly Parameter Wait = new("wait_seconds", ParameterKind.Seconds, "") { Maximum = 86_400 };
 
@@ -85,7 +88,7 @@ internal static class ToolSpecs
         "List the connected OpenCode instances: name, state (idle, busy, waiting, retrying, unreachable), host, directory, version and latest session.",
         IsReadOnly: true,
         [
-            Instance with { IsRequired = false, Description = "Show this one in detail: sessions, agents, models, commands." },
+            Instance with { IsRequired = false, Description = "Show this one in detail: sessions, agents, models, commands, projects." },
             Wait with { Description = "Wait up to this long for any busy instance to finish or start waiting, and say which." },
         ]);
 
@@ -97,6 +100,7 @@ internal static class ToolSpecs
         [
             Instance, Message, Abort,
             Session with { Description = "Session id, id prefix, words of its title, or \"new\". Default: the latest." },
+            Worktree with { Description = "Work in this git worktree, apart from the checkout. A message makes it if need be." },
             Agent, Model, Command, Request, Approve, Answers,
             Wait with { Description = "How long to wait for the reply; the turn goes on afterwards. 0 returns once delivered. Default 50, or 300 with progress." },
         ]);
@@ -106,7 +110,7 @@ internal static class ToolSpecs
         "Read a session's last messages, with its state, pending requests, to-dos, tokens and cost. Changes nothing.",
         IsReadOnly: true,
         [
-            Instance, MessageLimit, Session, View,
+            Instance, MessageLimit, Session, Worktree, View,
             Wait with { Description = "First follow the latest turn to its outcome, for up to this long, and give its whole reply." },
             Cursor,
         ]);

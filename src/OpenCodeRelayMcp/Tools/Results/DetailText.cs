@@ -9,14 +9,17 @@ namespace OpenCodeRelayMcp.Tools.Results;
 internal static class DetailText
 {
     private const int TypicalModelName = 45;
+    private const int MostWorktrees = 30;
 
     public static string Of(
         Instance instance, Workload workload, IReadOnlyList<Session> sessions, Catalog catalog, int maxChars)
     {
+        var worktrees = instance.Folders.WorktreesAsLastListed;
         var rest = Lines.Join(
         [
             sessions.Count > 0 ? "Recent sessions:" : null,
             .. sessions.Select(DescribeSession),
+            worktrees.Count > 0 ? $"Worktrees: {Words.List(worktrees.Select(worktree => worktree.Name), MostWorktrees)}" : null,
             "Agents:",
             .. catalog.Agents.Select(Describe),
             $"Commands, besides {Words.List(BuiltInCommands.All)}:",
@@ -27,8 +30,11 @@ internal static class DetailText
         var modelsThatFit = Math.Clamp((maxChars - rest.Length) / TypicalModelName, 5, 200);
         return Lines.Join(rest, $"Models: {Words.List(catalog.Models.Select(model => model.ToString()), modelsThatFit)}");
 
-        string DescribeSession(Session session) =>
-            $"  {Lines.Dotted(Lines.Titled(session), workload.Of(session.Id).State.Name(), Lines.Ago(instance, session.Updated))}";
+        string DescribeSession(Session session) => "  " + Lines.Dotted(
+            Lines.Titled(session),
+            Lines.InWorktree(instance.Folders.WorktreeAt(session.Directory)),
+            workload.Of(session.Id).State.Name(),
+            Lines.Ago(instance, session.Updated));
     }
 
     private static string Describe(CatalogEntry entry) =>

@@ -15,16 +15,13 @@ internal sealed class FleetText(CallSyntax calls)
 
     private readonly WorkText _workText = new(calls);
 
-    public static IEnumerable<Finding> InOrder(Survey survey) => survey.Findings
-        .OrderBy(finding => finding.Health.State)
-        .ThenBy(finding => finding.Instance.Name, StringComparer.OrdinalIgnoreCase);
-
     public string Of(Survey survey, DateTimeOffset now, int maxChars)
     {
-        var text = new StringBuilder(Heading(survey));
+        var layout = new FleetLayout(survey, finding => Entry(finding, now).Length, calls);
+        var text = new StringBuilder(Heading(layout.Entries, survey.Problems));
         var warnings = Lines.Join(Warnings(survey.Problems));
         var shown = 0;
-        foreach (var entry in InOrder(survey).Select(finding => Entry(finding, now)))
+        foreach (var entry in layout.Entries.Select(finding => Entry(finding, now, layout.OtherProjectsOf(finding.Instance))))
         {
             if (shown > 0 && text.Length + entry.Length + warnings.Length + RoomForLastLine > maxChars)
                 break;
@@ -32,12 +29,12 @@ internal sealed class FleetText(CallSyntax calls)
             shown++;
         }
 
-        var left = survey.Findings.Count - shown;
+        var left = layout.Entries.Count - shown;
         var leftOut = left > 0 ? $"{left} more do not fit. Every tool takes their names, or words of them, as instance." : null;
         return Lines.Join(text.ToString(), leftOut, warnings);
     }
 
-    public string Entry(Finding finding, DateTimeOffset now)
+    public string Entry(Finding finding, DateTimeOffset now, string? projects = null)
     {
         var line = Lines.Dotted(Facts(finding, now));
         var detail = finding.Health switch
@@ -46,22 +43,22 @@ internal sealed class FleetText(CallSyntax calls)
             Answering answering => Lines.Join(Activity(finding.Instance, answering)),
             _ => "It may be asleep or slow. Ask again in a few seconds.",
         };
-        detail = Lines.Join(detail, Lines.Warning(finding.Instance));
+        detail = Lines.Join(detail, Lines.Warning(finding.Instance), projects);
         return detail.Length == 0 ? line : $"{line}\n  {detail.Replace("\n", "\n  ", StringComparison.Ordinal)}";
     }
 
-    private static string Heading(Survey survey)
+    private static string Heading(IReadOnlyList<Finding> findings, IReadOnlyList<Problem> problems)
     {
-        if (survey.Findings.Count > 0)
+        if (findings.Count > 0)
         {
-            var counts = survey.Findings
+            var counts = findings
                 .CountBy(finding => finding.Health.State)
                 .OrderBy(count => count.Key)
                 .Select(count => $"{count.Value} {count.Key.Name()}");
-            return $"{Words.Count(survey.Findings.Count, "instance")}: {string.Join(", ", counts)}";
+            return $"{Words.Count(findings.Count, "instance")}: {string.Join(", ", counts)}";
         }
 
-        if (survey.Problems.Any(problem => problem.HidesInstances))
+        if (problems.Any(problem => problem.HidesInstances))
             return "No instances can be seen.";
         return "No instances are connected. Start opencode-connected on the machine that you want to reach.";
     }
@@ -78,19 +75,29 @@ internal sealed class FleetText(CallSyntax calls)
     {
         var (instance, health) = finding;
         yield return $"- {instance.Name}: {health.State.Name()}";
-        if (instance.Endpoint.Hostname is { } host)
+
+        // A project's host and version are its launcher's.
+        var isProject = instance.Launcher is not null;
+        if (!isProject && instance.Endpoint.Hostname is { } host)
             yield return $"host {host.OneLine(80)}";
         yield return instance.Directory?.OneLine();
         if (health is Answering answering)
         {
-            yield return $"OpenCode {answering.Version.OneLine(40)}";
-            yield return answering.Latest is { } latest
-                ? $"latest {Lines.Titled(latest)} {Lines.Ago(instance, latest.Updated)}"
-                : "no session yet";
+            yield return isProject ? null : $"OpenCode {answering.Version.OneLine(40)}";
+            if (answering.Latest is { } latest)
+                yield return $"latest {Lines.Titled(latest)} {Lines.Ago(instance, latest.Updated)}";
+            else
+                yield return instance.Folders.InUse.Any(folder => folder.LastUsed is not null) ? "used in a worktree or subfolder" : "no session yet";
         }
 
         if (now - health.CheckedAt > Fresh)
             yield return $"checked {Words.Span(now - health.CheckedAt)} ago";
+    }
+
+    private static string Where(Instance instance, Work work)
+    {
+        var place = Lines.InWorktree(instance.Folders.WorktreeAt(work.OtherFolder)) ?? work.OtherFolder?.OneLine();
+        return place is null ? "" : $" in {place}";
     }
 
     private IEnumerable<string> Activity(Instance instance, Answering health)
@@ -98,7 +105,7 @@ internal sealed class FleetText(CallSyntax calls)
         foreach (var work in health.Workload.ByRoot)
         {
             if (work.SessionId != health.Latest?.Id)
-                yield return $"Session {work.SessionId.OneLine()} is {work.State.Name()}.";
+                yield return $"Session {work.SessionId.OneLine()}{Where(instance, work)} is {work.State.Name()}.";
             yield return _workText.Of(instance, work);
         }
 

@@ -1,5 +1,6 @@
 using System.Globalization;
 using OpenCode.Client;
+using OpenCode.Client.Git;
 using OpenCodeRelayMcp.Following;
 using OpenCodeRelayMcp.Instances;
 using OpenCodeRelayMcp.Sessions;
@@ -30,6 +31,13 @@ internal static class Lines
         return $"{session.Id.OneLine()} {Words.Quote(title)}";
     }
 
+    public static string? InWorktree(Worktree? worktree) => worktree switch
+    {
+        null => null,
+        { Branch: { } branch } => $"worktree {worktree.Name.OneLine(80)} (branch {branch.OneLine(120)})",
+        _ => $"worktree {worktree.Name.OneLine(80)} (no branch)",
+    };
+
     public static string Described(string name, string? description, int longest) =>
         string.IsNullOrEmpty(description) ? name : $"{name}: {description.OneLine(longest)}";
 
@@ -45,7 +53,7 @@ internal static class Lines
         + "Read again to see whether it moves; if it does not, send a message to go on.";
 
     public static string? Warning(Instance instance) =>
-        instance.Endpoint.Warning is { } warning ? $"Warning: {warning.OneLine(800)}" : null;
+        instance.Folders.Warning is { } warning ? $"Warning: {warning.OneLine(800)}" : null;
 
     public static string Name(this OutcomeKind kind) => kind switch
     {

@@ -39,6 +39,7 @@ internal sealed class OutcomeText(CallSyntax calls, Outcome outcome, SendOrder? 
     {
         yield return outcome.Verdict.Kind.Name();
         yield return outcome.Instance.Name;
+        yield return Lines.InWorktree(outcome.Worktree);
         if (outcome.SessionId is { } session)
             yield return $"session {session.OneLine()}";
         if (outcome.Turn is not { } turn)

@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using OpenCode.Client;
+using OpenCode.Client.Git;
 using OpenCodeRelayMcp.Following;
 using OpenCodeRelayMcp.Instances;
 using OpenCodeRelayMcp.Sessions;
@@ -16,6 +17,7 @@ internal static class ResultData
         ["reason"] = outcome.Verdict.Reason,
         ["instance"] = outcome.Instance.Name,
         ["session"] = outcome.SessionId,
+        ["worktree"] = Of(outcome.Worktree),
         ["delivered"] = outcome.Delivery switch { DeliveryState.Delivered => true, DeliveryState.NotSent => false, _ => null },
         ["reply"] = outcome.Reply,
         ["tools"] = Array(outcome.Turn?.Tools ?? [], tool => tool.Name),
@@ -29,7 +31,7 @@ internal static class ResultData
 
     public static JsonObject Of(Survey survey, WatchResult? watch) => new()
     {
-        ["instances"] = Array(FleetText.InOrder(survey), finding => Of(finding)),
+        ["instances"] = Array(FleetLayout.InOrder(survey.WorthListing()), finding => Of(finding, survey.Fleet)),
         ["warnings"] = Array(survey.Problems, problem => problem.Text),
         ["changes"] = Array(watch?.Changes ?? [], change => new JsonObject
         {
@@ -39,24 +41,27 @@ internal static class ResultData
         }),
     };
 
-    public static JsonObject Of(Finding finding) => new()
+    public static JsonObject Of(Finding finding, Fleet fleet) => new()
     {
         ["name"] = finding.Instance.Name,
         ["state"] = finding.Health.State.Name(),
         ["reason"] = (finding.Health as Failing)?.Reason,
-        ["warning"] = finding.Instance.Endpoint.Warning,
+        ["warning"] = finding.Instance.Folders.Warning,
         ["checkedAt"] = finding.Health.CheckedAt,
         ["source"] = finding.Instance.Endpoint.Source,
         ["host"] = finding.Instance.Endpoint.Hostname,
         ["directory"] = finding.Instance.Directory,
+        ["launcher"] = finding.Instance.Launcher?.Name,
+        ["projects"] = Array(fleet.ProjectNamesOf(finding.Instance), name => name),
         ["version"] = (finding.Health as Answering)?.Version,
         ["latestSession"] = finding.Health is Answering { Latest: { } latest } ? Of(latest) : null,
         ["requests"] = Array((finding.Health as Answering)?.Workload.Requests.DistinctBy(request => request.Id) ?? [], Of),
     };
 
-    public static JsonObject Of(Finding finding, IReadOnlyList<Session> sessions, Catalog catalog)
+    public static JsonObject Of(Finding finding, Fleet fleet, IReadOnlyList<Session> sessions, Catalog catalog)
     {
-        var data = Of(finding);
+        var data = Of(finding, fleet);
+        data["worktrees"] = Array(finding.Instance.Folders.WorktreesAsLastListed, Of);
         data["sessions"] = Array(sessions, Of);
         data["agents"] = Array(catalog.Agents, agent => agent.Name);
         data["models"] = Array(catalog.Models, model => model.ToString());
@@ -68,6 +73,7 @@ internal static class ResultData
     {
         ["instance"] = excerpt.Instance.Name,
         ["session"] = excerpt.Open.Session.Id,
+        ["worktree"] = Of(excerpt.Worktree),
         ["title"] = excerpt.Open.Session.Title,
         ["state"] = excerpt.Open.Work.State.Name(),
         ["usage"] = Of(excerpt.Open.Session.Usage ?? Lines.Total(excerpt.Window.Messages)),
@@ -106,6 +112,9 @@ internal static class ResultData
 
     private static JsonObject Of(Session session) =>
         new() { ["id"] = session.Id, ["title"] = session.Title, ["updated"] = session.Updated };
+
+    private static JsonObject? Of(Worktree? worktree) =>
+        worktree is null ? null : new() { ["name"] = worktree.Name, ["branch"] = worktree.Branch, ["directory"] = worktree.Directory };
 
     private static JsonObject Of(Usage usage) =>
         new() { ["inputTokens"] = usage.Input, ["outputTokens"] = usage.Output, ["cost"] = usage.Cost };

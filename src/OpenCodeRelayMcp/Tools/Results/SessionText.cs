@@ -17,6 +17,7 @@ internal sealed class SessionText(CallSyntax calls)
         var (agent, model) = SessionSelection.Of(session, window.Messages);
         var identity = Lines.Dotted(
             instance.Name,
+            Lines.InWorktree(excerpt.Worktree),
             $"session {Lines.Titled(session)}",
             open.Work.State.Name(),
             $"updated {Lines.Ago(instance, session.Updated)}");

@@ -48,6 +48,8 @@ internal static class RegistryRules
                 Hostname = registration.Hostname,
                 Directory = registration.Cwd,
                 Fingerprint = registration.Fingerprint,
+                MachineMark = registration.LaunchId?.Split('-')[0],
+                ServesProjects = registration.Folders is { Roots.Count: > 0 },
                 LaunchAgent = registration.LaunchAgent,
                 LaunchModel = registration.LaunchModel,
                 Warning = registration.LaunchWarning,
@@ -55,7 +57,26 @@ internal static class RegistryRules
                 Blocked = Displaced(registration, byPort[registration.Port].Registration!),
             });
         }
-        return new(endpoints, Problems(listing, relay, faults));
+
+        var registrations = byName.Values.Select(file => file.Registration!).ToList();
+        Dictionary<string, FolderReport> folders = [];
+        foreach (var registration in registrations)
+        {
+            if (registration.Folders is { } report)
+                folders[Launch(registration)] = report;
+        }
+
+        return new(endpoints, [.. Problems(listing, relay, faults), .. registrations.SelectMany(ProjectsLeftOut)]) { Folders = folders };
+    }
+
+    private static IEnumerable<Problem> ProjectsLeftOut(Registration registration)
+    {
+        if (registration.Folders is not { LeftOut: > 0 } report)
+            yield break;
+        yield return new(
+            $"{registration.Name} has {report.LeftOut} more projects than the {report.Projects.Count} that its registration can hold, "
+            + "and those cannot be reached. Give its launcher narrower --projects folders, or start a second one.",
+            HidesInstances: true);
     }
 
     // The TypeScript launcher has no launch id, and its port and time change at each reconnect.

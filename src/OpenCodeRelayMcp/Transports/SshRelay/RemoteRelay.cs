@@ -40,9 +40,12 @@ internal sealed class RemoteRelay : IRelay
         catch (IOException error)
         {
             var blocked = $"its relay {Source} is down";
-            return new(
-                [.. _seen.Discovery.Endpoints.Select(endpoint => endpoint with { Blocked = blocked })],
-                [new($"The relay {Source} is down: {error.Message}.", HidesInstances: true)]);
+            var last = _seen.Discovery;
+            return last with
+            {
+                Endpoints = [.. last.Endpoints.Select(endpoint => endpoint with { Blocked = blocked })],
+                Problems = [new($"The relay {Source} is down: {error.Message}.", HidesInstances: true)],
+            };
         }
     }
 

@@ -29,7 +29,7 @@ internal sealed class SshRelayTransport : ITransport
     public async Task<Discovery> DiscoverAsync(CancellationToken cancellation)
     {
         var found = await Task.WhenAll(_relays.Select(relay => relay.DiscoverAsync(cancellation)));
-        return found is [var only] ? only : new([.. found.SelectMany(one => one.Endpoints)], [.. found.SelectMany(one => one.Problems)]);
+        return Discovery.Of(found);
     }
 
     public async ValueTask DisposeAsync()

@@ -1,9 +1,9 @@
 using System.Globalization;
 
-namespace OpenCodeConnected.Tests.Support;
+namespace Rig;
 
 /// <summary>A real terminal with a shell in it, on a tmux server of its own.</summary>
-internal sealed class Tmux : IDisposable
+public sealed class Tmux : IDisposable
 {
     private readonly TempFolder _folder = new();
     private readonly ChildProcess _server;

@@ -1,0 +1,19 @@
+namespace OpenCode.Client.Git;
+
+/// <summary>A linked worktree of a git repository.</summary>
+/// <param name="Branch">Null where its HEAD is detached, as OpenCode 2 leaves it.</param>
+public sealed record Worktree(string Directory, string? Branch)
+{
+    public string Name => Path.GetFileName(Directory);
+
+    /// <summary>The name of its record among the repository's files.</summary>
+    internal string Record { get; init; } = "";
+}
+
+public enum CheckoutState
+{
+    /// <summary>Git has a record of the worktree, and has written none of its files.</summary>
+    NotBegun,
+    InProgress,
+    Complete,
+}

@@ -1,0 +1,56 @@
+using System.Net.ServerSentEvents;
+
+namespace OpenCode.Client.Http;
+
+/// <summary>Makes requests on a link, all about one folder.</summary>
+/// <param name="folder">Null for the server's own.</param>
+internal sealed class FolderLink(Link link, string? folder)
+{
+    public FolderLink In(string? other) => other is null ? this : new(link, other);
+
+    public Task<T> GetAsync<T>(Route<T> route, CancellationToken cancellation) =>
+        CallAsync(route, [], null, cancellation);
+
+    public Task<T> GetAsync<T>(Route<T> route, object?[] arguments, CancellationToken cancellation) =>
+        CallAsync(route, arguments, null, cancellation);
+
+    public async Task<T> CallAsync<T>(Route<T> route, object?[] arguments, object? body, CancellationToken cancellation)
+    {
+        using var exchange = await OpenAsync(route, arguments, body, cancellation);
+        return await exchange.ReadAsync(route.TypedReply);
+    }
+
+    public async Task SendAsync(Route route, object?[] arguments, object? body, CancellationToken cancellation)
+    {
+        using var exchange = await OpenAsync(route, arguments, body, cancellation);
+        await exchange.DiscardAsync();
+    }
+
+    public async Task<IEventSubscription> SubscribeAsync(
+        Route route, SseItemParser<TurnEvent?> translate, CancellationToken cancellation)
+    {
+        var subscription = new EventSubscription(await OpenAsync(route, [], null, cancellation), translate);
+
+        // A stream never gives its connection back, so open a spare for the next call.
+        link.OpenSpares(1);
+        return subscription;
+    }
+
+    public async Task<Exchange> OpenAsync(Route route, object?[] arguments, object? body, CancellationToken cancellation)
+    {
+        var exchange = new Exchange(link, route, cancellation);
+        try
+        {
+            await exchange.SendAsync(new(route.Fill(arguments), folder, body));
+            return exchange;
+        }
+        catch
+        {
+            exchange.Dispose();
+            throw;
+        }
+    }
+}
+
+/// <param name="Target">The path and query.</param>
+internal readonly record struct RequestParts(string Target, string? Folder, object? Body);

@@ -1,0 +1,109 @@
+using System.Threading.Channels;
+using OpenCode.Client;
+using OpenCodeConnected.Hosting;
+using OpenCodeRelay.Registry;
+
+namespace OpenCodeConnected.Folders;
+
+/// <summary>Keeps the registration's <see cref="FolderReport"/> true: which projects exist, and which folders are in use.</summary>
+/// <param name="own">The launcher's own folder.</param>
+internal sealed class FolderPublisher(IOpenCode openCode, string own, ProjectRoots roots, ProjectNames names, string configurationFolder)
+{
+    private const int SessionsSearched = 200;
+    private const int MostRecentFolders = 30;
+    private const int LongestTitle = 90;
+
+    private static readonly TimeSpan Interval = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan Recently = TimeSpan.FromDays(1);
+
+    private readonly OpenFolders _open = new(openCode, TimeProvider.System);
+
+    /// <summary>Each folder that was opened, and null for any other reason to look again.</summary>
+    private readonly Channel<string?> _news = Channel.CreateUnbounded<string?>();
+
+    private (List<Project> Present, List<Project> Gone) _projects = ([], []);
+    private IReadOnlyList<string> _openFolders = [];
+    private IReadOnlyList<Session> _sessions = [];
+
+    /// <summary>False while a TUI may be showing one of the folders.</summary>
+    public bool ReleasesIdleFolders { get; init; }
+
+    /// <summary>Publishes once at the start, and then at every change until it is cancelled.</summary>
+    public async Task RunAsync(Action<FolderReport> publish, CancellationToken ct)
+    {
+        _ = _open.ListenAsync(opened => _news.Writer.TryWrite(opened), ct);
+        using var timer = TimeProvider.System.CreateTimer(_ => Rescan(), null, Interval, Interval);
+        Rescan();
+        while (await _news.Reader.WaitToReadAsync(ct))
+        {
+            List<string?> opened = [];
+            while (_news.Reader.TryRead(out var folder))
+                opened.Add(folder);
+            var report = await ComposeAsync(ct);
+            publish(report);
+
+            var open = report.InUse.Where(folder => folder.IsOpen).Select(folder => folder.Directory).Distinct().ToList();
+            foreach (var folder in open.Intersect(opened).OfType<string>())
+                _ = _open.MendIfInterruptedAsync(folder, ct);
+            if (ReleasesIdleFolders)
+                _ = _open.ReleaseIdleAsync(open, ct);
+        }
+    }
+
+    private static string Shortened(string title) =>
+        title.Length <= LongestTitle ? title : title[..(char.IsHighSurrogate(title[LongestTitle - 1]) ? LongestTitle - 1 : LongestTitle)];
+
+    private void Rescan()
+    {
+        lock (names)
+            _projects = roots.Paths.Count > 0 ? names.Assign(roots.Scan(), DateTimeOffset.UtcNow) : ([], []);
+        _news.Writer.TryWrite(null);
+    }
+
+    private async Task<FolderReport> ComposeAsync(CancellationToken ct)
+    {
+        await AskOpenCodeAsync(ct);
+        List<Project> present, gone;
+        lock (names)
+            (present, gone) = _projects;
+
+        var owners = new FolderOwners(own, present);
+        var recent = _sessions.Where(session => DateTimeOffset.UtcNow - session.Updated < Recently).Select(session => session.Directory);
+        List<FolderInUse> inUse = [];
+        foreach (var folder in _openFolders.Order(StringComparer.Ordinal).Union(recent.OfType<string>()))
+        {
+            if (inUse.Count(used => !used.IsOpen) < MostRecentFolders)
+                inUse.AddRange((await owners.FindAsync(folder, ct)).Select(Describe));
+        }
+
+        // If some projects must be left out, those in use are not among them.
+        var used = inUse.Select(folder => folder.Owner).ToHashSet();
+        return new() { Roots = roots.Paths, Projects = [.. present.OrderByDescending(project => used.Contains(project.Directory))], Gone = gone, InUse = inUse };
+    }
+
+    private async Task AskOpenCodeAsync(CancellationToken ct)
+    {
+        try
+        {
+            // New projects must be published even while OpenCode is busy or restarting.
+            _openFolders = await _open.ListAsync(ct).WaitAsync(Interval / 2, ct);
+            if (roots.Paths.Count > 0)
+                _sessions = await openCode.Folders.ListAllSessionsAsync(SessionsSearched, ct).WaitAsync(Interval / 2, ct);
+        }
+        catch (Exception failure) when (failure is OpenCodeException or TimeoutException)
+        {
+            // What it said last time stands.
+        }
+    }
+
+    private FolderInUse Describe(FolderInUse folder)
+    {
+        var latest = _sessions.FirstOrDefault(session => session.Directory == folder.Directory);
+
+        // The registration is rewritten at each change, which a running turn must not cause every few seconds.
+        var described = folder with { LastUsed = latest?.Updated.AddTicks(-(latest.Updated.Ticks % TimeSpan.TicksPerMinute)) };
+        if (_openFolders.Contains(folder.Directory))
+            return described with { IsOpen = true, Warning = new ConfigurationFiles(configurationFolder, folder.Directory).FindSyntaxError(globalToo: false) };
+        return described with { Latest = latest is null ? null : new(latest.Id, Shortened(latest.Title), latest.Updated) };
+    }
+}

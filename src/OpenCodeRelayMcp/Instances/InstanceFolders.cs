@@ -1,0 +1,135 @@
+using System.Diagnostics;
+using OpenCode.Client;
+using OpenCode.Client.Git;
+using OpenCodeRelay.Registry;
+
+namespace OpenCodeRelayMcp.Instances;
+
+/// <summary>
+/// The folders that one instance reaches: its own, its repository's worktrees and, for a project, those under it.
+/// Asking OpenCode about a folder opens it, so only those that are known to be in use are asked what they are doing.
+/// </summary>
+internal sealed class InstanceFolders(Instance instance, PublishedFolders published)
+{
+    /// <summary>By then a launcher has published a folder that this process began to use.</summary>
+    private static readonly TimeSpan ToBePublished = TimeSpan.FromSeconds(30);
+
+    private readonly Lock _lock = new();
+    private readonly Dictionary<string, long> _lastUsedHere = [];
+    private volatile GitRepository? _repository;
+    private volatile IReadOnlyList<Worktree> _worktrees = [];
+
+    public PublishedFolders Published => published;
+
+    public FolderScope Scope => field ??= new(instance.Endpoint.ServesProjects ? instance.Endpoint.Directory : null, OthersInUse);
+
+    /// <summary>Its launcher's notes on the folders of this instance.</summary>
+    public IEnumerable<FolderInUse> InUse => published.Report?.InUse.Where(folder => folder.Owner == instance.Directory) ?? [];
+
+    public bool IsAnyOpen => InUse.Any(folder => folder.IsOpen);
+
+    /// <summary>A sentence about something that a person should mend.</summary>
+    public string? Warning => instance.Endpoint.Warning ?? InUse.FirstOrDefault(folder => folder.Warning is not null)?.Warning;
+
+    public IReadOnlyList<Worktree> WorktreesAsLastListed => _worktrees;
+
+    private IFolders Machine => instance.Client.Folders;
+
+    private string Home => instance.Directory ?? throw new InvalidOperationException("It has not been verified yet.");
+
+    /// <summary>Makes the work in that folder count from now on, without waiting for the launcher to publish it.</summary>
+    public void NoteInUse(string folder)
+    {
+        lock (_lock)
+            _lastUsedHere[folder] = Stopwatch.GetTimestamp();
+    }
+
+    /// <summary>With no launcher to say which worktrees are open, those with recent sessions are taken to be.</summary>
+    /// <returns>Whether it found any that were not known.</returns>
+    public async Task<bool> SearchIfUnpublishedAsync(CancellationToken cancellation)
+    {
+        if (published.Report is not null)
+            return false;
+        var found = (await Machine.FindWorktreesInUseAsync(Home, cancellation)).Except(OthersInUse()).ToList();
+        if (found.Count == 0)
+            return false;
+
+        // OpenCode counts the worktrees of other clones too.
+        await ListWorktreesAsync(cancellation);
+        var own = found.FindAll(folder => WorktreeAt(folder) is not null);
+        own.ForEach(NoteInUse);
+        return own.Count > 0;
+    }
+
+    /// <returns>Null outside a git repository.</returns>
+    public async Task<GitRepository?> FindRepositoryAsync(CancellationToken cancellation) =>
+        _repository ??= await GitRepository.OpenAsync(Machine, await Machine.FindCheckoutAsync(Home, cancellation), cancellation);
+
+    public async Task<IReadOnlyList<Worktree>> ListWorktreesAsync(CancellationToken cancellation)
+    {
+        var repository = await FindRepositoryAsync(cancellation);
+        return _worktrees = repository is null ? [] : await repository.ListWorktreesAsync(cancellation);
+    }
+
+    /// <summary>Among those that were published or last listed. It asks nothing.</summary>
+    public Worktree? WorktreeAt(string? folder)
+    {
+        if (InUse.FirstOrDefault(used => used.Directory == folder) is { Worktree: { } top } note)
+            return new(top, note.Branch);
+        return _worktrees.Where(worktree => folder?.IsWithin(worktree.Directory) == true).MaxBy(worktree => worktree.Directory.Length);
+    }
+
+    /// <summary>Whether a folder other than its own is one of this instance's.</summary>
+    public async Task<bool> ReachesAsync(string folder, CancellationToken cancellation)
+    {
+        if (InUse.Any(used => used.Directory == folder))
+            return true;
+        await ListWorktreesAsync(cancellation);
+        return ReachesAsLastListed(folder);
+    }
+
+    /// <summary>The latest sessions in its folders other than its own.</summary>
+    public async Task<IReadOnlyList<Session>> ListOtherSessionsAsync(int limit, CancellationToken cancellation)
+    {
+        if ((await ListWorktreesAsync(cancellation)).Count == 0 && instance.Launcher is null)
+            return [];
+        var sessions = await Machine.ListRepositorySessionsAsync(Home, limit, cancellation);
+        return [.. sessions.Where(session => session.Directory is { } folder && folder != Home && ReachesAsLastListed(folder))];
+    }
+
+    public void RequireUsable(string folder)
+    {
+        if (Machine.WhyUnusable(folder) is { } reason)
+            throw new OpenCodeException(Fault.Rejected, $"{folder} cannot be used: {reason}") { NeverSent = true };
+    }
+
+    /// <summary>OpenCode would make a session in a folder that does not exist, and report no error.</summary>
+    public async Task RequireExistsAsync(string folder, CancellationToken cancellation)
+    {
+        // A small file of git's is proof enough, and spares listing the folder.
+        var isWorktree = WorktreeAt(folder)?.Directory == folder;
+        if (await Machine.ReadTextAsync(folder, isWorktree ? ".git" : ".git/HEAD", cancellation) is not null)
+            return;
+        var entries = await Machine.ListAsync(folder, ".", cancellation);
+        var mayBeEmpty = !Machine.ListsMissingAsEmpty
+            || published.Report?.Projects.Any(project => project.IsEmpty && project.Directory == folder) == true;
+        if (entries is { Count: > 0 } || (entries is not null && mayBeEmpty))
+            return;
+        var cure = isWorktree ? "Run git worktree prune in the project, or use another worktree" : "Call instances to see what there is now";
+        throw new OpenCodeException(Fault.NotFound, $"the folder {folder} has been deleted or renamed. {cure}");
+    }
+
+    private bool ReachesAsLastListed(string folder) =>
+        WorktreeAt(folder) is not null || (instance.Launcher is not null && folder.IsWithin(Home));
+
+    private List<string> OthersInUse()
+    {
+        var open = InUse.Where(folder => folder.IsOpen).Select(folder => folder.Directory);
+        lock (_lock)
+        {
+            foreach (var (folder, _) in _lastUsedHere.Where(entry => Stopwatch.GetElapsedTime(entry.Value, published.ReceivedAt) > ToBePublished))
+                _lastUsedHere.Remove(folder);
+            return [.. open.Union(_lastUsedHere.Keys).Where(folder => folder != instance.Directory)];
+        }
+    }
+}

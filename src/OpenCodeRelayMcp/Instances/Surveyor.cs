@@ -1,0 +1,79 @@
+using OpenCodeRelayMcp.Transports;
+
+namespace OpenCodeRelayMcp.Instances;
+
+internal sealed record Finding(Instance Instance, Health Health);
+
+/// <param name="Findings">For each launcher, and each project that is in use.</param>
+internal sealed record Survey(Fleet Fleet, IReadOnlyList<Finding> Findings)
+{
+    private static readonly TimeSpan Recently = TimeSpan.FromDays(1);
+
+    public IReadOnlyList<Problem> Problems => Fleet.Problems;
+
+    /// <summary>Without the projects that have nothing to show, and those whose launcher's failure speaks for them.</summary>
+    public IReadOnlyList<Finding> WorthListing()
+    {
+        var answering = Findings.Where(finding => finding.Health is Answering).Select(finding => finding.Instance).ToHashSet();
+        var activeTwins = Findings.Where(finding => IsTwin(finding) && IsActive(finding)).Select(finding => finding.Instance.Name).ToList();
+        return [.. Findings.Where(IsWorthListing)];
+
+        bool IsWorthListing(Finding finding)
+        {
+            if (IsTwin(finding))
+                return IsActive(finding);
+            if (finding.Instance.Launcher is not { } launcher)
+                return IsActive(finding) || !activeTwins.Contains(finding.Instance.Name);
+            var wasUsedRecently = finding.Instance.Link.RemoteNow - LastUsed(finding) < Recently;
+            return answering.Contains(launcher) && (finding.Health is not Answering || IsActive(finding) || wasUsedRecently);
+        }
+    }
+
+    /// <returns>Null if neither it nor a worktree of it has a recent session.</returns>
+    public static DateTimeOffset? LastUsed(Finding finding) =>
+        finding.Instance.Folders.InUse.Select(folder => folder.LastUsed).Append((finding.Health as Answering)?.Latest?.Updated).Max();
+
+    public static bool IsActive(Finding finding) =>
+        finding.Health is Answering { Workload: var workload } && (workload.ByRoot.Any() || workload.Requests.Count > 0);
+
+    private bool IsTwin(Finding finding) => Fleet.Twins.Contains(finding.Instance);
+}
+
+/// <summary>Checks a whole fleet without opening any project.</summary>
+internal sealed class Surveyor(HealthChecks checks, TimeProvider time)
+{
+    public async Task<Survey> SurveyAsync(Fleet fleet, CancellationToken cancellation)
+    {
+        var inUse = fleet.Projects.Concat(fleet.Twins).Where(project => project.Folders.InUse.Any()).ToLookup(project => project.Launcher);
+        var findings = await Task.WhenAll(fleet.Launchers.Select(launcher => SurveyAsync(launcher, [.. inUse[launcher]], cancellation)));
+        return new(fleet, [.. findings.SelectMany(found => found).Where(finding => finding.Health is not Failing { Pruned: true })]);
+    }
+
+    /// <summary>Nothing runs in a project that is not open, and its launcher has said which session is its latest.</summary>
+    private static Answering AsPublished(Instance project, Answering launcher)
+    {
+        var note = project.Folders.InUse.FirstOrDefault(folder => folder.Directory == project.Directory)?.Latest;
+        return launcher with { Latest = note is null ? null : new(note.Id, note.Title, note.Updated), Workload = new([], [], []) };
+    }
+
+    private async Task<List<Finding>> SurveyAsync(Instance launcher, List<Instance> projects, CancellationToken cancellation)
+    {
+        // The launcher's check proves who answers, for its projects too. They share its round trip once that is known.
+        var open = projects.FindAll(project => project.Folders.IsAnyOpen);
+        var isKnownToAnswer = launcher.Health.Latest is Answering;
+        await CheckAsync(isKnownToAnswer ? [launcher, .. open] : [launcher]);
+        var health = HealthOf(launcher);
+        if (health is not Answering answering)
+            return [new(launcher, health), .. open.Select(project => new Finding(project, health))];
+        if (!isKnownToAnswer)
+            await CheckAsync(open);
+
+        var found = projects.Select(project => new Finding(project, open.Contains(project) ? HealthOf(project) : AsPublished(project, answering)));
+        return [new(launcher, health), .. found];
+
+        Task CheckAsync(List<Instance> instances) =>
+            Task.WhenAll(instances.Select(instance => checks.CheckPromptlyAsync(instance, cancellation)));
+    }
+
+    private Health HealthOf(Instance instance) => instance.Health.Latest ?? new Overdue(time.GetUtcNow());
+}

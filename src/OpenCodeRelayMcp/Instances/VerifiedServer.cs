@@ -1,0 +1,115 @@
+using OpenCode.Client;
+using OpenCodeRelayMcp.Transports;
+using OpenCodeRelayMcp.Wording;
+
+namespace OpenCodeRelayMcp.Instances;
+
+/// <summary>Finds out which dialect answers on a link, and makes a client for it.</summary>
+internal delegate Task<IOpenCode> DialectDetector(Link link, CancellationToken cancellation);
+
+/// <summary>
+/// The OpenCode behind one registration, which a launcher's instance shares with its projects. Nothing is believed
+/// from it until it has proved to be who it is registered as.
+/// </summary>
+/// <param name="scope">The folders of the launcher's own instance.</param>
+internal sealed class VerifiedServer(Endpoint endpoint, Credentials? fallback, DialectDetector detect, FolderScope scope)
+{
+    private IOpenCode? _client;
+    private ITurnRules? _turnRules;
+
+    public Link Link { get; } = new(endpoint.Route.BaseUrl, endpoint.Credentials, endpoint.Route.ConnectAsync)
+    {
+        FallbackCredentials = fallback,
+    };
+
+    /// <summary>As last verified.</summary>
+    public Identity? Identity { get; private set; }
+
+    public IOpenCode Client =>
+        _client ?? throw new OpenCodeException(Fault.Unreachable, "it has yet to identify itself") { NeverSent = true };
+
+    /// <summary>Of the dialect that it was last verified to speak. Unlike the client, these outlast a failed check.</summary>
+    public ITurnRules TurnRules => _turnRules ?? Client.TurnRules;
+
+    /// <summary>Runs a read-only question, checking in the same round trip that the right OpenCode is answering.</summary>
+    /// <param name="trusting">Skips the check, for a caller that can tell in another way.</param>
+    public async Task<T> AskAsync<T>(Func<Task<T>> ask, bool trusting, CancellationToken cancellation)
+    {
+        if (endpoint.Blocked is { } reason)
+            throw new OpenCodeException(Fault.Unreachable, reason) { NeverSent = true };
+
+        if (_client is { } known)
+        {
+            try
+            {
+                var verified = trusting ? Task.FromResult(true) : VerifyAsync(known, cancellation);
+                var (_, answer) = await Concurrently.Both(verified, ask());
+                return answer;
+            }
+            catch (OpenCodeException) when (_client is null)
+            {
+                // The check failed and dropped the client. Detect what answers now, and hold that to the registration.
+            }
+        }
+
+        var detected = (await detect(Link, cancellation)).Within(scope);
+        await VerifyAsync(detected, cancellation, isFresh: true);
+        _client = detected;
+        return await ask();
+    }
+
+    private async Task<bool> VerifyAsync(IOpenCode client, CancellationToken cancellation, bool isFresh = false)
+    {
+        try
+        {
+            var found = await client.IdentifyAsync(cancellation);
+            var isTheRightOne = found == Identity || (isFresh && await IsAsRegisteredAsync(client, found, cancellation));
+            if (!isTheRightOne)
+                throw StaleRegistration(found);
+            Identity = found;
+            _turnRules = client.TurnRules;
+            return true;
+        }
+        catch (OpenCodeException failure) when (!failure.IsLinkFault)
+        {
+            _client = null;
+            throw;
+        }
+    }
+
+    private OpenCodeException StaleRegistration(Identity found)
+    {
+        var cure = endpoint.Fingerprint is null
+            ? "If that is the one you mean, start its launcher in that folder"
+            : "Restart its launcher";
+        return new(
+            Fault.WrongInstance,
+            $"its registration is stale: its port now leads to another OpenCode, in {found.Directory.OneLine()}. {cure}");
+    }
+
+    private async Task<bool> IsAsRegisteredAsync(IOpenCode client, Identity found, CancellationToken cancellation)
+    {
+        if (endpoint.Fingerprint is { } fingerprint)
+            return fingerprint == found.Fingerprint || await client.HadFingerprintAsync(fingerprint, cancellation);
+        if (endpoint.Directory is not { } directory)
+            return true;
+
+        // Without a fingerprint, the first OpenCode seen in the registered directory is the one.
+        if (Identity is { } first)
+            return await client.HadFingerprintAsync(first.Fingerprint, cancellation);
+        return directory == found.Directory || await ResolvesToAsync(client, directory, found, cancellation);
+    }
+
+    private static async Task<bool> ResolvesToAsync(
+        IOpenCode client, string directory, Identity found, CancellationToken cancellation)
+    {
+        try
+        {
+            return await client.ResolveDirectoryAsync(directory, cancellation) == found.Directory;
+        }
+        catch (OpenCodeException failure) when (!failure.IsLinkFault)
+        {
+            return false;
+        }
+    }
+}

@@ -1,0 +1,143 @@
+using OpenCode.Client;
+using OpenCode.Client.Git;
+using OpenCodeRelayMcp.Connections;
+using OpenCodeRelayMcp.Sessions;
+using OpenCodeRelayMcp.Wording;
+
+namespace OpenCodeRelayMcp.Sending;
+
+/// <summary>
+/// Has OpenCode make a worktree, and waits until its files are there. Only looks at the repository decide anything, so
+/// a retry, a cut and a second call at the same moment all end with the one worktree.
+/// </summary>
+internal sealed class WorktreeMaker(InstanceConnection connection, string name)
+{
+    private static readonly TimeSpan LongestPause = TimeSpan.FromMilliseconds(500);
+
+    /// <summary>A checkout begins within milliseconds of the worktree's record. This allows for a busy machine.</summary>
+    private static readonly TimeSpan ToBegin = TimeSpan.FromSeconds(5);
+
+    /// <summary>A rival call that won has made its record by then.</summary>
+    private static readonly TimeSpan ForRival = TimeSpan.FromSeconds(1);
+
+    private readonly WorktreeFinder _finder = new(connection);
+    private Task<string>? _request;
+    private int _namesTaken;
+    private Setback? _setback;
+    private TimeSpan? _notBegunSince;
+    private bool _hasRemovedEmpty;
+
+    /// <param name="search">A look that did not find it ready.</param>
+    public async Task MakeAndEnterAsync(WorktreeSearch search)
+    {
+        if (search.Match is null)
+            await RequirePossibleAsync(search);
+        connection.Progress.Status($"making worktree {search.Name.Quoted}");
+        for (var pause = TimeSpan.FromMilliseconds(50); ; pause = Durations.Min(pause * 1.5, LongestPause))
+        {
+            // OpenCode 2 answers only after the project's setup script, which the agent should not run into.
+            if (search.Ready is { } ready && _request is null)
+            {
+                await _finder.EnterAsync(ready);
+                return;
+            }
+
+            RequireTimeLeft(search);
+            await AdvanceAsync(search);
+            var paused = connection.PauseAsync(pause);
+            await Task.WhenAny(paused, _request ?? paused);
+            if (_request is { IsCompleted: true } answered)
+                await SettleAsync(answered, search);
+            search = await _finder.SearchAsync(name);
+        }
+    }
+
+    private async Task RequirePossibleAsync(WorktreeSearch search)
+    {
+        search.Name.RequireWellFormed();
+        if (await connection.RetryAsync(_ => search.Repository.HasCommitAsync(connection.Token)))
+            return;
+        throw new CallException(
+            $"The repository of {connection.Instance.Name} has no commit yet, so there is nothing to make a worktree from. "
+            + "Leave worktree out, or have the agent commit first.");
+    }
+
+    private void RequireTimeLeft(WorktreeSearch search)
+    {
+        if (connection.Now < connection.DeliveryTime)
+            return;
+        throw new CallException(
+            $"Worktree {search.Name.Quoted} on {connection.Instance.Name} is still being made after {Words.Span(connection.Now)}, "
+            + "so the message was not sent. Send it again, with a longer wait_seconds for a large repository.");
+    }
+
+    private async Task AdvanceAsync(WorktreeSearch search)
+    {
+        var hasNotBegun = search is { Match: not null, State: CheckoutState.NotBegun };
+        _notBegunSince = hasNotBegun ? _notBegunSince ?? connection.Now : null;
+        if (_request is not null)
+            return;
+        if (search.Match is { } match && connection.Now - _notBegunSince > ToBegin)
+            await RemoveEmptyAsync(match, search);
+        else if (search.Match is null && !(connection.Now - _setback?.At < ForRival))
+            Ask(search);
+    }
+
+    private void Ask(WorktreeSearch search)
+    {
+        if (_setback is { Refusal: { } refusal })
+            throw CannotBeMade(search, refusal.OneLine(600));
+        if (_setback is not null && ++_namesTaken == search.Name.ToAskFor.Count)
+            throw CannotBeMade(search, "a branch or a folder of that name is in the way. Use another name");
+        _setback = null;
+
+        // Hanging up would stop git halfway, so the request is left open even if this call ends first.
+        _request = connection.Instance.Client.Folders.CreateWorktreeAsync(
+            search.Repository.Checkout, search.Name.ToAskFor[_namesTaken], CancellationToken.None);
+    }
+
+    private async Task SettleAsync(Task<string> answered, WorktreeSearch search)
+    {
+        _request = null;
+        string made;
+        try
+        {
+            made = await answered;
+        }
+        catch (OpenCodeException failure)
+        {
+            // After a cut, the next looks show how far it got. A refusal may only mean that a rival call was quicker.
+            if (!failure.IsLinkFault)
+                _setback = new(connection.Now, failure.Message);
+            return;
+        }
+
+        if (Path.GetFileName(made) == search.Name.ToAskFor[_namesTaken])
+            return;
+
+        // The name was taken, so OpenCode made up another. Nobody asked for that worktree, and nothing has worked in it.
+        await RemoveAsync(made, search);
+        _setback = new(connection.Now, Refusal: null);
+    }
+
+    /// <summary>When OpenCode 1 is hung up on, or its checkout fails, it leaves a worktree that never gets a file.</summary>
+    private async Task RemoveEmptyAsync(Worktree empty, WorktreeSearch search)
+    {
+        var isOpenCodes = search.Name.ToAskFor.Contains(empty.Name) && empty.Branch == WorktreeName.BranchPrefix + empty.Name;
+        if (!isOpenCodes)
+            throw CannotBeMade(search, $"{empty.Directory.OneLine()} has that name, and its files were never checked out. Use another name");
+        await RemoveAsync(empty.Directory, search);
+        if (_hasRemovedEmpty)
+            throw CannotBeMade(search, "git could not check its files out. OpenCode's log says why");
+        _hasRemovedEmpty = true;
+    }
+
+    private Task RemoveAsync(string worktree, WorktreeSearch search) => connection.RetryAsync(instance =>
+        instance.Client.Folders.RemoveWorktreeAsync(search.Repository.Checkout, worktree, connection.Token));
+
+    private CallException CannotBeMade(WorktreeSearch search, string why) =>
+        new($"Worktree {search.Name.Quoted} could not be made on {connection.Instance.Name}, so the message was not sent: {why.TrimEnd('.')}.");
+
+    /// <param name="Refusal">Null if the name was taken.</param>
+    private sealed record Setback(TimeSpan At, string? Refusal);
+}

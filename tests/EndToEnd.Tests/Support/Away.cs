@@ -1,0 +1,94 @@
+using System.Collections.Concurrent;
+
+namespace EndToEnd.Tests.Support;
+
+/// <summary>A person away from their workstation. Each call goes through a real sshd, from a new server process.</summary>
+public sealed class Away : IDisposable
+{
+    private Away(string version, Sshd relay)
+    {
+        Relay = relay;
+        Machine = new(version, relay, Registry);
+    }
+
+    public Sshd Relay { get; }
+
+    public RegistryFolder Registry { get; } = new();
+
+    public Workstation Machine { get; }
+
+    public ScriptedModel Model => Machine.Sandbox.Model;
+
+    public AgentTools Tools => Machine.Sandbox.Tools;
+
+    public string Version => Machine.Sandbox.Version;
+
+    /// <param name="prepare">Makes the projects that are there before the launcher starts.</param>
+    public static async Task<Away> StartAsync(string version, Action<Workstation> prepare)
+    {
+        var away = new Away(version, await Sshd.StartAsync());
+        prepare(away.Machine);
+        await away.Machine.LaunchAsync();
+        return away;
+    }
+
+    public Task<McpServerProcess> StartServerAsync() => McpServerProcess.StartAsync(Registry, new() { ["HEALTH_CHECK_TIMEOUT_MS"] = "20000" });
+
+    public Task<ToolResult> SendAsync(object arguments) => CallAsync("send", arguments);
+
+    public Task<ToolResult> ReadAsync(object arguments) => CallAsync("read", arguments);
+
+    public async Task<ToolResult> CallAsync(string tool, object arguments)
+    {
+        using var server = await StartServerAsync();
+        return await server.CallAsync(tool, arguments, within: TimeSpan.FromSeconds(150));
+    }
+
+    public async Task<ToolResult> ListAsync()
+    {
+        using var server = await StartServerAsync();
+        return await server.ListAnsweredAsync();
+    }
+
+    public async Task<ToolResult> ListUntilAsync(string text)
+    {
+        using var server = await StartServerAsync();
+        return await server.ListUntilAsync(listing => listing.Contains(text, StringComparison.Ordinal));
+    }
+
+    public void Dispose()
+    {
+        Machine.Dispose();
+        Relay.Dispose();
+        Registry.Dispose();
+    }
+}
+
+/// <summary>One workstation for each version, which the tests of a collection take turns on, each in projects of its own.</summary>
+public sealed class Workstations : IDisposable
+{
+    public const string OddName = "50% \"off\" 'sale' #1 $(x) 日本";
+    public const string EscapedName = "a%41";
+
+    private static readonly string[] Repositories =
+        ["blog", "blog-archive", "shop", "untouched", "clients/acme", "deleted", "renamed", "races", "existing", "review", OddName, EscapedName];
+
+    private readonly ConcurrentDictionary<string, Task<Away>> _byVersion = new();
+
+    public Task<Away> OfAsync(string version) => _byVersion.GetOrAdd(version, _ => Away.StartAsync(version, Prepare));
+
+    public void Dispose()
+    {
+        foreach (var started in _byVersion.Values.Where(starting => starting.IsCompletedSuccessfully))
+            started.Result.Dispose();
+    }
+
+    private static void Prepare(Workstation machine)
+    {
+        Array.ForEach(Repositories, project => machine.AddRepository(project));
+        machine.Run("", "mkdir blank unborn deleted-too && git init -q --template= unborn && git clone -q races clone");
+    }
+}
+
+[CollectionDefinition(nameof(Workstations))]
+public sealed class OnWorkstations : ICollectionFixture<Workstations>;
