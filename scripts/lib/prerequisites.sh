@@ -23,7 +23,7 @@ missing_packages() (
 install_packages() {
   local sudo=
   if [ "$(uname -s)" = Darwin ]; then
-    die "This needs: $*. Run: xcode-select --install; brew install tmux node libfaketime"
+    die "This needs: $*. Run: xcode-select --install; brew install tmux node libfaketime apprise"
   elif ! have apt-get; then
     die "This needs these packages, by their Debian names: $*. Install them and run it again."
   elif [ "$(id -u)" != 0 ]; then
@@ -71,7 +71,7 @@ get_demo_prerequisites() {
 
 get_prerequisites() {
   need_dotnet
-  need_commands git ssh sshd ps tmux ip openssl faketime node
+  need_commands git ssh sshd ps tmux ip openssl faketime node apprise
   # So that CI tests the native build. For anyone else, scripts/build falls back and says so.
   if [ "$(id -u)" = 0 ] && have apt-get && ! have_c_toolchain; then install_packages gcc libc6-dev binutils; fi
   need_opencode "$opencode_oldest" "$opencode_v1" "$opencode_v2"

@@ -21,6 +21,9 @@ public interface IFolders : IFileReader
     /// <summary>True where a missing folder is listed like an empty one.</summary>
     bool ListsMissingAsEmpty { get; }
 
+    /// <summary>True where reading a session's messages opens its folder.</summary>
+    bool OpensFolderOfSession { get; }
+
     /// <returns>A clause that says why this version must not be sent there; null if it may.</returns>
     string? WhyUnusable(string folder);
 

@@ -8,6 +8,9 @@ public interface IOpenCode
     /// <summary>True where one prompt sent twice runs once.</summary>
     bool IgnoresRepeatedPrompts { get; }
 
+    /// <summary>True where a prompt to a busy session is held until its time has come. Elsewhere it is stored at once, and none can be queued.</summary>
+    bool HoldsPrompts { get; }
+
     /// <summary>True where a session's agent and model must be read from its messages.</summary>
     bool StoresSelectionOnMessages { get; }
 
@@ -74,6 +77,12 @@ public interface IOpenCode
     /// Cancelling it before the prompt is stored may or may not withdraw the prompt.
     /// </summary>
     Task PromptAsync(Session session, Prompt prompt, CancellationToken cancellation);
+
+    /// <summary>Oldest first. After an abort they stay held until the session is next prompted.</summary>
+    Task<IReadOnlyList<HeldPrompt>> ListHeldPromptsAsync(string sessionId, CancellationToken cancellation);
+
+    /// <summary>Takes back a prompt that the agent has not seen: a held one, or else a stored one of an idle session.</summary>
+    Task WithdrawPromptAsync(string sessionId, string promptId, CancellationToken cancellation);
 
     Task AbortAsync(string sessionId, CancellationToken cancellation);
 

@@ -44,7 +44,10 @@ public sealed class Link(Uri baseUrl, Credentials? credentials, Func<Cancellatio
     } = true;
 
     /// <summary>The time by the server's clock, which is the one that its sessions and messages are stamped with.</summary>
-    public DateTimeOffset RemoteNow => DateTimeOffset.UtcNow.AddTicks(Volatile.Read(ref _clockOffsetTicks));
+    public DateTimeOffset RemoteNow => DateTimeOffset.UtcNow + ClockOffset;
+
+    /// <summary>How far the server's clock is ahead of this machine's.</summary>
+    public TimeSpan ClockOffset => new(Volatile.Read(ref _clockOffsetTicks));
 
     /// <summary>How long ago the server last sent anything.</summary>
     public TimeSpan Silence => Stopwatch.GetElapsedTime(Volatile.Read(ref _lastHeard));

@@ -30,6 +30,22 @@ internal sealed class SettingsReader(Func<string, string?> variable)
         return null;
     }
 
+    public bool? Flag(string name)
+    {
+        switch (Text(name)?.ToLowerInvariant())
+        {
+            case null:
+                return null;
+            case "true" or "1" or "yes" or "on":
+                return true;
+            case "false" or "0" or "no" or "off":
+                return false;
+            default:
+                Reject(name, $"is \"{Text(name)}\"; use true or false.");
+                return null;
+        }
+    }
+
     /// <param name="complaint">Follows the variable's name, and says what is allowed. It must hold no secret.</param>
     public void Reject(string name, string complaint) => _errors.Add($"{name} {complaint}");
 

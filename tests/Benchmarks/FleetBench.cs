@@ -1,5 +1,3 @@
-using System.Net.Sockets;
-
 namespace Benchmarks;
 
 /// <summary>Many instances. They are stand-ins that replay one real OpenCode's replies.</summary>
@@ -25,7 +23,7 @@ internal static class FleetBench
                 await TenAsync(real, contender);
             foreach (var size in new[] { 100, 1_000 })
             {
-                using var fleet = new Fleet(real, size);
+                using var fleet = new StandInFleet(real, size);
                 var passes = await ChildProcess.RunAsync("node", ["-e", NodeHealthPasses, OpenCodeBinaries.IsV2(version) ? "/api/info" : "/global/health", .. fleet.Ports.Select(port => $"{port}")]);
                 new Sample([.. passes.Stdout.Split('\n').Select(line => double.Parse(line, null))]).Print($"{version}: floor: {size} health requests at once from Node");
                 foreach (var contender in entrants)
@@ -41,19 +39,19 @@ internal static class FleetBench
         using var real = await StartRealAsync(OpenCodeBinaries.V1);
         foreach (var size in new[] { 1_000, 10_000 })
         {
-            using var fleet = new Fleet(real, size);
+            using var fleet = new StandInFleet(real, size);
             await ListAsync(fleet, Contender.Ours, $"ours, {real.Version}", runs: 3);
         }
     }
 
-    private static async Task<OpenCodeServer> StartRealAsync(string version)
+    public static async Task<OpenCodeServer> StartRealAsync(string version)
     {
         var real = await OpenCodeServer.StartAsync(version);
         await Sessions.CreateAsync(real.Http, version);
         return real;
     }
 
-    private static async Task ListAsync(Fleet fleet, Contender contender, string label, Variables environment = null, int runs = 10)
+    private static async Task ListAsync(StandInFleet fleet, Contender contender, string label, Variables environment = null, int runs = 10)
     {
         using var server = await (contender.IsOurs ? contender.WithDescriptorLimit(1_024) : contender).StartAsync(fleet.Registry, environment);
         var size = fleet.Ports.Count;
@@ -68,7 +66,7 @@ internal static class FleetBench
         List<double> memory = [], justAsleep = [], knownAsleep = [];
         for (var run = 0; run < 5; run++)
         {
-            using var fleet = new Fleet(real, 9);
+            using var fleet = new StandInFleet(real, 9);
             using var link = new FaultProxy(real.Port);
             fleet.Registry.Register("sleeper", real, link.Port);
             using var server = await contender.StartAsync(fleet.Registry);
@@ -82,40 +80,5 @@ internal static class FleetBench
         new Sample(memory).Print($"{label} resident memory, 10 instances, after 20 listings", "MiB");
         new Sample(justAsleep).Print($"{label} instances just after one of them fell asleep");
         new Sample(knownAsleep).Print($"{label} instances once that is known");
-    }
-
-    private sealed class Fleet : IDisposable
-    {
-        /// <summary>Below the rig's range, and past the ports near 6,000 that Node's fetch refuses.</summary>
-        private const int FirstPort = 6_700;
-
-        private readonly StandIn _standIn;
-
-        public Fleet(OpenCodeServer real, int size)
-        {
-            _standIn = StandIn.Replaying(real);
-            for (var port = FirstPort; Ports.Count < size; port++)
-            {
-                try
-                {
-                    Ports.Add(_standIn.AddPort(port));
-                }
-                catch (SocketException error) when (error.SocketErrorCode == SocketError.AddressAlreadyInUse)
-                {
-                }
-            }
-
-            Ports.ForEach(port => Registry.Register($"machine-{port}", real, port));
-        }
-
-        public List<int> Ports { get; } = [];
-
-        public RegistryFolder Registry { get; } = new();
-
-        public void Dispose()
-        {
-            _standIn.Dispose();
-            Registry.Dispose();
-        }
     }
 }

@@ -12,6 +12,8 @@ var groups = new Dictionary<string, Func<Contender[], Task>>
     ["start"] = StartBench.RunAsync,
     ["link"] = LinkBench.RunAsync,
     ["fleet"] = FleetBench.RunAsync,
+    ["projects"] = _ => ProjectBench.RunAsync(),
+    ["watch"] = _ => WatchBench.RunAsync(),
     ["launcher"] = _ => LauncherBench.RunAsync(),
     ["recovery"] = _ => RecoveryBench.RunAsync(),
     ["huge"] = _ => FleetBench.RunHugeAsync(),

@@ -13,12 +13,14 @@ internal sealed class Chat(McpServerProcess server)
         Screen.Line((await server.CallAsync("instances")).Text);
     }
 
+    public Task<string> SendAsync(object arguments, string outcome) => CallAsync("send", arguments, outcome);
+
     /// <param name="outcome">Any other fails the demo.</param>
-    public async Task<string> SendAsync(object arguments, string outcome)
+    public async Task<string> CallAsync(string tool, object arguments, string outcome)
     {
-        Screen.Call($"send {JsonSerializer.Serialize(arguments)}");
+        Screen.Call($"{tool} {JsonSerializer.Serialize(arguments)}");
         _streamed = "";
-        var call = server.Begin("send", arguments);
+        var call = server.Begin(tool, arguments);
         var shown = 0;
         await Wait.Until(
             () =>

@@ -2,8 +2,8 @@ using static Demo.Interruption;
 
 namespace Demo;
 
-/// <summary>Two projects whose launchers reach the server's registry through a private sshd, over a link that can be cut.</summary>
-internal sealed record Stage(Sandbox Shop, Sandbox Blog, FaultProxy Link, McpServerProcess Server, RegistryFolder Registry, LauncherProcess[] Launchers)
+/// <summary>Two machines whose launchers reach the server's registry through a private sshd: one in a folder, and one with a folder of projects.</summary>
+internal sealed record Stage(Sandbox Shop, Workstation Desktop, FaultProxy Link, McpServerProcess Server, RegistryFolder Registry, LauncherProcess[] Launchers)
 {
     public static async Task<Stage> SetAsync()
     {
@@ -12,10 +12,12 @@ internal sealed record Stage(Sandbox Shop, Sandbox Blog, FaultProxy Link, McpSer
         var sshd = await UnlessSignalled(() => Sshd.StartAsync());
         var link = new FaultProxy(sshd.Port);
         var shop = UnlessSignalled(() => new Sandbox(OpenCodeBinaries.V1, folderName: "shop"));
-        var blog = UnlessSignalled(() => new Sandbox(OpenCodeBinaries.V2, folderName: "blog"));
+        var desktop = UnlessSignalled(() => new Workstation(OpenCodeBinaries.V2, sshd, registry));
+        desktop.AddRepository("blog");
+        desktop.AddRepository("notes");
         var launchers = await Task.WhenAll(
             UnlessSignalled(() => LauncherProcess.StartAsync(shop, "laptop-shop", registry, environment: new() { ["RELAY_SSH_CMD"] = sshd.SshCommandThrough(link.Port) })),
-            UnlessSignalled(() => LauncherProcess.StartAsync(blog, "desktop-blog", registry, sshd)));
+            UnlessSignalled(() => desktop.LaunchAsync("desktop")));
 
         // OpenCode takes seconds to load a project, and longer when two do so at once.
         var server = await UnlessSignalled(() => McpServerProcess.StartAsync(registry, new() { ["HEALTH_CHECK_TIMEOUT_MS"] = "20000" }));
@@ -24,7 +26,7 @@ internal sealed record Stage(Sandbox Shop, Sandbox Blog, FaultProxy Link, McpSer
             async () => (listing = (await server.CallAsync("instances")).Text).Contains("2 idle", StringComparison.Ordinal),
             "both instances to answer",
             details: () => listing);
-        return new(shop, blog, link, server, registry, launchers);
+        return new(shop, desktop, link, server, registry, launchers);
     }
 
     public async Task QuitAsync()

@@ -13,13 +13,14 @@ internal sealed class Tour(Stage stage, Chat chat)
         await chat.ListAsync();
         await StreamAsync();
         await ApproveAsync();
+        await WorkSideBySideAsync();
         await HealAsync();
     }
 
     private async Task StreamAsync()
     {
-        Screen.Heading("A reply streams in");
-        var message = stage.Blog.Model.On(
+        Screen.Heading("A reply streams in, from a project that was never opened");
+        var message = stage.Desktop.Sandbox.Model.On(
             "What is in this project?",
             Typed(new(), "Only a README so far. I am a scripted model, but these words pass through a real OpenCode and a real SSH tunnel."));
         await chat.SendAsync(new { instance = "blog", message }, "finished");
@@ -37,6 +38,26 @@ internal sealed class Tour(Stage stage, Chat chat)
         Confirm(!File.Exists(file), "The file does not exist yet: nothing is approved by itself.");
         await chat.SendAsync(new { instance = "shop", request = Regex.Match(asked, "\"request\": \"(\\w+)\"").Groups[1].Value, approve = "once" }, "finished");
         Confirm(File.Exists(file), "Now the file exists.");
+    }
+
+    private async Task WorkSideBySideAsync()
+    {
+        Screen.Heading("Two worktrees at once");
+        var (sandbox, gate) = (stage.Desktop.Sandbox, new Gate());
+        string[] worktrees = ["fix-typo", "dark-mode"];
+        foreach (var worktree in worktrees)
+        {
+            var message = sandbox.Model.On($"Work on {worktree}.", new Step().WaitAt(gate).Call(sandbox.Tools.Write($"{worktree}.md", "Done.\n")), $"{worktree} is done.");
+            await chat.SendAsync(new { instance = "blog", worktree, message, wait_seconds = 0 }, "still running");
+        }
+
+        await chat.ListAsync();
+        gate.Open();
+        foreach (var worktree in worktrees)
+            await chat.CallAsync("read", new { instance = "blog", worktree, wait_seconds = 45 }, "finished");
+        var folders = stage.Desktop.WorktreesOf("blog");
+        Confirm(folders.Count == 2 && folders.TrueForAll(folder => File.Exists($"{folder}/{Path.GetFileName(folder)}.md")), "Each file is in its own worktree.");
+        Confirm(stage.Desktop.Run("blog", "git status --porcelain") == "", "The checkout is untouched.");
     }
 
     private async Task HealAsync()

@@ -11,8 +11,9 @@ public class ArchitectureTests
     private static readonly string[][] Layers =
     [
         ["Shell"],
+        ["Notifying"],
         ["Tools"],
-        ["Sending", "Watching"],
+        ["Sending", "Watching", "Monitoring"],
         ["Following"],
         ["Sessions"],
         ["Connections"],

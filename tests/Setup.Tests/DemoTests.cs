@@ -11,7 +11,7 @@ public class DemoTests
         var started = demo.Descendants();
 
         Assert.True(await demo.WaitForExitAsync(TimeSpan.FromMinutes(3)) == 0, demo.LastOutput());
-        Assert.Matches(@"(?s)model is scripted.*2 instances: 2 idle.*real SSH tunnel.*\[waiting.*""approve"":""once"".*\[finished.*five,.*is down.*ten\.\s*\[finished", demo.Stdout);
+        Assert.Matches(@"(?s)model is scripted.*2 instances: 2 idle.*desktop-blog.*real SSH tunnel.*\[waiting.*""approve"":""once"".*\[finished.*worktree fix-typo.*worktree dark-mode.*checkout is untouched.*five,.*is down.*ten\.\s*\[finished", demo.Stdout);
         await AssertCleanAsync(temp, started);
     }
 

@@ -61,12 +61,17 @@ internal sealed record RevertWire(string MessageID);
 internal sealed record CommandWire(string Name, string? Description = null);
 
 /// <summary>What is stored with each text prompt of ours.</summary>
-internal sealed record MarkWire(string? RelayMark = null, double? RelayAfter = null)
+internal sealed record MarkWire(string? RelayMark = null, double? RelayAfter = null, bool? RelayQueued = null)
 {
     [JsonIgnore]
     public DateTimeOffset? SentAfter => RelayAfter is { } time ? WireValues.Time(time) : null;
 
-    public static MarkWire Of(Prompt prompt) => new(prompt.Mark, prompt.After.ToUnixTimeMilliseconds());
+    public static MarkWire Of(Prompt prompt) => prompt.Placement switch
+    {
+        Placement.Steer => new(prompt.Mark),
+        Placement.Queue => new(prompt.Mark, RelayQueued: true),
+        _ => new(prompt.Mark, prompt.After.ToUnixTimeMilliseconds()),
+    };
 }
 
 internal static class WireValues

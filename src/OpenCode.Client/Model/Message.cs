@@ -29,6 +29,9 @@ public sealed record Message(string Id, MessageKind Kind, DateTimeOffset Created
     /// <summary>For a prompt of ours: the session had been seen idle, holding every message made up to this time.</summary>
     public DateTimeOffset? SentAfter { get; init; }
 
+    /// <summary>For a prompt of ours: it was to run as a turn of its own, after the one that was running.</summary>
+    public bool WasQueued { get; init; }
+
     /// <summary>What the next prompt must repeat. Empty where the session records it, or this message does not show it.</summary>
     public Selection Selection { get; init; }
 

@@ -3,6 +3,9 @@ namespace OpenCode.Client;
 /// <summary>Every time in this model is by the clock of OpenCode's machine; see <see cref="Link.RemoteNow"/>.</summary>
 public sealed record Session(string Id, string Title, DateTimeOffset Updated)
 {
+    /// <summary>A fork holds messages that are older than this.</summary>
+    public DateTimeOffset Created { get; init; }
+
     /// <summary>Set on a subagent's session.</summary>
     public string? ParentId { get; init; }
 

@@ -16,6 +16,8 @@ internal sealed class V1Client(FolderLink link, string version, FolderScope scop
 
     public bool IgnoresRepeatedPrompts => false;
 
+    public bool HoldsPrompts => false;
+
     // The session's own record misses an approved plan, and a plugin's notice overwrites it.
     public bool StoresSelectionOnMessages => true;
 
@@ -176,6 +178,12 @@ internal sealed class V1Client(FolderLink link, string version, FolderScope scop
             _ => there.SendAsync(V1Routes.Compact, [session.Id], modelBody, cancellation),
         };
     }
+
+    public Task<IReadOnlyList<HeldPrompt>> ListHeldPromptsAsync(string sessionId, CancellationToken cancellation) =>
+        Task.FromResult<IReadOnlyList<HeldPrompt>>([]);
+
+    public Task WithdrawPromptAsync(string sessionId, string promptId, CancellationToken cancellation) =>
+        link.SendAsync(V1Routes.DeleteMessage, [sessionId, promptId], null, cancellation);
 
     public Task AbortAsync(string sessionId, CancellationToken cancellation) =>
         link.SendAsync(V1Routes.Abort, [sessionId], null, cancellation);

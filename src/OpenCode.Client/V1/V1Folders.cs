@@ -10,6 +10,8 @@ internal sealed class V1Folders(FolderLink link, string version) : IFolders
 
     public bool ListsMissingAsEmpty => IsOldest;
 
+    public bool OpensFolderOfSession => !IsOldest;
+
     /// <summary>Whether OpenCode would take the path for another, by decoding it as a URL once too often.</summary>
     public static bool IsMisread(string folder)
     {

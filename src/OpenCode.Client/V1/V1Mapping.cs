@@ -13,6 +13,7 @@ internal static class V1Mapping
 
     public static Session ToSession(this SessionWire session) => new(session.Id, session.Title ?? "", Time(session.Time.Updated))
     {
+        Created = Time(session.Time.Created),
         ParentId = session.ParentID,
         Directory = session.Directory,
         Selection = new(session.Agent, session.Model?.ToModel()),

@@ -74,6 +74,7 @@ internal static class V1Routes
         new(Post, "/session/{sessionID}/command") { Body = Json.CommandBody, Patience = Limits.WholeTurn };
     public static readonly Route Compact =
         new(Post, "/session/{sessionID}/summarize") { Body = Json.ModelBody, Patience = Limits.WholeTurn };
+    public static readonly Route DeleteMessage = new(Delete, "/session/{sessionID}/message/{messageID}");
     public static readonly Route Abort = new(Post, "/session/{sessionID}/abort");
     public static readonly Route Revert =
         new(Post, "/session/{sessionID}/revert") { Body = Json.RevertWire, Patience = Limits.SlowWork };

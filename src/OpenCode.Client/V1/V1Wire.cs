@@ -17,7 +17,7 @@ internal sealed record SessionWire(
     string Id, SessionTimeWire Time, string? Title = null, string? ParentID = null, string? Directory = null, string? Agent = null,
     SessionModelWire? Model = null, RevertWire? Revert = null, TokensWire? Tokens = null, double Cost = 0);
 
-internal sealed record SessionTimeWire(double Updated = 0, double? Archived = null);
+internal sealed record SessionTimeWire(double Created = 0, double Updated = 0, double? Archived = null);
 
 internal sealed record StatusWire(string Type, string? Message = null, double Attempt = 0, double Next = 0);
 

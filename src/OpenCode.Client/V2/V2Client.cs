@@ -14,6 +14,8 @@ internal sealed class V2Client(FolderLink link, InfoWire detected, FolderScope s
 
     public bool IgnoresRepeatedPrompts => true;
 
+    public bool HoldsPrompts => true;
+
     public bool StoresSelectionOnMessages => false;
 
     public ITurnRules TurnRules => V2TurnRules.Instance;
@@ -139,11 +141,20 @@ internal sealed class V2Client(FolderLink link, InfoWire detected, FolderScope s
 
         await (prompt.Kind switch
         {
-            PromptKind.Text => link.SendAsync(V2Routes.Prompt, [session.Id], new PromptBody(MessageId(prompt), prompt.Text, MarkWire.Of(prompt)), cancellation),
+            PromptKind.Text => link.SendAsync(V2Routes.Prompt, [session.Id], ToBody(prompt), cancellation),
             PromptKind.Command => link.SendAsync(V2Routes.Command, [session.Id], new CommandBody(prompt.Command, prompt.Text), cancellation),
             _ => link.SendAsync(V2Routes.Compact, [session.Id], new CompactBody(MessageId(prompt)), cancellation),
         });
     }
+
+    public async Task<IReadOnlyList<HeldPrompt>> ListHeldPromptsAsync(string sessionId, CancellationToken cancellation)
+    {
+        var inbox = await link.GetAsync(V2Routes.Inbox, [sessionId], cancellation);
+        return [.. inbox.Data.Where(item => item.Type == "user").Select(V2Mapping.ToHeldPrompt)];
+    }
+
+    public Task WithdrawPromptAsync(string sessionId, string promptId, CancellationToken cancellation) =>
+        link.SendAsync(V2Routes.CancelInboxItem, [sessionId, promptId], null, cancellation);
 
     public Task AbortAsync(string sessionId, CancellationToken cancellation) =>
         link.SendAsync(V2Routes.Interrupt, [sessionId], null, cancellation);
@@ -168,6 +179,9 @@ internal sealed class V2Client(FolderLink link, InfoWire detected, FolderScope s
     public Task<bool> ShowSessionAsync(string sessionId, CancellationToken cancellation) => Task.FromResult(false);
 
     public Task<bool> ShowToastAsync(string text, CancellationToken cancellation) => Task.FromResult(false);
+
+    private static PromptBody ToBody(Prompt prompt) =>
+        new(MessageId(prompt), prompt.Text, MarkWire.Of(prompt), prompt.Placement == Placement.Queue ? "queue" : null);
 
     /// <summary>The same for each attempt, and in OpenCode's own form: it sorts after the session's messages whatever this machine's clock says.</summary>
     private static string MessageId(Prompt prompt) =>

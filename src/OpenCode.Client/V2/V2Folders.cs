@@ -7,6 +7,8 @@ internal sealed class V2Folders(FolderLink link) : IFolders
 {
     public bool ListsMissingAsEmpty => false;
 
+    public bool OpensFolderOfSession => false;
+
     public string? WhyUnusable(string folder) => null;
 
     public async Task<IReadOnlyList<FolderEntry>?> ListAsync(string folder, string path, CancellationToken cancellation)

@@ -9,6 +9,7 @@ internal static class V2Mapping
 {
     public static Session ToSession(this SessionWire session) => new(session.Id, session.Title ?? "", Time(session.Time.Updated))
     {
+        Created = Time(session.Time.Created),
         ParentId = session.ParentID,
         Directory = session.Location?.Directory,
         Selection = new(session.Agent, session.Model?.ToModel()),
@@ -26,6 +27,7 @@ internal static class V2Mapping
                 Kind = MessageKind.Prompt,
                 Mark = wire.Metadata?.RelayMark,
                 SentAfter = wire.Metadata?.SentAfter,
+                WasQueued = wire.Metadata?.RelayQueued == true,
                 Parts = [new TextPart(wire.Id, wire.Text ?? ""), .. (wire.Files ?? []).Select(file => new Attachment(file.Name ?? "file", file.Mime ?? ""))],
             },
             "assistant" => AsReply(message, wire),
@@ -52,6 +54,9 @@ internal static class V2Mapping
             _ => message,
         };
     }
+
+    public static HeldPrompt ToHeldPrompt(this HeldWire item) => new(
+        item.Id, item.Payload?.Text ?? "", item.Delivery == "queue" ? Placement.Queue : Placement.Steer, item.Payload?.Metadata?.RelayMark);
 
     /// <summary>Text has no id in this dialect; events count the texts of a message instead.</summary>
     public static string TextId(string messageId, int ordinal) => $"{messageId}/{ordinal}";

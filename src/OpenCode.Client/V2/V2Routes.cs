@@ -69,6 +69,9 @@ internal static class V2Routes
         new(Post, OfSession + "/prompt") { Body = Json.PromptBody, Patience = Limits.WholeTurn };
     public static readonly Route Command =
         new(Post, OfSession + "/command") { Body = Json.CommandBody, Patience = Limits.WholeTurn };
+    public static readonly Route<Wrapped<List<HeldWire>>> Inbox =
+        new(Get, OfSession + "/inbox", Json.WrappedListHeldWire) { IsBulky = IsBaggage };
+    public static readonly Route CancelInboxItem = new(Delete, OfSession + "/inbox/{inboxID}");
     public static readonly Route Compact = new(Post, OfSession + "/compact") { Body = Json.CompactBody };
     public static readonly Route SwitchAgent = new(Post, OfSession + "/agent") { Body = Json.AgentBody };
     public static readonly Route SwitchModel = new(Post, OfSession + "/model") { Body = Json.ModelBody };

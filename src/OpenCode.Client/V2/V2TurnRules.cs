@@ -35,7 +35,8 @@ public sealed class V2TurnRules : ITurnRules
 
     private static bool ArrivedMidTurn(IReadOnlyList<Message> messages, int index)
     {
-        if (messages.WasSentToIdleSession(index))
+        // No idle entry parts a queued prompt from the turn before it.
+        if (messages[index].WasQueued || messages.WasSentToIdleSession(index))
             return false;
         if (LastStepBefore(messages, index) is not { Kind: not MessageKind.End, Halts: false, Completed: true } step)
             return false;

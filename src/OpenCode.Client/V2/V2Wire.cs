@@ -32,7 +32,7 @@ internal sealed record SessionWire(
     string Id, SessionTimeWire Time, string? Title = null, string? ParentID = null, LocationWire? Location = null, string? Agent = null,
     SessionModelWire? Model = null, RevertWire? Revert = null, TokensWire? Tokens = null, double Cost = 0, string? ProjectID = null);
 
-internal sealed record SessionTimeWire(double Updated = 0, double? Archived = null);
+internal sealed record SessionTimeWire(double Created = 0, double Updated = 0, double? Archived = null);
 
 internal sealed record Unread;
 
@@ -96,9 +96,11 @@ internal sealed record EventDataWire(
 
 internal sealed record InboxItemWire(string Type, InboxPayloadWire? Payload = null);
 
-internal sealed record InboxPayloadWire(MarkWire? Metadata = null);
+internal sealed record InboxPayloadWire(MarkWire? Metadata = null, string? Text = null);
 
-internal sealed record PromptBody(string Id, string Text, MarkWire Metadata);
+internal sealed record HeldWire(string Id, string Type, string? Delivery = null, InboxPayloadWire? Payload = null);
+
+internal sealed record PromptBody(string Id, string Text, MarkWire Metadata, string? Delivery);
 
 internal sealed record CommandBody(string? Name, string Text);
 
@@ -141,6 +143,7 @@ internal sealed record FormBody(JsonObject Answer);
 [JsonSerializable(typeof(NewWorktreeBody))]
 [JsonSerializable(typeof(RemoveWorktreeBody))]
 [JsonSerializable(typeof(NewSessionBody))]
+[JsonSerializable(typeof(Wrapped<List<HeldWire>>))]
 [JsonSerializable(typeof(EventWire))]
 [JsonSerializable(typeof(PromptBody))]
 [JsonSerializable(typeof(CommandBody))]

@@ -12,9 +12,13 @@ internal sealed class EventFeed(TimeProvider time) : IDisposable
     private Task _pump = Task.CompletedTask;
     private Task _subscribed = Task.CompletedTask;
     private long _started;
+    private volatile bool _stands;
 
     /// <summary>Called on a background thread; with null when events may have been lost.</summary>
     public Action<TurnEvent?>? Listener { get; set; }
+
+    /// <summary>The subscription stands, so no event from now on is lost without the listener being told.</summary>
+    public bool IsListening => _stands && _client is not null && !_pump.IsCompleted;
 
     /// <summary>Starts listening unless it already is.</summary>
     /// <param name="toAllFolders">Otherwise it hears the client's own directory, and perhaps no other.</param>
@@ -28,6 +32,7 @@ internal sealed class EventFeed(TimeProvider time) : IDisposable
 
         StopListening();
         _client = client;
+        _stands = false;
         _listening = new();
         _started = time.GetTimestamp();
         var subscribed = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -52,6 +57,7 @@ internal sealed class EventFeed(TimeProvider time) : IDisposable
         try
         {
             using var subscription = await subscribe(cancellation);
+            _stands = !cancellation.IsCancellationRequested;
             subscribed.SetResult();
             await foreach (var heard in subscription.ReadAsync(cancellation))
             {
@@ -61,6 +67,7 @@ internal sealed class EventFeed(TimeProvider time) : IDisposable
         }
         catch (OpenCodeException)
         {
+            _stands &= cancellation.IsCancellationRequested;
             subscribed.TrySetResult();
             Listener?.Invoke(null);
         }

@@ -79,6 +79,7 @@ internal sealed class Delivery(Resend resend, DeliveryState state = DeliveryStat
     }
 
     /// <summary>A look that began at <paramref name="asked"/> and ended at <paramref name="answered"/> did not find the prompt.</summary>
+    /// <param name="sessionIsBusy">False for a prompt that is meant for a busy session.</param>
     /// <returns>Null unless it will not be sent again.</returns>
     public Verdict? NotFound(TimeSpan asked, TimeSpan answered, bool sessionIsBusy)
     {

@@ -34,7 +34,9 @@ internal sealed class LatestTurnFollower(InstanceConnection connection, Unstarte
 
         if (turn is null)
             return null;
-        return await new TurnFollower(connection, new StoredTurn(id, turn.Start.Id)).FollowAsync();
+        var outcome = await new TurnFollower(connection, new StoredTurn(id, turn.Start.Id)).FollowAsync();
+        var stillHeld = open.Held.Where(held => !outcome.HasGoneOn && outcome.Turn?.Holds(held.Id) != true);
+        return outcome with { OthersHeld = [.. stillHeld] };
     }
 
     private Outcome StillRunning(OpenSession open) =>

@@ -1,3 +1,4 @@
+using OpenCode.Client;
 using OpenCode.Client.Git;
 using OpenCodeRelayMcp.Instances;
 using OpenCodeRelayMcp.Sessions;
@@ -18,6 +19,9 @@ internal sealed record Verdict(OutcomeKind Kind, string? Reason = null)
 {
     /// <summary>The prompt was sent and its turn has not begun, though it still may.</summary>
     public bool MayStillStart { get; init; }
+
+    /// <summary>The prompt was taken back while OpenCode held it, and will not run.</summary>
+    public bool WasWithdrawn { get; init; }
 
     /// <summary>The turn has no ending, and was never seen running on this instance.</summary>
     public bool MayRunElsewhere { get; init; }
@@ -40,6 +44,21 @@ internal sealed record Outcome(Verdict Verdict, Instance Instance, DeliveryState
     public string Reply { get; init; } = "";
 
     public Work? Work { get; init; }
+
+    /// <summary>How the call's own prompt went in, if it was steered or queued.</summary>
+    public Placement Placement { get; init; }
+
+    /// <summary>The mark of the call's own prompt.</summary>
+    public string? OwnMark { get; init; }
+
+    /// <summary>The call's own prompt, while OpenCode still holds it.</summary>
+    public HeldPrompt? Held { get; init; }
+
+    /// <summary>Any other prompts that OpenCode holds for the session.</summary>
+    public IReadOnlyList<HeldPrompt> OthersHeld { get; init; } = [];
+
+    /// <summary>The turn is over, and another has begun since.</summary>
+    public bool HasGoneOn { get; init; }
 
     /// <summary>What the call did besides prompting, as whole sentences.</summary>
     public IReadOnlyList<string> Remarks { get; init; } = [];

@@ -85,7 +85,12 @@ internal sealed class PromptRequest(
         {
             await client.PromptAsync(turn.Session, turn.Prompt, cancellation);
             HandedOverAt = connection.Now;
-            tracker.Change(locked => locked.Delivery.Arrived());
+            tracker.Change(locked =>
+            {
+                locked.Delivery.Arrived();
+                if (turn.MayBeHeld)
+                    locked.Schedule.LookNow();
+            });
         }
         catch (OpenCodeException failure) when (failure.IsRefusal)
         {

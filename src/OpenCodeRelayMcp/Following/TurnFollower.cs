@@ -40,12 +40,14 @@ internal sealed class TurnFollower
 
     private TimeSpan Now => _connection.Now;
 
+    private bool IsHeld => _tracker.Use(locked => locked.Held is not null);
+
     /// <summary>When to stop following, and say how things stand.</summary>
     private TimeSpan Deadline
     {
         get
         {
-            if (_isRunning)
+            if (_isRunning || IsHeld)
                 return _connection.Wait;
             if (_prompt is null || _tracker.Delivery != DeliveryState.Delivered)
                 return _latestStart;
@@ -71,13 +73,18 @@ internal sealed class TurnFollower
                 await _prompt.EndCallAsync(mayStillStart);
         }
 
-        return _tracker.Use(locked => new Outcome(verdict, _connection.Instance, locked.Delivery.State)
+        var delivery = verdict.WasWithdrawn ? DeliveryState.NotSent : _tracker.Delivery;
+        return _tracker.Use(locked => new Outcome(verdict, _connection.Instance, delivery)
         {
             SessionId = _sessionId,
             StartId = locked.StartId,
             Turn = locked.Turn,
             Reply = locked.Reply,
             Work = locked.Work,
+            Placement = locked.Placement,
+            OwnMark = locked.OwnMark,
+            Held = locked.Held,
+            HasGoneOn = locked.HasGoneOn,
         });
     }
 
@@ -87,7 +94,7 @@ internal sealed class TurnFollower
         {
             return await _connection.RetryAsync(FollowWhileLinkHoldsAsync);
         }
-        catch (LinkLostException) when (_isRunning && AreBytesArriving())
+        catch (LinkLostException) when ((_isRunning || IsHeld) && AreBytesArriving())
         {
             // Time ran out in the middle of a slow look.
             return new(OutcomeKind.StillRunning);
@@ -154,14 +161,15 @@ internal sealed class TurnFollower
         try
         {
             var history = new MessageHistory(instance.Client, _sessionId, expectedCount);
-            var (window, workload) = await Concurrently.Both(
+            var (window, workload, held) = await Concurrently.All(
                 history.ReadAsync(Position.Newest, taken => taken[0].Id == backTo, _connection.Token),
-                instance.GetWorkloadAsync(expectRequests: false, _connection.Token));
+                instance.GetWorkloadAsync(expectRequests: false, _connection.Token),
+                ListHeldIfNeededAsync(instance));
             _connection.NoteAnswered();
             _rejectedLooks = 0;
             return _tracker.Use(locked =>
             {
-                locked.EndLook(window.Messages, workload.Of(_sessionId), Now);
+                locked.EndLook(window.Messages, workload.Of(_sessionId), Now, held);
                 NoteStart();
                 return locked.Verdict ?? VerdictIfOutOfTime(locked, instance);
             });
@@ -176,9 +184,12 @@ internal sealed class TurnFollower
         }
     }
 
+    private async Task<IReadOnlyList<HeldPrompt>> ListHeldIfNeededAsync(Instance instance) =>
+        _tracker.Use(locked => locked.MayBeHeld) ? await instance.Client.ListHeldPromptsAsync(_sessionId, _connection.Token) : [];
+
     private Verdict? VerdictIfOutOfTime(TurnTracker locked, Instance instance)
     {
-        if (!_isRunning)
+        if (!_isRunning && locked.Held is null)
         {
             var isOverdue = Now >= Deadline && locked.Delivery.State != DeliveryState.NotSent;
             return isOverdue ? locked.Delivery.Unstarted() : null;
@@ -194,6 +205,9 @@ internal sealed class TurnFollower
 
     private void NoteStart()
     {
+        // Other calls can see a prompt that OpenCode holds.
+        if (IsHeld)
+            _own?.Resolve(DeliveryState.Delivered);
         if (_isRunning || !_tracker.Use(locked => locked.HasStarted))
             return;
         _isRunning = true;
@@ -206,7 +220,7 @@ internal sealed class TurnFollower
     {
         if (_prompt is null || _hasNotedSlowStart)
             return;
-        var isStored = _tracker.Use(locked => locked.StartId is not null);
+        var isStored = _tracker.Use(locked => locked.StartId is not null || locked.Held is not null);
         if (isStored || Now - _prompt.HandedOverAt < ToBeStored)
             return;
         _hasNotedSlowStart = true;

@@ -12,10 +12,13 @@ internal sealed record StoredTurn(string SessionId, string StartId) : TurnTarget
     public bool WasSeenRunning { get; init; }
 }
 
-/// <summary>The one that this prompt will start.</summary>
-/// <param name="AfterId">The session's newest message before it; null in an empty session.</param>
+/// <summary>The one that this prompt will start, or be steered into.</summary>
+/// <param name="AfterId">The session's newest message before it, or the start of the turn that it is to join. Null in an empty session.</param>
 internal sealed record NewTurn(Session Session, Prompt Prompt, string? AfterId, Resend Resend) : TurnTarget(Session.Id)
 {
     /// <summary>Other than <see cref="DeliveryState.NotSent"/> if an earlier call sent the prompt.</summary>
     public DeliveryState Delivery { get; init; }
+
+    /// <summary>OpenCode may hold the prompt for as long as the running turn lasts, with nothing stored.</summary>
+    public bool MayBeHeld { get; init; }
 }

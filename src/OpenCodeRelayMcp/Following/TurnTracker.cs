@@ -19,6 +19,7 @@ internal sealed class TurnTracker
     private readonly IProgressSink _progress;
     private readonly ReplyText _text;
     private readonly TurnJudge _judge;
+    private readonly HeldPromptJudge? _heldJudge;
     private readonly List<Message> _stored = [];
     private readonly HashSet<string> _eventIds = [];
     private readonly HashSet<string> _announced = [];
@@ -46,7 +47,8 @@ internal sealed class TurnTracker
             NewTurn turn => new(turn.Resend, turn.Delivery),
             _ => new(Resend.Never, DeliveryState.Delivered),
         };
-        _sawBusy = target is StoredTurn;
+        _heldJudge = target is NewTurn { MayBeHeld: true } ? new() : null;
+        _sawBusy = target is StoredTurn || Placement == Placement.Steer;
 
         // A turn that this call does not start may have streamed text before anyone listened.
         if (!Delivery.ShouldSend)
@@ -64,6 +66,19 @@ internal sealed class TurnTracker
     public Work? Work { get; private set; }
 
     public Verdict? Verdict { get; private set; }
+
+    /// <summary>The prompt, if the last look found OpenCode holding it.</summary>
+    public HeldPrompt? Held { get; private set; }
+
+    /// <summary>Whether the next look must also ask what OpenCode holds.</summary>
+    public bool MayBeHeld => _heldJudge is not null && Turn is null;
+
+    public Placement Placement => (_target as NewTurn)?.Prompt.Placement ?? Placement.Idle;
+
+    public string? OwnMark => (_target as NewTurn)?.Prompt.Mark;
+
+    public bool HasGoneOn => Turn is { IsClosed: true } turn
+        && _stored.SkipWhile(message => message.Id != turn.Messages[^1].Id).Skip(1).Any(message => message.Kind == MessageKind.Prompt);
 
     public bool HasStarted => StartId is not null && (_sawBusy || Turn is { Replies.Count: > 0 });
 
@@ -107,6 +122,7 @@ internal sealed class TurnTracker
         EventsMayBeLost();
         Delivery.LinkBroke();
         _judge.StartOver();
+        _heldJudge?.StartOver();
     }
 
     /// <returns>How far back the look must read, and how many messages that is likely to be.</returns>
@@ -123,11 +139,14 @@ internal sealed class TurnTracker
     }
 
     /// <param name="messages">Oldest first, from the one that <see cref="BeginLook"/> named, or from the session's first.</param>
-    public void EndLook(IReadOnlyList<Message> messages, Work work, TimeSpan now)
+    public void EndLook(IReadOnlyList<Message> messages, Work work, TimeSpan now, IReadOnlyList<HeldPrompt>? held = null)
     {
         Store(messages);
         Work = work;
         Turn = FindTurn();
+        Held = Turn is null ? held?.FirstOrDefault(prompt => prompt.Mark == OwnMark) : null;
+        if (Held is not null)
+            Delivery.Arrived();
         if (Turn is { } turn)
         {
             StartId = turn.Start.Id;
@@ -142,26 +161,28 @@ internal sealed class TurnTracker
         }
 
         _judge.Error ??= Delivery.Rejection;
-        if (_look.WasSent || Turn is not null)
+        if (_look.WasSent || Turn is not null || Held is not null)
             Verdict = Judge(work, now);
         var isWindingDown = Turn is { HasEnded: true } || (!work.IsBusy && Delivery.State != DeliveryState.InFlight);
-        Schedule.Looked(now, isWindingDown || Delivery.State == DeliveryState.InDoubt);
+        var isMissing = MayBeHeld && Held is null;
+        Schedule.Looked(now, isWindingDown || isMissing || Delivery.State == DeliveryState.InDoubt);
     }
 
     private Verdict? Judge(Work work, TimeSpan now)
     {
-        if (Delivery.State == DeliveryState.Delivered)
-            return _judge.Judge(Turn, work, _look, now);
-        return Delivery.NotFound(_look.At, now, work.IsBusy);
+        if (Delivery.State != DeliveryState.Delivered)
+            return Delivery.NotFound(_look.At, now, work.IsBusy && Placement == Placement.Idle);
+        if (_heldJudge is not null && Turn is null)
+            return _heldJudge.Judge(Held is not null, work, _look, now);
+        return _judge.Judge(Turn, work, _look, now);
     }
 
     private void Apply(TurnEvent heard)
     {
         switch (heard)
         {
-            case PromptStored stored when stored.Mark == (_target as NewTurn)?.Prompt.Mark:
-                StartId ??= stored.MessageId;
-                Delivery.Arrived();
+            case PromptStored stored when stored.Mark == OwnMark:
+                NoteStored(stored);
                 break;
             case SessionBusy:
                 _sawBusy = true;
@@ -186,6 +207,10 @@ internal sealed class TurnTracker
             case ToolStarted tool when _text.Owns(tool.MessageId):
                 Announce(tool.Call);
                 break;
+            case ErrorRaised when MayBeHeld:
+                // It is the running turn's, and says nothing of a prompt that has yet to begin.
+                Schedule.LookNow();
+                break;
             case ErrorRaised error:
                 _judge.Error ??= error.Reason;
                 Schedule.LookNow();
@@ -194,6 +219,17 @@ internal sealed class TurnTracker
                 Schedule.LookNow();
                 break;
         }
+    }
+
+    private void NoteStored(PromptStored stored)
+    {
+        Delivery.Arrived();
+
+        // Only a look can tell which turn a steered prompt has become part of.
+        if (Placement != Placement.Steer)
+            StartId ??= stored.MessageId;
+        if (Placement != Placement.Idle)
+            Schedule.LookNow();
     }
 
     private void NoteReply(ReplyStarted reply)
@@ -224,7 +260,7 @@ internal sealed class TurnTracker
         _stored.AddRange(messages);
 
         // Undone messages stay listed until the new prompt is stored, so nothing is final before that.
-        var start = FindStart();
+        var start = Placement == Placement.Idle ? FindStart() : Math.Max(0, FindStart());
         _finalCount = start < 0 ? 0 : start + _stored.Skip(start).TakeWhile(message => message.Completed).Count();
     }
 
@@ -239,7 +275,11 @@ internal sealed class TurnTracker
     {
         var prompt = (_target as NewTurn)?.Prompt;
         if (prompt?.Kind == PromptKind.Text)
-            return _stored.FindIndex(message => message.Mark == prompt.Mark);
+        {
+            var own = _stored.FindIndex(message => message.Mark == prompt.Mark);
+            return Placement == Placement.Steer ? new Transcript(_rules, _stored).StartOfTurnAt(own) : own;
+        }
+
         if (prompt is null || StartId is not null)
             return _stored.FindIndex(message => message.Id == StartId);
 

@@ -24,6 +24,9 @@ internal abstract record Health(DateTimeOffset CheckedAt)
 internal sealed record Answering(DateTimeOffset CheckedAt, string Version, Session? Latest, Workload Workload, bool WasSlow)
     : Health(CheckedAt)
 {
+    /// <summary>Of its worktrees and other folders that are in use.</summary>
+    public Session? LatestElsewhere { get; init; }
+
     public override InstanceState State => Workload.State;
 }
 

@@ -57,9 +57,12 @@ internal sealed partial class HealthChecks(TimeSpan timeout, TimeProvider time, 
         Health health;
         try
         {
-            var (latest, workload) = await AskAsync(instance, isVouchedFor: isInSurvey && instance.Launcher is not null, either.Token);
+            var (latest, elsewhere, workload) = await AskAsync(instance, isVouchedFor: isInSurvey && instance.Launcher is not null, either.Token);
             var answered = time.GetUtcNow();
-            health = new Answering(answered, instance.Version, latest, workload, WasSlow: answered - asked > Promptly);
+            health = new Answering(answered, instance.Version, latest, workload, WasSlow: answered - asked > Promptly)
+            {
+                LatestElsewhere = elsewhere,
+            };
         }
         catch (OpenCodeException failure)
         {
@@ -78,7 +81,7 @@ internal sealed partial class HealthChecks(TimeSpan timeout, TimeProvider time, 
 
     public void Dispose() => _stopping.Cancel();
 
-    private static async Task<(Session?, Workload)> AskAsync(Instance instance, bool isVouchedFor, CancellationToken cancellation)
+    private static async Task<(Session?, Session?, Workload)> AskAsync(Instance instance, bool isVouchedFor, CancellationToken cancellation)
     {
         // In a large fleet each request counts. A session id is unique to its machine, so meeting the
         // same latest session again identifies the instance as well as asking would.
@@ -87,9 +90,10 @@ internal sealed partial class HealthChecks(TimeSpan timeout, TimeProvider time, 
 
         // A machine can have many open projects, and most of them are idle.
         var expectRequests = !isInLargeFleet && (!isVouchedFor || instance.Health.Latest?.State != InstanceState.Idle);
-        var (latest, workload) = await instance.AskAsync(
-            _ => Concurrently.Both(
+        var (latest, elsewhere, workload) = await instance.AskAsync(
+            _ => Concurrently.All(
                 instance.LatestSessionAsync(cancellation),
+                instance.LatestSessionElsewhereAsync(cancellation),
                 instance.GetWorkloadAsync(expectRequests, cancellation)),
             cancellation,
             trusting: isVouchedFor || expectedId is not null);
@@ -97,7 +101,7 @@ internal sealed partial class HealthChecks(TimeSpan timeout, TimeProvider time, 
             await instance.VerifyAsync(cancellation);
         if (latest is not null)
             workload = await instance.GetWorkloadIfMovedAsync(latest, cancellation) ?? workload;
-        return (latest, workload);
+        return (latest, elsewhere, workload);
     }
 
     private Health Publish(Instance instance, Health found, DateTimeOffset asked)

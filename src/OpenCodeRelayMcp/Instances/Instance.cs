@@ -114,6 +114,14 @@ internal sealed class Instance : IDisposable
     public async Task<Session?> LatestSessionAsync(CancellationToken cancellation) =>
         await ListSessionsAsync(1, cancellation) is [var latest, ..] ? latest : null;
 
+    /// <summary>Of its other folders that are in use.</summary>
+    public async Task<Session?> LatestSessionElsewhereAsync(CancellationToken cancellation)
+    {
+        var folders = Folders.Scope.OthersInUse();
+        var latest = await Task.WhenAll(folders.Select(folder => ClientIn(folder).ListSessionsAsync(1, cancellation).UnlessFolderFails()));
+        return latest.SelectMany(sessions => sessions ?? []).MaxBy(session => session.Updated);
+    }
+
     public void NoteDeparted(DateTimeOffset now) => DepartedAt ??= now;
 
     public void NoteLatest(Session session)

@@ -1,8 +1,15 @@
+using OpenCode.Client;
 using OpenCodeRelayMcp.Transports;
 
 namespace OpenCodeRelayMcp.Instances;
 
-internal sealed record Finding(Instance Instance, Health Health);
+internal sealed record Finding(Instance Instance, Health Health)
+{
+    /// <summary>Set by whoever has looked at how an idle instance's latest turn ended.</summary>
+    public FailedTurn? FailedTurn { get; init; }
+}
+
+internal sealed record FailedTurn(string SessionId, string Reason);
 
 /// <param name="Findings">For each launcher, and each project that is in use.</param>
 internal sealed record Survey(Fleet Fleet, IReadOnlyList<Finding> Findings)
@@ -52,8 +59,16 @@ internal sealed class Surveyor(HealthChecks checks, TimeProvider time)
     /// <summary>Nothing runs in a project that is not open, and its launcher has said which session is its latest.</summary>
     private static Answering AsPublished(Instance project, Answering launcher)
     {
-        var note = project.Folders.InUse.FirstOrDefault(folder => folder.Directory == project.Directory)?.Latest;
-        return launcher with { Latest = note is null ? null : new(note.Id, note.Title, note.Updated), Workload = new([], [], []) };
+        var latest = project.Folders.InUse
+            .Where(folder => folder.Latest is not null)
+            .Select(folder => new Session(folder.Latest!.Id, folder.Latest.Title, folder.Latest.Updated) { Directory = folder.Directory })
+            .ToLookup(session => session.Directory == project.Directory);
+        return launcher with
+        {
+            Latest = latest[true].FirstOrDefault(),
+            LatestElsewhere = latest[false].MaxBy(session => session.Updated),
+            Workload = new([], [], []),
+        };
     }
 
     private async Task<List<Finding>> SurveyAsync(Instance launcher, List<Instance> projects, CancellationToken cancellation)

@@ -1,24 +1,70 @@
+using OpenCode.Client;
+using OpenCodeRelayMcp.Connections;
 using OpenCodeRelayMcp.Following;
 using OpenCodeRelayMcp.Instances;
 using OpenCodeRelayMcp.Sessions;
+using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Sending;
 
-/// <summary>What happens to a prompt, an undo or a fork whose session is not free: it is refused.</summary>
-internal static class BusyPolicy
+/// <summary>Decides what happens to a prompt, an undo or a fork whose session is running a turn.</summary>
+internal sealed class BusyPolicy(InstanceConnection connection, UnstartedPrompts unstarted, SendOrder order)
 {
-    public static void RequireFree(Instance instance, OpenSession open, UnstartedPrompts unstarted)
+    private Instance Instance => connection.Instance;
+
+    /// <summary>What was done to make way, as whole sentences.</summary>
+    public IReadOnlyList<string> Remarks { get; private set; } = [];
+
+    private bool CanJoinTurn => order is PromptOrder { Kind: PromptKind.Text, InFork: false };
+
+    /// <returns>The session as it is now, and how a prompt is to go in.</returns>
+    /// <exception cref="CallException">The order cannot be carried out in that session now.</exception>
+    public async Task<(OpenSession Open, Placement Placement)> AdmitAsync(OpenSession open)
     {
         var id = open.Session.Id;
         if (open.Session.ParentId is { } parent)
             throw new CallException($"Session {id} belongs to a subagent, which takes no messages. Use its parent, {parent}.");
+        if (open.Work.IsBusy && order.IfBusy != IfBusy.Refuse)
+        {
+            open.RequireBelongsTo(Instance);
+            if (order.IfBusy != IfBusy.Interrupt)
+                return (open, PlaceBeside(open));
+            await new TurnStopper(connection).StopAsync(open.Work);
+            Remarks = ["Stopped the turn that was running."];
+            open = await new SessionFinder(connection).FindExistingAsync(id);
+        }
+
+        RequireFree(open);
+        return (open, Placement.Idle);
+    }
+
+    /// <summary>Another call of this process is sending a prompt there, which OpenCode does not show yet.</summary>
+    public SessionBusyException StartingTurn(string sessionId) => Busy(sessionId, "starting a turn");
+
+    private Placement PlaceBeside(OpenSession open)
+    {
+        var busy = $"Session {open.Session.Id} on {Instance.Name} is busy";
+        if (!CanJoinTurn)
+            throw new CallException($"{busy}, and only a plain message can be steered or queued. Wait for the turn, or use if_busy \"interrupt\".");
+        if (order.IfBusy == IfBusy.Steer)
+            return Placement.Steer;
+        if (Instance.Client.HoldsPrompts)
+            return Placement.Queue;
+        throw new CallException(
+            $"{busy}, and OpenCode {Instance.Version.OneLine(40)} has no queue, so the message was not sent. "
+            + "Use if_busy \"steer\" to add it to the running turn, or send it when that has ended.");
+    }
+
+    private void RequireFree(OpenSession open)
+    {
+        var id = open.Session.Id;
         if (open.Work is { IsBusy: true, Requests: [var request, ..] })
-            throw new SessionBusyException(instance, id, $"waiting for an answer to request {request.Id}");
+            throw Busy(id, $"waiting for an answer to request {request.Id}");
         if (open.Work.IsBusy)
-            throw new SessionBusyException(instance, id, "running a turn");
-        if (unstarted.Find(instance, id, open.NewestPage) is { IsBeingSent: true })
-            throw StartingTurn(instance, id);
-        open.RequireBelongsTo(instance);
+            throw Busy(id, "running a turn");
+        if (unstarted.Find(Instance, id, open.NewestPage) is { IsBeingSent: true })
+            throw StartingTurn(id);
+        open.RequireBelongsTo(Instance);
         if (open.SilentSibling is { } sibling)
         {
             throw new CallException(
@@ -27,7 +73,9 @@ internal static class BusyPolicy
         }
     }
 
-    /// <summary>Another call of this process is sending a prompt there, which OpenCode does not show yet.</summary>
-    public static SessionBusyException StartingTurn(Instance instance, string sessionId) =>
-        new(instance, sessionId, "starting a turn");
+    private SessionBusyException Busy(string sessionId, string doing) => new(Instance, sessionId, doing)
+    {
+        CanSteer = CanJoinTurn,
+        CanQueue = CanJoinTurn && Instance.Client.HoldsPrompts,
+    };
 }

@@ -12,6 +12,11 @@ internal sealed record RunningAttempt(StoredTurn Turn) : EarlierAttempt;
 
 internal sealed record UnstartedAttempt(UnstartedPrompt Prompt) : EarlierAttempt;
 
+internal sealed record HeldAttempt(NewTurn Turn) : EarlierAttempt;
+
+/// <summary>No attempt of this call's, but another prompt that is just starting in the session.</summary>
+internal sealed record OtherPrompt(UnstartedPrompt Prompt) : EarlierAttempt;
+
 /// <summary>
 /// A caller whose call timed out sends the same message again, with the same arguments. This recognises that, and
 /// follows the first attempt in place of a second.
@@ -20,7 +25,10 @@ internal sealed record UnstartedAttempt(UnstartedPrompt Prompt) : EarlierAttempt
 internal sealed class EarlierAttempts(
     InstanceConnection connection, PromptOrder order, CheckedNames names, IReadOnlyList<UnstartedPrompt> unstarted)
 {
-    /// <exception cref="SessionBusyException">Another prompt is just starting there.</exception>
+    private static readonly TimeSpan BetweenTurns = TimeSpan.FromMilliseconds(500);
+
+    private bool MayRepeatMidTurnMessage => order is { Kind: PromptKind.Text, InFork: false, WantsNewSession: false };
+
     public async Task<EarlierAttempt?> FindAsync(OpenSession open)
     {
         var earlier = unstarted.FirstOrDefault(prompt => prompt.Turn.SessionId == open.Session.Id);
@@ -30,25 +38,70 @@ internal sealed class EarlierAttempts(
         var isStillToCome = isStarting || earlier?.IsOvertakenBy(open.NewestPage) == false;
         if (earlier is not null && isStillToCome && IsRepeatOf(earlier.Turn))
             return new UnstartedAttempt(earlier);
+        if (FindHeldRepeat(open) is { Mark: { } mark } held && await IsStillDueAsync(open, held))
+            return new HeldAttempt(ToTarget(open, held, mark, await new SessionReader(connection, open).LatestTurnAsync()));
         if (await FindRunningAttemptAsync(open) is { } running)
             return new RunningAttempt(new(open.Session.Id, running.Start.Id));
-        if (isStarting && !order.WantsNewSession)
-            throw BusyPolicy.StartingTurn(connection.Instance, open.Session.Id);
-        return null;
+        return earlier is not null && isStarting && !order.WantsNewSession ? new OtherPrompt(earlier) : null;
     }
 
-    /// <returns>Null if it turns out never to have been delivered.</returns>
+    /// <summary>An attempt that was left over when its turn was stopped is taken back, so that this one is no second.</summary>
+    /// <returns>Whether there was one.</returns>
+    public async Task<bool> TakeBackLeftoverAsync(OpenSession open)
+    {
+        if (open.Work.IsBusy || open.IsForeign || !MayRepeatMidTurnMessage)
+            return false;
+        if (FindHeldRepeat(open) is not { } held)
+            return await new UnansweredSteer(connection).TakeBackAsync(open, message => IsSameText(message.Text));
+
+        await connection.RetryAsync(instance => instance.Client.WithdrawPromptAsync(open.Session.Id, held.Id, connection.Token));
+        return true;
+    }
+
+    /// <returns>Null if this call is to start over: the attempt was never delivered, or was another call's.</returns>
     public async Task<Outcome?> JoinAsync(EarlierAttempt attempt) => attempt switch
     {
         RunningAttempt running => await FollowAsync(running.Turn, "was already running there"),
+        HeldAttempt held => await FollowAsync(held.Turn, "had been sent there already"),
         UnstartedAttempt sent => await JoinUnstartedAsync(sent.Prompt),
+        OtherPrompt other => await WaitBehindAsync(other.Prompt),
         _ => throw new UnreachableException(),
     };
 
-    private async Task<Outcome?> JoinUnstartedAsync(UnstartedPrompt earlier)
+    private static NewTurn ToTarget(OpenSession open, HeldPrompt held, string mark, Turn? running)
+    {
+        var prompt = new Prompt(PromptKind.Text, held.Text, default, open.Session.Updated) { Mark = mark, Placement = held.Placement };
+        return new(open.Session, prompt, running?.Start.Id, Resend.Never) { Delivery = DeliveryState.Delivered, MayBeHeld = true };
+    }
+
+    /// <summary>Between two turns a session is idle for a moment, and OpenCode then begins what it holds by itself.</summary>
+    private async Task<bool> IsStillDueAsync(OpenSession open, HeldPrompt held)
+    {
+        if (open.Work.IsBusy)
+            return true;
+        await connection.WithinTimeAsync(connection.PauseAsync(BetweenTurns));
+        var later = await new SessionFinder(connection).FindExistingAsync(open.Session.Id);
+        return later.Work.IsBusy || !later.Held.Contains(held);
+    }
+
+    private HeldPrompt? FindHeldRepeat(OpenSession open) =>
+        open.Held.FirstOrDefault(held => MayRepeatMidTurnMessage && held.Mark is not null && IsSameText(held.Text));
+
+    private async Task<Outcome?> WaitBehindAsync(UnstartedPrompt other)
+    {
+        await UntilSentAsync(other);
+        return other.IsBeingSent ? throw new SessionBusyException(connection.Instance, other.Turn.SessionId, "starting a turn") : null;
+    }
+
+    private Task UntilSentAsync(UnstartedPrompt prompt)
     {
         var patience = Durations.Max(connection.DeliveryTime - connection.Now, TimeSpan.Zero);
-        await connection.WithinTimeAsync(Task.WhenAny(earlier.Sent, connection.PauseAsync(patience)).Unwrap());
+        return connection.WithinTimeAsync(Task.WhenAny(prompt.Sent, connection.PauseAsync(patience)).Unwrap());
+    }
+
+    private async Task<Outcome?> JoinUnstartedAsync(UnstartedPrompt earlier)
+    {
+        await UntilSentAsync(earlier);
         if (earlier.Sent is { IsCompleted: true, Result: DeliveryState.NotSent })
             return null;
         return await FollowAsync(earlier.AsSentEarlier(), "had been sent there already");

@@ -44,27 +44,59 @@ internal sealed class PromptSender(InstanceConnection connection, UnstartedPromp
         var open = await finder.FindAsync(order.WantsNewSession ? null : order.Session);
 
         // A retry joins the attempt before it, and starts over if that turns out never to have been delivered.
+        var policy = new BusyPolicy(connection, unstarted, order);
         if (open is not null && await attempts.FindAsync(open) is { } earlier)
         {
+            if (earlier is OtherPrompt && order.IfBusy == IfBusy.Refuse)
+                throw policy.StartingTurn(open.Session.Id);
             instanceLock.Release();
             return await attempts.JoinAsync(earlier) ?? await SendAsync(order, names);
         }
 
+        if (open is not null && await attempts.TakeBackLeftoverAsync(open))
+            open = await finder.FindExistingAsync(open.Session.Id);
+
         // Claim the session, so that the next call finds it busy before OpenCode says so.
         var turn = open is null || order.WantsNewSession
             ? await PrepareNewSessionAsync(order, names)
-            : await PrepareSessionAsync(open, order, names);
+            : await PrepareSessionAsync(open, order, names, policy);
         var claim = unstarted.Add(connection.Instance, turn);
         instanceLock.Release();
 
         // The follower does the sending, because only its looks can tell whether a prompt must be sent again.
         var outcome = await new TurnFollower(connection, turn, claim).FollowAsync();
         await _creator.Showing;
-        if (order.InFork && open is not null)
-            return outcome with { Remarks = [$"Forked {open.Session.Id} into {outcome.SessionId}."] };
-        if (open is null && connection.NamedWorktree is { } worktree)
-            return outcome with { Remarks = [FirstTimeIn(worktree)] };
-        return outcome;
+        if (new UnansweredSteer(connection).WasPassedOver(outcome, turn.Prompt))
+            return await GetAnsweredAsync(turn, order, names) ?? outcome;
+        return outcome with { Remarks = [.. policy.Remarks, .. RemarksOn(outcome, order, open)] };
+    }
+
+    /// <returns>Null if the session can no longer be reached.</returns>
+    private async Task<Outcome?> GetAnsweredAsync(NewTurn turn, PromptOrder order, CheckedNames names)
+    {
+        var steer = new UnansweredSteer(connection);
+        if (await steer.LookAgainAsync(turn.SessionId) is not { } open)
+            return null;
+        if (!await steer.TakeBackAsync(open, message => message.Mark == turn.Prompt.Mark))
+            return await new TurnFollower(connection, turn with { Resend = Resend.Never, Delivery = DeliveryState.Delivered }).FollowAsync();
+        var outcome = await SendAsync(order with { Session = turn.SessionId }, names);
+        const string Remark = "The message arrived as the turn was ending, and was passed over. It was taken back and sent anew, as a turn of its own.";
+        return outcome with { Remarks = [Remark, .. outcome.Remarks] };
+    }
+
+    /// <param name="found">The session that the call found, before any fork.</param>
+    private IEnumerable<string> RemarksOn(Outcome outcome, PromptOrder order, OpenSession? found)
+    {
+        if (order.InFork && found is not null)
+            yield return $"Forked {found.Session.Id} into {outcome.SessionId}.";
+        if (found is null && connection.NamedWorktree is { } worktree)
+            yield return FirstTimeIn(worktree);
+        var leftHeld = found?.Held.Where(held => held.Text.Trim() != order.Text.Trim()).ToList() ?? [];
+        if (leftHeld.Count > 0 && outcome.Placement == Placement.Idle && outcome.SessionId == found?.Session.Id)
+        {
+            var texts = Words.List(leftHeld.Select(held => Words.Quote(held.Text.OneLine(80))), 3);
+            yield return $"OpenCode was still holding {texts}. It runs what was steered with this message, and what was queued after it.";
+        }
     }
 
     private static string FirstTimeIn(Worktree worktree) =>
@@ -82,9 +114,9 @@ internal sealed class PromptSender(InstanceConnection connection, UnstartedPromp
         return new(session, prompt, AfterId: null, ResendRuleFor(order.Kind));
     }
 
-    private async Task<NewTurn> PrepareSessionAsync(OpenSession open, PromptOrder order, CheckedNames names)
+    private async Task<NewTurn> PrepareSessionAsync(OpenSession open, PromptOrder order, CheckedNames names, BusyPolicy policy)
     {
-        BusyPolicy.RequireFree(connection.Instance, open, unstarted);
+        (open, var placement) = await policy.AdmitAsync(open);
         if (order.InFork)
             open = await ForkAsync(open.Session);
 
@@ -95,10 +127,21 @@ internal sealed class PromptSender(InstanceConnection connection, UnstartedPromp
         var isUnused = recent.Count == 0 && kept == default;
         var selection = isUnused ? await names.SelectForUnusedSessionAsync(connection) : names.SelectOver(kept);
 
+        if (placement == Placement.Queue && selection != kept)
+        {
+            throw new CallException(
+                "OpenCode would switch the agent or model of the running turn too, so the message was not queued. "
+                + "Leave out agent and model, or send it when the turn has ended.");
+        }
+
         var lastWritten = open.NewestPage.Messages is [var newest, ..] ? newest.Created : open.Session.Updated;
-        var prompt = new Prompt(order.Kind, order.Text, selection, After: lastWritten) { Command = names.Command };
-        var afterId = recent is [.., var last] ? last.Id : null;
-        return new(open.Session, prompt, afterId, ResendRuleFor(order.Kind));
+        var prompt = new Prompt(order.Kind, order.Text, selection, After: lastWritten) { Command = names.Command, Placement = placement };
+        var joined = placement == Placement.Steer ? await new SessionReader(connection, open).LatestTurnAsync() : null;
+        var after = joined?.Start ?? (recent is [.., var last] ? last : null);
+        return new(open.Session, prompt, after?.Id, ResendRuleFor(order.Kind))
+        {
+            MayBeHeld = placement != Placement.Idle && connection.Client.HoldsPrompts,
+        };
     }
 
     private async Task<OpenSession> ForkAsync(Session original)

@@ -13,6 +13,10 @@ internal sealed class SessionBusyException(Instance instance, string sessionId, 
     public Instance Instance => instance;
 
     public string SessionId => sessionId;
+
+    public bool CanSteer { get; init; }
+
+    public bool CanQueue { get; init; }
 }
 
 /// <summary>An instance has no agent, model or command of that name.</summary>

@@ -73,7 +73,8 @@ internal sealed class SendDispatcher(InstanceRegistry registry, UnstartedPrompts
     {
         using var instanceLock = await _locks.TakeAsync(connection);
         var open = await new SessionFinder(connection).FindExistingAsync(order.Session);
-        BusyPolicy.RequireFree(connection.Instance, open, unstarted);
+        var policy = new BusyPolicy(connection, unstarted, order);
+        (open, _) = await policy.AdmitAsync(open);
         var creator = new SessionCreator(connection);
         var fork = await creator.ForkAsync(open.Session);
         instanceLock.Release();
@@ -81,6 +82,6 @@ internal sealed class SendDispatcher(InstanceRegistry registry, UnstartedPrompts
         await creator.Showing;
         var role = connection.Worktree is null ? "the default session" : "the latest session of its worktree";
         var remark = $"Forked {open.Session.Id} into {fork.Id}, which is now {role}.";
-        return Outcome.WithoutTurn(connection.Instance, fork.Id, remark);
+        return Outcome.WithoutTurn(connection.Instance, fork.Id, remark) with { Remarks = [.. policy.Remarks, remark] };
     }
 }

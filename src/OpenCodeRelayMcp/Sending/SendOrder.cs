@@ -2,6 +2,15 @@ using OpenCode.Client;
 
 namespace OpenCodeRelayMcp.Sending;
 
+/// <summary>What to do if the session is running a turn.</summary>
+internal enum IfBusy
+{
+    Refuse,
+    Steer,
+    Queue,
+    Interrupt,
+}
+
 /// <summary>What a <c>send</c> asks for.</summary>
 /// <param name="Session">Null for the default session.</param>
 internal abstract record SendOrder(string? Session)
@@ -10,6 +19,8 @@ internal abstract record SendOrder(string? Session)
 
     /// <summary>Null for the instance's own checkout.</summary>
     public string? Worktree { get; init; }
+
+    public IfBusy IfBusy { get; init; }
 
     public bool WantsNewSession => Session == NewSession;
 }

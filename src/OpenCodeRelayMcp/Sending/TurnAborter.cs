@@ -7,13 +7,10 @@ using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Sending;
 
-/// <summary>Stops a turn and its subagents, and says so only after seeing them stop.</summary>
+/// <summary>Works out which turn an <c>abort</c> means, stops it, and takes back what was queued behind it.</summary>
 internal sealed class TurnAborter(InstanceConnection connection, UnstartedPrompts unstarted)
 {
-    private static readonly TimeSpan ToStop = TimeSpan.FromSeconds(15);
-
     private readonly SessionFinder _finder = new(connection);
-    private readonly HashSet<string> _toldToStop = [];
 
     private Instance Instance => connection.Instance;
 
@@ -22,68 +19,49 @@ internal sealed class TurnAborter(InstanceConnection connection, UnstartedPrompt
         var open = await _finder.FindAsync(order.Session);
         if (open is not { Work.IsAnythingRunning: true } && order.Session is null)
             open = await FindOtherRunningAsync(open?.Workload ?? await ReadWorkloadAsync()) ?? open;
-        if (open is not { Work.IsAnythingRunning: true })
+        if (open is null)
             return WithNoTurnRunning(open);
+        if (!open.Work.IsAnythingRunning)
+            open.RequireBelongsTo(Instance);
 
-        await StopAsync(open.Work);
+        // These go first, or one would start when a request of the stopped turn is rejected.
+        var withdrawn = await WithdrawHeldAsync(open);
+        var outcome = open.Work.IsAnythingRunning ? await StopAsync(open) : WithNoTurnRunning(open);
+        return outcome with { Remarks = [.. outcome.Remarks, .. withdrawn], OthersHeld = [.. open.Held.Where(held => held.Mark is null)] };
+    }
+
+    private async Task<Outcome> StopAsync(OpenSession open)
+    {
+        await new TurnStopper(connection).StopAsync(open.Work);
         var subagents = open.Work.Subagents.Count;
         var remark = subagents > 0 ? $"Stopped the turn and {Words.Count(subagents, "subagent")}." : "Stopped the turn.";
-        return Outcome.WithoutTurn(Instance, open.Session.Id, remark, OutcomeKind.Aborted);
+        var outcome = Outcome.WithoutTurn(Instance, open.Session.Id, remark, OutcomeKind.Aborted);
+
+        // OpenCode 1 stores a steered message at once, where it stays.
+        var newest = open.NewestPage.Messages.Reverse().ToList();
+        var unanswered = newest.Where(message => UnansweredSteer.IsSteered(message) && !Turn.IsAnswered(message, newest));
+        return outcome with { Remarks = [remark, .. unanswered.Select(message => $"The steered message {Quote(message.Text)} was not answered. It stays in the session.")] };
     }
 
-    private async Task StopAsync(Work work)
+    /// <summary>OpenCode would run them unasked after the next message. Those that were typed at the machine are left.</summary>
+    /// <returns>What became of each, as a sentence.</returns>
+    private async Task<List<string>> WithdrawHeldAsync(OpenSession open)
     {
-        var giveUp = connection.Now + ToStop;
-        for (var pause = TimeSpan.FromMilliseconds(10); work.IsAnythingRunning; pause *= 1.5)
-        {
-            if (connection.Now > giveUp)
-            {
-                throw new CallException(
-                    $"{Instance.Name} was told to stop session {work.SessionId}, "
-                    + $"but it is still running after {ToStop.TotalSeconds:0} s. Call abort again.");
-            }
+        var own = open.Held.Where(held => held.Mark is not null).ToList();
+        if (own.Count == 0)
+            return [];
+        var id = open.Session.Id;
+        foreach (var held in own)
+            await connection.RetryAsync(instance => instance.Client.WithdrawPromptAsync(id, held.Id, connection.Token));
 
-            work = await connection.RetryAsync(async instance =>
-            {
-                await TellToStopAsync(connection.Client, work);
-                await RejectAsync(instance.Client, work.Requests);
-                await connection.PauseAsync(pause);
-                var workload = await instance.GetWorkloadAsync(expectRequests: false, connection.Token);
-                return workload.Of(work.SessionId);
-            });
-
-            // A stopped subagent's report can wake its parent, so a parent that stays busy is told again.
-            if (pause > TimeSpan.FromMilliseconds(50))
-                _toldToStop.Remove(work.SessionId);
-        }
+        // OpenCode says nothing if it had begun one meanwhile.
+        var newest = await connection.RetryAsync(instance => instance.Client.GetMessagesAsync(id, own.Count + 5, null, false, connection.Token));
+        return own.ConvertAll(held => newest.Messages.Any(message => message.Mark == held.Mark)
+            ? $"The message {Quote(held.Text)} had just begun, and stays in the session."
+            : $"Withdrew the {(held.Placement == Placement.Queue ? "queued" : "steered")} message {Quote(held.Text)}. It did not run; send it again if it is still wanted.");
     }
 
-    private async Task TellToStopAsync(IOpenCode client, Work work)
-    {
-        // The root goes first: stopping only a subagent lets its parent go on.
-        var running = work.IsBusy ? work.Subagents.Prepend(work.SessionId) : work.Subagents;
-        foreach (var session in running.Except(_toldToStop).ToList())
-        {
-            await client.AbortAsync(session, connection.Token);
-            _toldToStop.Add(session);
-        }
-    }
-
-    /// <summary>Some versions keep an aborted turn open, and its request on screen, until the request is answered.</summary>
-    private async Task RejectAsync(IOpenCode client, IEnumerable<Request> requests)
-    {
-        foreach (var request in requests)
-        {
-            try
-            {
-                await client.AnswerAsync(request, new Rejection(null), connection.Token);
-            }
-            catch (OpenCodeException failure) when (failure.IsRefusal)
-            {
-                // The request ended with its turn.
-            }
-        }
-    }
+    private static string Quote(string message) => Words.Quote(message.OneLine(200));
 
     private Task<Workload> ReadWorkloadAsync() =>
         connection.RetryAsync(instance => instance.GetWorkloadAsync(expectRequests: false, connection.Token));
@@ -124,7 +102,6 @@ internal sealed class TurnAborter(InstanceConnection connection, UnstartedPrompt
             return Outcome.WithoutTurn(Instance, null, $"Nothing is running {where}, so there was nothing to stop.");
 
         var id = open.Session.Id;
-        open.RequireBelongsTo(Instance);
         if (unstarted.Find(Instance, id, open.NewestPage) is { } prompt)
         {
             unstarted.Withdraw(prompt);

@@ -15,9 +15,10 @@ internal sealed class TurnUndoer(InstanceConnection connection, UnstartedPrompts
     {
         using var instanceLock = await locks.TakeAsync(connection);
         var open = await new SessionFinder(connection).FindExistingAsync(order.Session);
-        BusyPolicy.RequireFree(connection.Instance, open, unstarted);
+        var policy = new BusyPolicy(connection, unstarted, order);
+        (open, _) = await policy.AdmitAsync(open);
         var remark = order.IsRedo ? await RedoAsync(open) : await UndoAsync(open);
-        return Outcome.WithoutTurn(connection.Instance, open.Session.Id, remark);
+        return Outcome.WithoutTurn(connection.Instance, open.Session.Id, remark) with { Remarks = [.. policy.Remarks, remark] };
     }
 
     private static string Describe(Turn turn)

@@ -19,6 +19,8 @@ internal sealed record OpenSession(Session Session, MessagePage NewestPage, Work
     /// <summary>It lies in a folder that the instance does not reach. OpenCode finds any session of its machine by id.</summary>
     public bool IsForeign { get; init; }
 
+    public IReadOnlyList<HeldPrompt> Held { get; init; } = [];
+
     public IReadOnlyList<Todo> Todos { get; init; } = [];
 
     /// <summary>A sibling instance that could be running it and did not answer.</summary>

@@ -70,7 +70,7 @@ internal sealed class SessionFinder(InstanceConnection connection)
         instance.Ancestry.Learn(session);
         var contents = session.Id == guessedId ? guessedContents : null;
         contents ??= await ReadContentsAsync(client, session.Id);
-        var open = await EnterFolderAsync(instance, new(session, contents.NewestPage, workload) { Todos = contents.Todos });
+        var open = await EnterFolderAsync(instance, new(session, contents.NewestPage, workload) { Todos = contents.Todos, Held = contents.Held });
         return open with { UnfinishedTurn = await FindUnfinishedTurnAsync(client, open) };
     }
 
@@ -128,11 +128,12 @@ internal sealed class SessionFinder(InstanceConnection connection)
     private async Task<Contents> ReadContentsAsync(IOpenCode client, string sessionId)
     {
         var pageSize = Math.Min(PageSize, MessageHistory.LargestPage);
-        var (page, todos) = await Concurrently.Both(
+        var (page, held, todos) = await Concurrently.All(
             client.GetMessagesAsync(sessionId, pageSize, null, WithToolOutput, Token),
+            client.ListHeldPromptsAsync(sessionId, Token),
             ForDisplay ? client.GetTodosAsync(sessionId, Token) : Task.FromResult<IReadOnlyList<Todo>>([]));
-        return new(page, todos);
+        return new(page, held, todos);
     }
 
-    private sealed record Contents(MessagePage NewestPage, IReadOnlyList<Todo> Todos);
+    private sealed record Contents(MessagePage NewestPage, IReadOnlyList<HeldPrompt> Held, IReadOnlyList<Todo> Todos);
 }

@@ -35,6 +35,14 @@ internal sealed class Transcript(ITurnRules rules, IReadOnlyList<Message> messag
         return start;
     }
 
+    /// <returns>The index at which the turn that holds this message starts, or 0 if it began earlier.</returns>
+    public int StartOfTurnAt(int index)
+    {
+        while (index > 0 && RoleOf(index) != TurnRole.Starts)
+            index--;
+        return index;
+    }
+
     /// <summary>The turn from this message on, whether or not it began earlier.</summary>
     public Turn At(int start)
     {

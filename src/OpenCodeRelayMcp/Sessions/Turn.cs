@@ -36,7 +36,15 @@ internal sealed record Turn(IReadOnlyList<Message> Messages, IReadOnlyList<Messa
 
     public bool Holds(string messageId) => Messages.Any(message => message.Id == messageId);
 
-    /// <summary>Whether the agent has taken a step since this message was stored.</summary>
-    public bool HasSeen(Message added) =>
-        Messages.SkipWhile(message => message.Id != added.Id).Any(message => message.Kind == MessageKind.Reply);
+    public bool HasSeen(Message added) => IsAnswered(added, Messages);
+
+    /// <summary>Whether the agent has taken a step with this prompt in view.</summary>
+    /// <param name="messages">Oldest first.</param>
+    public static bool IsAnswered(Message prompt, IEnumerable<Message> messages)
+    {
+        // A step that was being prepared when the prompt came is stored after it, and names an earlier one.
+        var since = messages.SkipWhile(message => message.Id != prompt.Id).ToList();
+        return since.Exists(reply =>
+            reply.Kind == MessageKind.Reply && (reply.PromptId is null || since.Exists(message => message.Id == reply.PromptId)));
+    }
 }

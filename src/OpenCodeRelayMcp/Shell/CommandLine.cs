@@ -20,7 +20,7 @@ internal static class CommandLine
         doctor.SetAction((_, _) => Startup.RunAsync(Doctor.RunAsync));
         var root = new RootCommand(Description)
         {
-            ToCommand(ToolSpecs.Instances), ToCommand(ToolSpecs.Send), ToCommand(ToolSpecs.Read), doctor,
+            ToCommand(ToolSpecs.Instances), ToCommand(ToolSpecs.Send), ToCommand(ToolSpecs.Read), Watch(), doctor,
         };
         root.Directives.Clear();
 
@@ -49,6 +49,15 @@ internal static class CommandLine
     }
 
     public static string FlagFor(string parameter) => "--" + parameter.Replace('_', '-');
+
+    private static Command Watch()
+    {
+        var json = new Option<bool>("--json") { Description = "Print each event as one line of JSON." };
+        var test = new Option<bool>("--test") { Description = "Send one push, say how that went, and exit." };
+        var watch = new Command("watch", "Follow every instance, and print and push when one waits, finishes, fails or is lost.") { json, test };
+        watch.SetAction((parsed, _) => Startup.RunAsync(services => WatchCommand.RunAsync(services, parsed.GetValue(json), parsed.GetValue(test))));
+        return watch;
+    }
 
     // The parser would take a mistyped flag for the message, and send it to the agent.
     private static IEnumerable<string> UnknownFlags(ParseResult parsed, string[] args)

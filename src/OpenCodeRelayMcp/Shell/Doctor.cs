@@ -1,4 +1,5 @@
 using OpenCodeRelayMcp.Instances;
+using OpenCodeRelayMcp.Notifying;
 using OpenCodeRelayMcp.Tools;
 using OpenCodeRelayMcp.Tools.Results;
 using OpenCodeRelayMcp.Wording;
@@ -13,7 +14,7 @@ internal static class Doctor
     public static async Task<CallStatus> RunAsync(Services services)
     {
         var fleet = await services.Registry.RefreshAsync(CancellationToken.None);
-        List<Line> lines = [Fine("settings are valid")];
+        List<Line> lines = [.. CheckSettings()];
         foreach (var (source, count) in fleet.Launchers.CountBy(instance => instance.Endpoint.Source))
             lines.Add(Fine($"{source} lists {Words.Count(count, "instance")}"));
         foreach (var launcher in fleet.Launchers.Where(instance => instance.Endpoint.ServesProjects))
@@ -32,6 +33,16 @@ internal static class Doctor
         foreach (var (isFine, text) in lines)
             StandardStreams.Output.WriteLine($"{(isFine ? "ok " : "FIX")}  {text.OneLine(2000)}");
         return lines.TrueForAll(line => line.IsFine) ? CallStatus.Done : CallStatus.Failed;
+    }
+
+    private static IEnumerable<Line> CheckSettings()
+    {
+        var reader = new SettingsReader(Environment.GetEnvironmentVariable);
+        var channels = NotifySettings.Read(reader).Channels;
+        if (reader.Errors.Count > 0)
+            return reader.Errors.Select(ToFix);
+        var pushes = channels.Select(channel => Fine($"watch pushes to {channel.Name}; watch --test tries that"));
+        return [Fine("settings are valid"), .. pushes];
     }
 
     private static async Task<Line> CheckAsync(InstanceRegistry registry, Instance instance)

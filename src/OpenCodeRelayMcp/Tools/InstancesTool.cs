@@ -9,7 +9,7 @@ using OpenCodeRelayMcp.Watching;
 namespace OpenCodeRelayMcp.Tools;
 
 internal sealed class InstancesTool(
-    InstanceRegistry registry, FleetWatch fleetWatch, ReportedWork reported, int maxChars, CallSyntax calls)
+    InstanceRegistry registry, FleetWatch fleetWatch, FailedTurns failedTurns, ReportedWork reported, int maxChars, CallSyntax calls)
 {
     private const int RecentSessions = 10;
 
@@ -32,6 +32,7 @@ internal sealed class InstancesTool(
         }
 
         var survey = watch?.Survey ?? await registry.SurveyAsync(cancellation);
+        survey = survey with { Findings = await failedTurns.AddToAsync(survey.Findings, cancellation) };
         NoteRequestsShown(survey.Findings);
         var roomForListing = news is null ? maxChars : maxChars - news.Length - 1;
         var listing = _fleetText.Of(survey, registry.Time.GetUtcNow(), roomForListing);
@@ -44,7 +45,7 @@ internal sealed class InstancesTool(
         Instance instance, string? news, CallStatus status, CancellationToken cancellation)
     {
         var fleet = registry.Current;
-        var findings = await CheckWithItsProjectsAsync(instance, fleet);
+        var findings = await failedTurns.AddToAsync(await CheckWithItsProjectsAsync(instance, fleet), cancellation);
         var finding = findings[0];
         NoteRequestsShown(findings);
         var entries = findings.Select(found => _fleetText.Entry(found, registry.Time.GetUtcNow()));

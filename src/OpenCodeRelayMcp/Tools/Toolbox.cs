@@ -28,7 +28,8 @@ internal sealed partial class Toolbox
         var reported = new ReportedWork();
         var unstarted = new UnstartedPrompts(registry.Time, outlivesCalls);
         _pager = new(settings.MaxResultChars, calls);
-        _instances = new(registry, new FleetWatch(registry, reported, unstarted), reported, settings.MaxResultChars, calls);
+        var failedTurns = new FailedTurns(settings.HealthCheckTimeout, registry.Time);
+        _instances = new(registry, new FleetWatch(registry, reported, unstarted), failedTurns, reported, settings.MaxResultChars, calls);
         _send = new(new SendDispatcher(registry, unstarted), new OutcomeResults(_pager, reported, calls), settings.SendTimeout);
         _read = new(registry, unstarted, reported, _pager, calls);
         _refusalText = new(calls);

@@ -15,6 +15,7 @@ public class WorktreeTests(Workstations workstations)
         var cartMessage = away.Model.Script(new Step().Say("Cart.").WaitAt(cart).Call(tools.Shell("cp README.md cart.txt")), "Cart is fixed.");
         var taxMessage = away.Model.Script(new Step().Say("Tax.").WaitAt(tax).Call(tools.Shell("touch tax.txt")), "Tax is fixed.");
 
+        using var watch = await WatchProcess.StartAsync(away.Registry, afterMs: 0);
         var fixingCart = away.SendAsync(new { instance, worktree = "fix-cart", message = cartMessage });
         var fixingTax = away.SendAsync(new { instance, worktree = "fix-tax", message = taxMessage });
         await Task.WhenAll(cart.ReachedAsync(), tax.ReachedAsync());
@@ -26,9 +27,14 @@ public class WorktreeTests(Workstations workstations)
         var branch = OpenCodeBinaries.IsV2(version) ? "no branch" : "branch opencode/fix-cart";
         var finished = (await fixingCart).Replies("Cart.\n\nCart is fixed.").Has($"worktree fix-cart ({branch})", "such as .env");
         var asked = (await fixingTax).Is("waiting");
+        Assert.Equal("fix-tax", (string)(await watch.WaitForAsync("waiting", asked.SessionId())).Json["worktree"]);
         (await away.ListAsync()).Has("- laptop-shop: waiting", $"{asked.SessionId()} in worktree fix-tax", asked.RequestId());
         (await away.SendAsync(new { instance, worktree = "fix-cart", request = asked.RequestId(), approve = "once" })).IsRefused("does not come from");
         (await away.SendAsync(new { instance, request = asked.RequestId(), approve = "once" })).Replies("Tax.\n\nTax is fixed.").Has("worktree fix-tax");
+
+        await Task.WhenAll(watch.WaitForAsync("finished", finished.SessionId()), watch.WaitForAsync("finished", asked.SessionId()));
+        Assert.All(watch.Events, heard => Assert.Equal("laptop-shop", heard.Instance));
+        Assert.Equal(["waiting", "finished"], watch.Of(asked.SessionId()));
 
         var written = machine.WorktreesOf(instance).Append(machine.PathOf(instance)).SelectMany(folder => Directory.GetFiles(folder, "*.txt"));
         Assert.Equal(["fix-cart/cart.txt", "fix-tax/tax.txt"], written.Select(file => string.Join('/', file.Split('/')[^2..])).Order());

@@ -3,12 +3,13 @@ namespace EndToEnd.Tests.Links;
 public class ShortSoakTests
 {
     [Theory, MemberData(nameof(Versions.Current), MemberType = typeof(Versions))]
-    public async Task Nothing_is_lost_doubled_misdelivered_or_truncated(string version)
+    public async Task Nothing_is_lost_doubled_misdelivered_truncated_or_misannounced(string version)
     {
-        var report = await Soak.RunAsync(version, sends: 24, seed: 1);
+        var report = await Soak.RunAsync(version, rounds: 24, seed: 1);
 
         Assert.True(report.Complaints.Count == 0, string.Join("\n\n", report.Complaints));
-        Assert.Equal(24, report.Sends);
+        Assert.InRange(report.Sends, 24 + 4, 2 * 24);
+        Assert.InRange(report.Events, 24, 2 * 24);
         Assert.NotEqual(0, report.Cuts);
     }
 }

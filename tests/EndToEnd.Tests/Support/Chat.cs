@@ -139,6 +139,18 @@ public sealed class Chat : IDisposable
     /// <summary>Asks OpenCode itself.</summary>
     public Task<List<string>> StoredPromptsAsync() => Stored.PromptsAsync(OpenCode.Http, OpenCode.Version, Session);
 
+    public Task ReceivedAsync(string text) =>
+        Wait.Until(() => Stored.HasReceivedAsync(OpenCode.Http, OpenCode.Version, Session, text), "OpenCode to have the message");
+
+    /// <summary>Starts a turn that says "First." and then runs until the gate opens.</summary>
+    public async Task<string> KeepBusyAsync(Gate gate)
+    {
+        var message = Model.Script(new Step().Say("First.").WaitAt(gate));
+        (await SendAsync(new { message, wait_seconds = 0 })).Is("still running");
+        await gate.ReachedAsync();
+        return message;
+    }
+
     public void Dispose()
     {
         _lease?.Release();

@@ -27,7 +27,16 @@ public sealed class StandIn : IDisposable
     public static StandIn Replaying(OpenCodeServer real, Func<string, byte[]?>? instead = null)
     {
         var recorded = new ConcurrentDictionary<string, Lazy<Task<byte[]>>>();
-        return new(async (request, stream) => await stream.WriteAsync(instead?.Invoke(request) ?? await recorded.GetOrAdd(request, _ => new(() => RecordAsync(request))).Value));
+        return new(AnswerAsync);
+
+        async Task AnswerAsync(string request, Stream stream)
+        {
+            var answer = instead?.Invoke(request);
+            if (answer is null && (request is "GET /global/event" or "GET /api/event"))
+                await BeatAsync(stream);
+            else
+                await stream.WriteAsync(answer ?? await recorded.GetOrAdd(request, _ => new(() => RecordAsync(request))).Value);
+        }
 
         async Task<byte[]> RecordAsync(string request)
         {
@@ -44,6 +53,17 @@ public sealed class StandIn : IDisposable
     }
 
     public void Dispose() => _listeners.ForEach(listener => listener.Dispose());
+
+    /// <summary>An idle OpenCode 1's stream of all folders, until the caller hangs up.</summary>
+    private static async Task BeatAsync(Stream stream)
+    {
+        await stream.WriteAsync("HTTP/1.1 200 OK\r\nContent-Type: text/event-stream\r\n\r\n"u8.ToArray());
+        while (true)
+        {
+            await stream.WriteAsync("data: {\"payload\":{\"type\":\"server.heartbeat\",\"properties\":{}}}\n\n"u8.ToArray());
+            await Task.Delay(TimeSpan.FromSeconds(10));
+        }
+    }
 
     private async Task ServeAsync(Socket socket)
     {

@@ -11,6 +11,13 @@ public static class Stored
         return [.. (listed as JsonArray ?? listed["data"]!.AsArray()).Select(session => (string)session!["id"]!)];
     }
 
+    /// <summary>Whether OpenCode has the text, in the conversation or held for later.</summary>
+    public static async Task<bool> HasReceivedAsync(HttpClient http, string version, string sessionId, string text)
+    {
+        var held = OpenCodeBinaries.IsV2(version) ? await http.GetStringAsync($"/api/session/{sessionId}/inbox") : "";
+        return held.Contains(text, StringComparison.Ordinal) || (await PromptsAsync(http, version, sessionId)).Contains(text);
+    }
+
     public static async Task<List<string>> PromptsAsync(HttpClient http, string version, string sessionId)
     {
         if (!OpenCodeBinaries.IsV2(version))

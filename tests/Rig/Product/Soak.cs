@@ -1,20 +1,20 @@
 using System.Collections.Concurrent;
-using System.Text.RegularExpressions;
 
 namespace Rig;
 
-/// <param name="Lost">Not stored, or its call did not end as finished.</param>
-/// <param name="Samples">The server's resident bytes and descriptors, after each tenth of the sends.</param>
+/// <param name="Lost">Not stored, or its call did not end as it should have.</param>
+/// <param name="Misannounced">Sessions of which <c>watch</c> did not print exactly the events that were due.</param>
+/// <param name="Samples">The server's resident bytes and descriptors, after each tenth of the rounds.</param>
 public sealed record SoakReport(
-    int Sends, int Cuts, int Disturbed, int Lost, int Doubled, int Misdelivered, int Truncated, IReadOnlyList<(long Bytes, int Descriptors)> Samples, IReadOnlyList<string> Complaints);
+    int Sends, int Cuts, int Disturbed, int Lost, int Doubled, int Misdelivered, int Truncated, int Events, int Misannounced,
+    IReadOnlyList<(long Bytes, int Descriptors)> Samples, IReadOnlyList<string> Complaints);
 
-/// <summary>Sends to two real OpenCodes through their launchers and an sshd, while their links are cut at random.</summary>
+/// <summary>Sends to two real OpenCodes through their launchers and an sshd, while their links are cut at random and <c>watch</c> follows them.</summary>
 public static class Soak
 {
     private const int ChatsPerInstance = 2;
-    private const int SendsPerSession = 20;
 
-    public static async Task<SoakReport> RunAsync(string version, int sends, int seed)
+    public static async Task<SoakReport> RunAsync(string version, int rounds, int seed)
     {
         using var sshd = await Sshd.StartAsync();
         using var registry = new RegistryFolder();
@@ -27,6 +27,7 @@ public static class Soak
         // A first turn loads much of OpenCode, which on a busy machine outlasts every gap between two cuts.
         foreach (var laptop in laptops)
             await server.CallAsync("send", new { instance = laptop.Name, message = "Warm up." }, within: TimeSpan.FromMinutes(3));
+        using var watch = await WatchProcess.StartAsync(registry, afterMs: 0);
         var (done, samples, started) = (new ConcurrentQueue<Sent>(), new ConcurrentQueue<(long, int)>(), 0);
 
         using var finished = new CancellationTokenSource();
@@ -35,8 +36,9 @@ public static class Soak
         await finished.CancelAsync();
         var cuts = (await cutting).Sum();
 
+        var misannounced = await MisannouncedAsync(watch, done);
         var stored = (await Task.WhenAll(laptops.Select(StoredAsync))).SelectMany(prompts => prompts).ToLookup(prompt => prompt.Text, prompt => prompt.Session);
-        List<string> complaints = [];
+        List<string> complaints = [.. misannounced];
         int Count(string fault, Func<Sent, bool> applies)
         {
             var faulty = done.Where(applies).ToList();
@@ -48,29 +50,43 @@ public static class Soak
             done.Count,
             cuts,
             Disturbed: done.Count(sent => sent.Result.ProgressText.Contains("is down", StringComparison.Ordinal)),
-            Count("lost", sent => !stored[sent.Prompt].Any() || !sent.Result.Text.Contains("[finished", StringComparison.Ordinal)),
-            Count("doubled", sent => stored[sent.Prompt].Count() > 1 || sent.Laptop.Sandbox.Model.AskCount(sent.Prompt) > 1),
+            Count("lost", sent => sent.Outcome != "refused" && (!stored[sent.Prompt].Any() || !sent.Result.Text.Contains($"[{sent.Outcome}", StringComparison.Ordinal))),
+            Count("doubled", sent => stored[sent.Prompt].Count() > (sent.Outcome == "refused" ? 0 : 1) || sent.Laptop.Sandbox.Model.AskCount(sent.Prompt) > 1),
             Count("misdelivered", sent => stored[sent.Prompt].Any(session => session != sent.Session)
                 || laptops.Any(other => other != sent.Laptop && other.Sandbox.Model.AskCount(sent.Prompt) > 0)),
-            Count("truncated", sent => !sent.Result.Text.StartsWith(sent.Reply + "\n\n[", StringComparison.Ordinal) || sent.Result.StreamedText() != sent.Reply),
+            Count("truncated", IsTruncated),
+            watch.Events.Count,
+            misannounced.Count,
             [.. samples],
             complaints);
 
         async Task ChatAsync(Laptop laptop)
         {
-            var session = "new";
-            for (int own = 0, number; (number = Interlocked.Increment(ref started)) <= sends; own++)
+            var chat = new SoakChat(laptop, server, watch);
+            for (int number; (number = Interlocked.Increment(ref started)) <= rounds;)
             {
-                var words = Enumerable.Range(0, 8).Select(word => $"<{number}.{word}>").ToList();
-                var prompt = laptop.Sandbox.Model.Script(words.Aggregate(new Step(), (step, word) => step.Say(word).Delay(TimeSpan.FromMilliseconds(20))));
-                var wanted = own % SendsPerSession == 0 ? "new" : session;
-                var result = await server.CallAsync("send", new { instance = laptop.Name, session = wanted, message = prompt }, within: TimeSpan.FromMinutes(6));
-                session = wanted == "new" && Regex.Match(result.Text, @"session (ses_\w+)") is { Success: true } made ? made.Groups[1].Value : wanted;
-                done.Enqueue(new(laptop, session, prompt, string.Concat(words), result));
-                if (number % Math.Max(1, sends / 10) == 0)
+                Array.ForEach(await chat.PlayRoundAsync(number), done.Enqueue);
+                if (number % Math.Max(1, rounds / 10) == 0)
                     samples.Enqueue((server.Process.ResidentBytes, server.Process.DescriptorCount));
             }
         }
+    }
+
+    private static bool IsTruncated(Sent sent) => sent.Reply is { } reply
+        && (!sent.Result.Text.StartsWith(reply + "\n\n[", StringComparison.Ordinal) || (sent.StreamsWholeReply && sent.Result.StreamedText() != reply));
+
+    private static async Task<List<string>> MisannouncedAsync(WatchProcess watch, IEnumerable<Sent> done)
+    {
+        var due = done.GroupBy(sent => sent.Session).ToDictionary(session => session.Key, session => session.SelectMany(sent => sent.Events).ToList());
+        var allAnnounced = Wait.Until(() => due.All(session => watch.Of(session.Key).Count >= session.Value.Count), "the last events");
+        await allAnnounced.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        return
+        [
+            .. due.Keys.Union(watch.Events.Select(heard => heard.Session ?? ""))
+                .Select(session => (session, Due: string.Join(' ', due.GetValueOrDefault(session) ?? []), Printed: string.Join(' ', watch.Of(session))))
+                .Where(events => events.Due != events.Printed)
+                .Select(events => $"misannounced: {events.session}\n  due:     {events.Due}\n  printed: {events.Printed}"),
+        ];
     }
 
     private static async Task<int> CutAtRandomAsync(FaultProxy link, Random random, CancellationToken finished)
@@ -92,6 +108,4 @@ public static class Soak
             prompts.AddRange((await Stored.PromptsAsync(laptop.Local, version, session)).Select(text => (session, text)));
         return prompts;
     }
-
-    private sealed record Sent(Laptop Laptop, string Session, string Prompt, string Reply, ToolResult Result);
 }

@@ -28,10 +28,10 @@ public sealed class Workstation : IDisposable
 
     public LauncherProcess Launcher { get; private set; } = null!;
 
-    public async Task LaunchAsync(string name = Name)
+    public async Task<LauncherProcess> LaunchAsync(string name = Name)
     {
         var throughLink = new Variables { ["RELAY_SSH_CMD"] = _relay.SshCommandThrough(Link.Port) };
-        Launcher = await LauncherProcess.StartAsync(Sandbox, name, _registry, environment: throughLink, arguments: ["--projects", Root]);
+        return Launcher = await LauncherProcess.StartAsync(Sandbox, name, _registry, environment: throughLink, arguments: ["--projects", Root]);
     }
 
     public string PathOf(string project, string file = "") => Path.Combine(Root, project, file);

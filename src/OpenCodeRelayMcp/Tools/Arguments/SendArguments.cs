@@ -20,7 +20,11 @@ internal sealed class SendArguments(ToolArguments arguments)
         }
     }
 
-    public SendOrder ToOrder() => ChooseOrder() with { Worktree = arguments.Text(ToolSpecs.Worktree) };
+    public SendOrder ToOrder() => ChooseOrder() with
+    {
+        Worktree = arguments.Text(ToolSpecs.Worktree),
+        IfBusy = arguments.Text(ToolSpecs.IfBusy) is { } choice ? Enum.Parse<IfBusy>(choice, ignoreCase: true) : IfBusy.Refuse,
+    };
 
     private SendOrder ChooseOrder()
     {
@@ -73,7 +77,7 @@ internal sealed class SendArguments(ToolArguments arguments)
     /// <summary>For a job that needs an existing session, and takes only some of the arguments.</summary>
     private SendOrder Only(string job, SendOrder order, params Parameter[] used)
     {
-        Parameter[] allowed = [ToolSpecs.Instance, ToolSpecs.Session, ToolSpecs.Worktree, ToolSpecs.Wait, .. used];
+        Parameter[] allowed = [ToolSpecs.Instance, ToolSpecs.Session, ToolSpecs.Worktree, ToolSpecs.IfBusy, ToolSpecs.Wait, .. used];
         var extra = ToolSpecs.Send.Parameters
             .Where(arguments.Has)
             .ExceptBy(allowed.Select(parameter => parameter.Name), parameter => parameter.Name)

@@ -36,6 +36,15 @@ internal static class ToolSpecs
     public static readonly Parameter Abort = new(
         "abort", ParameterKind.Flag, "Stop the running turn and its subagents.");
 
+    public static readonly Parameter IfBusy = new(
+        "if_busy",
+        ParameterKind.Name,
+        "If a turn is running: refuse (default), steer (add to it), queue (run after it) or interrupt (stop it first).")
+    {
+        Choices = ["refuse", "steer", "queue", "interrupt"],
+        NotGiven = "refuse",
+    };
+
     public static readonly Parameter Agent = new(
         "agent", ParameterKind.Name, "Switch agent, e.g. plan (read-only) or build. Default: keep the session's.");
 
@@ -101,7 +110,7 @@ internal static class ToolSpecs
             Instance, Message, Abort,
             Session with { Description = "Session id, id prefix, words of its title, or \"new\". Default: the latest." },
             Worktree with { Description = "Work in this git worktree, apart from the checkout. A message makes it if need be." },
-            Agent, Model, Command, Request, Approve, Answers,
+            IfBusy, Agent, Model, Command, Request, Approve, Answers,
             Wait with { Description = "How long to wait for the reply; the turn goes on afterwards. 0 returns once delivered. Default 50, or 300 with progress." },
         ]);
 

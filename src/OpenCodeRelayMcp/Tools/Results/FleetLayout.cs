@@ -37,7 +37,10 @@ internal sealed class FleetLayout
     public IReadOnlyList<Finding> Entries { get; }
 
     public static IReadOnlyList<Finding> InOrder(IEnumerable<Finding> findings) =>
-        [.. findings.OrderBy(finding => finding.Health.State).ThenBy(finding => finding.Instance.Name, StringComparer.OrdinalIgnoreCase)];
+        [.. findings
+            .OrderBy(finding => finding.Health.State)
+            .ThenBy(finding => finding.FailedTurn is null)
+            .ThenBy(finding => finding.Instance.Name, StringComparer.OrdinalIgnoreCase)];
 
     /// <returns>Null for a launcher with no projects.</returns>
     public static string? AllProjectsOf(Instance launcher, Fleet fleet)

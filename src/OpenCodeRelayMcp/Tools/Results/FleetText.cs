@@ -40,7 +40,7 @@ internal sealed class FleetText(CallSyntax calls)
         var detail = finding.Health switch
         {
             Failing failing => $"Since {Words.Span(now - failing.Since)} ago: {Faults.Explain(failing.Fault, failing.Reason)}",
-            Answering answering => Lines.Join(Activity(finding.Instance, answering)),
+            Answering answering => Lines.Join([.. Activity(finding.Instance, answering), FailedTurn(finding)]),
             _ => "It may be asleep or slow. Ask again in a few seconds.",
         };
         detail = Lines.Join(detail, Lines.Warning(finding.Instance), projects);
@@ -75,6 +75,7 @@ internal sealed class FleetText(CallSyntax calls)
     {
         var (instance, health) = finding;
         yield return $"- {instance.Name}: {health.State.Name()}";
+        yield return finding.FailedTurn is null ? null : "last turn failed";
 
         // A project's host and version are its launcher's.
         var isProject = instance.Launcher is not null;
@@ -92,6 +93,14 @@ internal sealed class FleetText(CallSyntax calls)
 
         if (now - health.CheckedAt > Fresh)
             yield return $"checked {Words.Span(now - health.CheckedAt)} ago";
+    }
+
+    private string? FailedTurn(Finding finding)
+    {
+        if (finding.FailedTurn is not { } failed)
+            return null;
+        var read = calls.Call("read", finding.Instance.Name, ("session", failed.SessionId));
+        return $"Failed: {failed.Reason.OneLine().TrimEnd('.')}. See it with {read}";
     }
 
     private static string Where(Instance instance, Work work)

@@ -29,8 +29,11 @@ internal sealed class OutcomeText(CallSyntax calls, Outcome outcome, SendOrder? 
     [
         FactsLine(outcome),
         .. outcome.Remarks,
+        PlacementText.Of(outcome),
         Explanation(),
         .. WhatElseHappened(outcome.Turn),
+        .. PlacementText.Of(outcome.OthersHeld, isBusy: outcome.Work?.IsBusy == true),
+        outcome.HasGoneOn ? $"The session has gone on to another turn. Get its reply with {WaitCall}" : null,
         WorkThatGoesOn(),
         Lines.Warning(outcome.Instance),
     ]);
@@ -56,14 +59,18 @@ internal sealed class OutcomeText(CallSyntax calls, Outcome outcome, SendOrder? 
         yield return Lines.Spent(Lines.Total(turn.Replies));
     }
 
-    private static IEnumerable<string> WhatElseHappened(Turn? turn)
+    private IEnumerable<string> WhatElseHappened(Turn? turn)
     {
         if (turn is null)
             yield break;
         foreach (var added in turn.Added.Take(MostAddedMessages))
         {
-            var unanswered = turn.HasSeen(added) ? "" : " The agent has not answered it.";
-            yield return $"A message was added to this turn: {Words.Quote(added.Text.OneLine(200))}.{unanswered}";
+            var isOwn = added.Mark is not null && added.Mark == outcome.OwnMark;
+            var unanswered = turn.HasSeen(added) ? "" : Unanswered(added);
+            if (!isOwn)
+                yield return $"A message was added to this turn: {Words.Quote(added.Text.OneLine(200))}. {unanswered}".TrimEnd();
+            else if (!turn.HasSeen(added))
+                yield return unanswered;
         }
 
         if (turn.Added.Count > MostAddedMessages)
@@ -72,13 +79,20 @@ internal sealed class OutcomeText(CallSyntax calls, Outcome outcome, SendOrder? 
             yield return $"The session moved to {folder.OneLine()}.";
     }
 
+    private string Unanswered(Message added)
+    {
+        var isOver = outcome.Verdict.Kind is OutcomeKind.Finished or OutcomeKind.Failed or OutcomeKind.Aborted;
+        var advice = isOver && added.Mark is not null ? " To have it answered, send it again; it will not be doubled." : "";
+        return $"The agent has not answered it.{advice}";
+    }
+
     private string? WorkThatGoesOn()
     {
         if (outcome.Work is not { } work || outcome.Verdict.Kind == OutcomeKind.LinkLost)
             return null;
 
         // Before a turn's first reply, a request can only be a leftover of an earlier one.
-        var mayBeLeftover = work.IsBusy && outcome.Turn is not { Replies.Count: > 0 };
+        var mayBeLeftover = work.IsBusy && outcome.Held is null && outcome.Turn is not { Replies.Count: > 0 };
         return mayBeLeftover ? null : new WorkText(calls).Of(outcome.Instance, work);
     }
 
@@ -132,6 +146,8 @@ internal sealed class OutcomeText(CallSyntax calls, Outcome outcome, SendOrder? 
 
     private string StillRunning()
     {
+        if (outcome.Held is { Placement: Placement.Queue })
+            return $"Do not send it again. Follow the running turn, and then this one, with {WaitCall}";
         var advice = $"Do not send it again; get the whole reply with {WaitCall}";
         return order is PromptOrder ? $"The prompt was delivered. {advice}" : advice;
     }

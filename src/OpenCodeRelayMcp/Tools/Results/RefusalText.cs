@@ -20,7 +20,17 @@ internal sealed class RefusalText(CallSyntax calls)
         var stop = calls.Call("send", busy.Instance.Name, ("session", busy.SessionId), ("abort", true));
         return $"To see it or wait for it: {wait}{calls.AfterCall(". ")}"
             + $"To stop it: {stop}{calls.AfterCall(". ")}"
-            + $"To work beside it, use {calls.Argument("session", SendOrder.NewSession)}.";
+            + $"To work beside it, use {calls.Argument("session", SendOrder.NewSession)}. "
+            + $"To send this all the same, add {WaysIn(busy)}.";
+    }
+
+    private string WaysIn(SessionBusyException busy)
+    {
+        var interrupt = $"{calls.Argument("if_busy", "interrupt")} (stops the turn first)";
+        if (!busy.CanSteer)
+            return interrupt;
+        var queue = busy.CanQueue ? "runs it next" : "needs OpenCode 2";
+        return $"{calls.Argument("if_busy", "steer")} (adds it to the turn), {calls.Argument("if_busy", "queue")} ({queue}) or {interrupt}";
     }
 
     private string NextStep(UnknownNameException unknown) =>

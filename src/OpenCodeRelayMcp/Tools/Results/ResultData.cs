@@ -25,6 +25,8 @@ internal static class ResultData
         ["usage"] = Of(Lines.Total(outcome.Turn?.Replies ?? [])),
         ["requests"] = Array(outcome.Work?.Requests ?? [], Of),
         ["mayStillStart"] = outcome.Verdict.MayStillStart,
+        ["placement"] = outcome.Placement switch { Placement.Steer => "steered", Placement.Queue => "queued", _ => null },
+        ["held"] = outcome.Held is not null,
         ["added"] = Array(outcome.Turn?.Added ?? [], added => added.Text),
         ["jobs"] = Array(outcome.Work?.Jobs ?? [], job => job.Command),
     };
@@ -54,6 +56,7 @@ internal static class ResultData
         ["launcher"] = finding.Instance.Launcher?.Name,
         ["projects"] = Array(fleet.ProjectNamesOf(finding.Instance), name => name),
         ["version"] = (finding.Health as Answering)?.Version,
+        ["failedTurn"] = finding.FailedTurn is { } failed ? new JsonObject { ["session"] = failed.SessionId, ["reason"] = failed.Reason } : null,
         ["latestSession"] = finding.Health is Answering { Latest: { } latest } ? Of(latest) : null,
         ["requests"] = Array((finding.Health as Answering)?.Workload.Requests.DistinctBy(request => request.Id) ?? [], Of),
     };
@@ -91,6 +94,7 @@ internal static class ResultData
         ["todos"] = Array(excerpt.Open.Todos, todo => new JsonObject { ["text"] = todo.Text, ["status"] = todo.Status }),
         ["requests"] = Array(excerpt.Open.Work.Requests, Of),
         ["jobs"] = Array(excerpt.Open.Work.Jobs, job => job.Command),
+        ["queued"] = Array(excerpt.Open.Held, held => held.Text),
         ["cursor"] = olderCursor,
     };
 

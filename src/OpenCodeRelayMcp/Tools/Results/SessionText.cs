@@ -35,7 +35,8 @@ internal sealed class SessionText(CallSyntax calls)
         var undone = open.Session.UndoneFrom is null
             ? null
             : "Later messages are undone and not shown; command \"redo\" brings them back.";
-        return Lines.Join([.. Todos(open.Todos), undone, LastTurn(instance, open), new WorkText(calls).Of(instance, open.Work)]);
+        var held = PlacementText.Of(open.Held, open.Work.IsBusy);
+        return Lines.Join([.. Todos(open.Todos), undone, .. held, LastTurn(instance, open), new WorkText(calls).Of(instance, open.Work)]);
     }
 
     private static string? Describe(ModelRef? model) => model switch

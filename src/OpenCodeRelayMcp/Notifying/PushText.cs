@@ -1,0 +1,113 @@
+using System.Text.Json.Nodes;
+using OpenCode.Client;
+using OpenCodeRelayMcp.Following;
+using OpenCodeRelayMcp.Monitoring;
+using OpenCodeRelayMcp.Tools.Results;
+using OpenCodeRelayMcp.Wording;
+
+namespace OpenCodeRelayMcp.Notifying;
+
+/// <summary>Words alerts for a phone, a terminal and a script.</summary>
+/// <param name="withDetail">Otherwise nothing is said of the work itself, since a push passes through other people's servers.</param>
+internal sealed class PushText(bool withDetail)
+{
+    private const int LongestName = 120;
+    private const int LongestDetail = 300;
+    private const int MostInSummary = 15;
+
+    public static Push Test()
+    {
+        var id = $"test-{Guid.NewGuid():N}";
+        var json = new JsonObject { ["id"] = id, ["event"] = "test" };
+        return new(id, AlertKind.Finished, "OpenCode Relay", "This is a test. Notifications will arrive like this one.", json.ToJsonString());
+    }
+
+    /// <summary>Without the rest of a long reply or request, for an alert that may have to wait.</summary>
+    public Alert Trimmed(Alert alert) => withDetail
+        ? alert with { Reply = alert.Reply?.OneLine(LongestDetail) }
+        : alert with { Reply = null, Request = null };
+
+    public Push Of(Alert alert) =>
+        new(alert.Id, alert.Kind, Title(alert), string.Join('\n', Details(alert).Prepend(Sentence(alert))), ToJson(alert).ToJsonString());
+
+    public Push Summary(IReadOnlyList<Alert> alerts)
+    {
+        var urgentFirst = alerts.OrderBy(alert => Urgency(alert.Kind)).ToList();
+        var counts = urgentFirst.CountBy(alert => alert.Kind).Select(count => $"{count.Value} {Name(count.Key)}");
+        var lines = urgentFirst.Take(MostInSummary).Select(Sentence).ToList();
+        if (alerts.Count > MostInSummary)
+            lines.Add($"{alerts.Count - MostInSummary} more; instances lists them.");
+        var id = $"summary-{Checksum.Of(string.Concat(alerts.Select(alert => alert.Id))):x16}";
+        var json = new JsonObject { ["id"] = id, ["event"] = "summary", ["events"] = new JsonArray([.. alerts.Select(ToJson)]) };
+        return new(id, urgentFirst[0].Kind, string.Join(", ", counts), string.Join('\n', lines), json.ToJsonString());
+    }
+
+    public string Line(Alert alert) =>
+        Lines.Dotted([$"{Lines.Clock(alert.Time)} {Sentence(alert).TrimEnd('.')}", $"session {alert.Session?.Id.OneLine() ?? "none"}", .. Details(alert)]);
+
+    /// <summary>Scripts rely on these fields: add, but never rename or remove.</summary>
+    public JsonObject ToJson(Alert alert)
+    {
+        var json = new JsonObject
+        {
+            ["id"] = alert.Id,
+            ["event"] = Name(alert.Kind),
+            ["time"] = alert.Time,
+            ["instance"] = alert.Instance,
+            ["session"] = alert.Session?.Id,
+            ["outcome"] = alert.Verdict?.Kind.Name(),
+            ["durationMs"] = (long)alert.Duration.TotalMilliseconds,
+        };
+        if (!withDetail)
+            return json;
+        json["title"] = alert.Session?.Title;
+        json["worktree"] = alert.Worktree?.Name;
+        json["reason"] = alert.Verdict?.Reason;
+        json["request"] = alert.Request is { } request ? new JsonObject { ["id"] = request.Id, ["text"] = Describe(request) } : null;
+        json["reply"] = alert.Reply?.OneLine(LongestDetail);
+        return json;
+    }
+
+    private static string Name(AlertKind kind) => kind == AlertKind.LinkLost ? "link lost" : kind.ToString().ToLowerInvariant();
+
+    private static int Urgency(AlertKind kind) => Array.IndexOf([AlertKind.Waiting, AlertKind.Failed, AlertKind.LinkLost, AlertKind.Finished], kind);
+
+    private static bool WasStopped(Alert alert) => alert.Verdict?.Kind == OutcomeKind.Aborted;
+
+    private static string Title(Alert alert) => $"{alert.Instance.OneLine(LongestName)}: {(WasStopped(alert) ? "stopped" : Name(alert.Kind))}";
+
+    private static string Sentence(Alert alert)
+    {
+        var (instance, duration) = (alert.Instance.OneLine(LongestName), Words.Span(alert.Duration));
+        return alert.Kind switch
+        {
+            AlertKind.Waiting => $"{instance} has been waiting for an answer for {duration}.",
+            AlertKind.Failed => $"{instance} failed after {duration}.",
+            AlertKind.LinkLost => $"{instance} has been unreachable for {duration}, with a turn running: link lost.",
+            _ when WasStopped(alert) => $"{instance} was stopped after {duration}.",
+            _ => $"{instance} finished after {duration}.",
+        };
+    }
+
+    private static string Describe(Request request) => request switch
+    {
+        PermissionRequest asked => $"Permission for {asked.Action}: {asked.Call?.Subject ?? string.Join(", ", asked.Targets)}".OneLine(LongestDetail),
+        QuestionRequest asked => $"Question: {string.Join(" ", asked.Questions.Select(question => question.Text).Prepend(asked.Message)).Trim()}".OneLine(LongestDetail),
+        _ => request.Id.OneLine(),
+    };
+
+    private IEnumerable<string> Details(Alert alert)
+    {
+        if (!withDetail)
+            return [];
+        string?[] details =
+        [
+            alert.Session?.Title is { Length: > 0 } title ? Words.Quote(title.OneLine(LongestName)) : null,
+            Lines.InWorktree(alert.Worktree),
+            alert.Request is { } request ? Describe(request) : null,
+            alert.Verdict?.Reason?.OneLine(LongestDetail),
+            alert.Reply?.OneLine(LongestDetail),
+        ];
+        return details.OfType<string>().Where(detail => detail.Length > 0);
+    }
+}

@@ -1,0 +1,53 @@
+using System.Net.Sockets;
+
+namespace Benchmarks;
+
+/// <summary>Many registered instances, which all replay one real OpenCode's replies.</summary>
+internal sealed class StandInFleet : IDisposable
+{
+    /// <summary>Below the rig's range, and past the ports near 6,000 that Node's fetch refuses.</summary>
+    private const int FirstPort = 6_700;
+
+    private readonly StandIn _standIn;
+
+    public StandInFleet(OpenCodeServer real, int size)
+    {
+        _standIn = StandIn.Replaying(real);
+        for (var port = FirstPort; Ports.Count < size; port++)
+        {
+            try
+            {
+                Ports.Add(_standIn.AddPort(port));
+            }
+            catch (SocketException error) when (error.SocketErrorCode == SocketError.AddressAlreadyInUse)
+            {
+            }
+        }
+
+        // As a launcher registers a folder that has no worktree in use.
+        var fields = new { localPort = real.Port, cwd = real.Directory, folders = new { } };
+        Ports.ForEach(port => Registry.Register($"machine-{port}", port, real.Password, fields));
+    }
+
+    public List<int> Ports { get; } = [];
+
+    public RegistryFolder Registry { get; } = new();
+
+    /// <summary>Touches each registration every 15 s, so that whoever watches the folder must read it again.</summary>
+    public async Task RewriteAsLaunchersDoAsync(CancellationToken cancellation)
+    {
+        const int Seconds = 15;
+        for (var second = 0; ; second++)
+        {
+            await Task.Delay(TimeSpan.FromSeconds(1), cancellation);
+            foreach (var port in Ports.Where(port => port % Seconds == second % Seconds))
+                Registry.Age($"machine-{port}", TimeSpan.Zero);
+        }
+    }
+
+    public void Dispose()
+    {
+        _standIn.Dispose();
+        Registry.Dispose();
+    }
+}

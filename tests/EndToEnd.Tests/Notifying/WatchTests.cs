@@ -1,0 +1,138 @@
+using System.Text;
+
+namespace EndToEnd.Tests.Notifying;
+
+public class WatchTests
+{
+    private const string Title = "$(touch pwned) `x` \"é\" 日本\r\nX-Evil: 1 \u001b[2J";
+
+    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    public async Task What_is_typed_at_the_desk_is_announced_once_through_a_cut_and_a_restart(string version)
+    {
+        using var chat = await Chat.StartAsync(version);
+        var session = chat.Session;
+        await chat.SendAsync(chat.Model.Script(new Step().Fail(400, "An old failure")));
+        using var receiver = new PushReceiver();
+        var settings = new Variables { ["NOTIFY_URL"] = receiver.Url.Replace("//", "//me:s%40cret@") };
+        using var watch = await WatchProcess.StartAsync(chat.Registry, afterMs: 0, settings);
+
+        await chat.Desk.TypeAsync(chat.Model.Script(chat.Tools.Shell("touch watched.txt"), "Touched."));
+        var waiting = await watch.WaitForAsync("waiting", session);
+        var push = await receiver.WaitForAsync(push => push.Headers["X-Sequence-ID"] == waiting.Id);
+        Assert.Equal(("POST /topic HTTP/1.1", "laptop-shop: waiting", "4"), (push.Line, push.Title, push.Headers["Priority"]));
+        Assert.Equal("Basic " + Convert.ToBase64String(Encoding.UTF8.GetBytes("me:s@cret")), push.Headers["Authorization"]);
+        Assert.DoesNotContain("watched.txt", push.Body);
+
+        using var restarted = await WatchProcess.StartAsync(chat.Registry, afterMs: 0);
+        Assert.Equal(waiting.Id, (await restarted.WaitForAsync("waiting", session)).Id);
+        await chat.SendAsync(new { request = (string)waiting.Json["request"]["id"], approve = "once" });
+        Assert.Equal("Touched.", (string)(await watch.WaitForAsync("finished", session)).Json["reply"]);
+
+        // This turn begins and ends while the link is down.
+        chat.Proxy.Refuse();
+        chat.Proxy.Cut();
+        var doomed = chat.Model.Script(new Step().Fail(400, "Credit is used up"));
+        await chat.Desk.TypeAsync(doomed);
+        await chat.Model.AskedAsync(doomed);
+        await Wait.Until(async () => !await chat.Desk.IsBusyAsync(), "the turn to fail");
+        chat.Proxy.Accept();
+
+        foreach (var each in new[] { watch, restarted })
+        {
+            Assert.Contains("Credit is used up", (string)(await each.WaitForAsync("failed", session)).Json["reason"]);
+            Assert.Equal(["waiting", "finished", "failed"], each.Of(session));
+        }
+
+        watch.Process.Send(Signal.Terminate);
+        Assert.Equal(0, await watch.Process.WaitForExitAsync());
+        Assert.DoesNotMatch("cret|topic", watch.Process.Stderr);
+    }
+
+    [Fact]
+    public async Task A_short_turn_is_not_announced_and_a_turn_waits_for_its_subagent()
+    {
+        using var chat = await Chat.StartAsync(OpenCodeBinaries.V2);
+        using var patient = await WatchProcess.StartAsync(chat.Registry, afterMs: 600_000);
+        using var eager = await WatchProcess.StartAsync(chat.Registry, afterMs: 0);
+        var gate = new Gate();
+        var inBackground = chat.Model.Script(new Step().WaitAt(gate).Say("Found."));
+        (await chat.SendAsync(chat.Model.Script(chat.Tools.BackgroundSubagent(inBackground), "Delegated."))).Replies("Delegated.");
+
+        // A failure in another session proves that both have looked since.
+        var other = await chat.CreateSessionAsync();
+        await chat.SendAsync(new { session = other, message = chat.Model.Script(new Step().Fail(400, "No")) });
+        await Task.WhenAll(patient.WaitForAsync("failed", other), eager.WaitForAsync("failed", other));
+        Assert.Empty(eager.Of(chat.Session));
+        gate.Open();
+        await eager.WaitForAsync(heard => (string)heard.Json["reply"] == "Delegated.", "the turn that delegated");
+        Assert.Empty(patient.Of(chat.Session));
+    }
+
+    [Fact]
+    public async Task Apprise_and_ntfy_get_a_title_as_text()
+    {
+        using var chat = await Chat.StartAsync(OpenCodeBinaries.V1);
+        using PushReceiver ntfy = new(), apprise = new();
+        using var folder = new TempFolder();
+        chat.Registry.Unregister(Chat.Name);
+        using var watch = await WatchProcess.StartAsync(chat.Registry, afterMs: 0, new()
+        {
+            ["NOTIFY_URL"] = ntfy.Url,
+            ["NOTIFY_DETAIL"] = "true",
+            ["NOTIFY_CMD"] = $"cd {folder.Path}; cat >>input; {Command.Find("apprise")} -t \"$NOTIFY_TITLE\" -b \"$NOTIFY_BODY\" json://127.0.0.1:{apprise.Port}/",
+        });
+
+        // It arrives after the watch began, with a request waiting.
+        var session = await chat.CreateSessionAsync(Title);
+        await new Desk(chat.OpenCode, session).TypeAsync(chat.Model.Script(chat.Tools.Shell($"touch {new string('é', 5_000)}")));
+        chat.Registry.Register("büro $(id)", chat.OpenCode);
+        var waiting = await watch.WaitForAsync("waiting", session);
+        await new Desk(chat.OpenCode, session).PressEscapeAsync();
+
+        var push = await ntfy.WaitForAsync(push => push.Headers["X-Sequence-ID"] == waiting.Id || push.Title.Contains("1 waiting", StringComparison.Ordinal));
+        Assert.Contains("büro $(id) has been waiting", push.Body);
+        Assert.DoesNotContain("X-Evil", push.Headers.Keys);
+        await apprise.WaitForAsync(push => push.Body.Contains("$(id) has been waiting", StringComparison.Ordinal));
+        Assert.Equal([folder.PathOf("input")], Directory.GetFiles(folder.Path));
+        Assert.Contains("$(touch pwned)", await File.ReadAllTextAsync(folder.PathOf("input")));
+    }
+
+    [Fact]
+    public async Task Doctor_checks_the_settings_and_test_sends_one_push()
+    {
+        using var receiver = new PushReceiver();
+        using var registry = new RegistryFolder();
+        Task<(int ExitCode, string Stdout, string Stderr)> RunAsync(string url, string command, params string[] words) => ChildProcess.RunAsync(
+            Programs.Server, words, new() { ["RELAY_REGISTRY_DIR"] = registry.Path, ["NOTIFY_URL"] = url, ["NOTIFY_CMD"] = command });
+
+        Assert.Equal(0, (await RunAsync(receiver.Url, "true", "watch", "--test")).ExitCode);
+        Assert.Single(receiver.Pushes);
+        receiver.AnswerNextWith("403 Forbidden");
+        var refused = await RunAsync(receiver.Url, null, "watch", "--test");
+        Assert.Equal((1, true), (refused.ExitCode, refused.Stderr.Contains("check the user and password", StringComparison.Ordinal)));
+        Assert.Equal(2, (await RunAsync(null, null, "watch", "--test")).ExitCode);
+        Assert.Equal(2, (await RunAsync("https://me:hidden/word@ntfy.example/topic", null, "watch")).ExitCode);
+
+        var doctor = (await RunAsync("ftp://me:hidden@example", "echo 'hidden", "doctor")).Stdout;
+        Assert.Matches("FIX  NOTIFY_URL is no http.*\nFIX  NOTIFY_CMD is not a shell command", doctor);
+        Assert.DoesNotContain("hidden", doctor);
+    }
+
+    [Theory, Trait("Suite", "Slow"), MemberData(nameof(Versions.Current), MemberType = typeof(Versions))]
+    public async Task A_sleeping_laptop_s_turn_is_link_lost_and_then_broke_off(string version)
+    {
+        using var openCode = await OpenCodeServer.StartAsync(version);
+        using var chat = await Chat.StartInOwnSessionAsync(openCode);
+        await chat.KeepBusyAsync(new Gate());
+        using var watch = await WatchProcess.StartAsync(chat.Registry, afterMs: 600_000);
+
+        chat.Proxy.GoSilent();
+        await watch.WaitForAsync("link lost", chat.Session, TimeSpan.FromSeconds(90));
+        await openCode.RestartAsync();
+        chat.Proxy.Resume();
+
+        await watch.WaitForAsync("failed", chat.Session);
+        Assert.Equal(["link lost", "failed"], watch.Of(chat.Session));
+        (await (await chat.StartServerAsync()).ListAnsweredAsync()).Has("last turn failed", "broke off");
+    }
+}
