@@ -62,4 +62,4 @@ public sealed record FolderInUse(string Directory, string Owner)
     public string? Warning { get; init; }
 }
 
-public sealed record SessionNote(string Id, string Title, DateTimeOffset Updated);
+public sealed record SessionNote(string Id, string Title, DateTimeOffset Updated = default);

@@ -41,14 +41,11 @@ internal sealed class Hints
             return _heardOf.ContainsKey(sessionId);
     }
 
-    /// <summary>A look has taken note of what was heard, which says nothing of the session's next turn.</summary>
-    public void ForgetIfIdle(string sessionId)
+    /// <summary>As <see cref="RanHere"/>, and forgets a turn that is over: it says nothing of the session's next one.</summary>
+    public bool TakeRanHere(string sessionId)
     {
         lock (_lock)
-        {
-            if (!_heardOf.GetValueOrDefault(sessionId))
-                _heardOf.Remove(sessionId);
-        }
+            return _heardOf.GetValueOrDefault(sessionId) || _heardOf.Remove(sessionId);
     }
 
     /// <returns>Null among them stands for any folder.</returns>

@@ -5,7 +5,7 @@ using OpenCodeRelayMcp.Instances;
 namespace OpenCodeRelayMcp.Monitoring;
 
 /// <summary>What <c>watch</c> knows of one instance between looks: its sessions, and how long each request has waited.</summary>
-internal sealed class InstanceMonitor(string name, Announcements announcements, TimeProvider time)
+internal sealed class InstanceMonitor(string name, Hints hints, Announcements announcements, TimeProvider time)
 {
     private const int MostIdleSessions = 50;
 
@@ -28,13 +28,7 @@ internal sealed class InstanceMonitor(string name, Announcements announcements, 
     /// <summary>When it must be looked at, though no event may say so. Null if never.</summary>
     public DateTimeOffset? Due { get; private set; }
 
-    public void NoteChanged(Session session, bool ranHere)
-    {
-        var monitor = Track(session);
-        monitor.NoteChanged(session);
-        if (ranHere)
-            monitor.NoteRanHere();
-    }
+    public void NoteChanged(Session session) => Track(session).NoteChanged(session);
 
     /// <param name="outage">The same for one outage of one server.</param>
     public void NoteLinkLost(string outage, TimeSpan downFor, string reason)
@@ -48,13 +42,15 @@ internal sealed class InstanceMonitor(string name, Announcements announcements, 
     public async Task LookAsync(Instance instance, bool searchesWorktrees, CancellationToken cancellation)
     {
         _name = instance.Name;
+        foreach (var session in _sessions.Values.Where(session => hints.TakeRanHere(session.Session.Id)))
+            session.NoteRanHere();
         var workload = await instance.GetWorkloadAsync(expectRequests: searchesWorktrees, cancellation);
         foreach (var work in workload.ByRoot.Where(work => work.IsAnythingRunning))
         {
             var session = _sessions.GetValueOrDefault(work.SessionId)?.Session
                 ?? await instance.Client.GetSessionAsync(work.SessionId, cancellation).UnlessMissing();
             if (session is not null)
-                Track(session).NoteChanged(session);
+                NoteChanged(session);
         }
 
         NoteRequests(instance, workload);

@@ -81,7 +81,7 @@ internal sealed class ServerLooks(InstanceRegistry registry, Hints hints, Announ
     private InstanceMonitor MonitorOf(Instance instance, DateTimeOffset since)
     {
         if (!_monitors.TryGetValue(KeyOf(instance), out var monitor))
-            _monitors[KeyOf(instance)] = monitor = new(instance.Name, announcements, registry.Time);
+            _monitors[KeyOf(instance)] = monitor = new(instance.Name, hints, announcements, registry.Time);
         monitor.Since = since > monitor.Since ? since : monitor.Since;
         return monitor;
     }
@@ -101,8 +101,7 @@ internal sealed class ServerLooks(InstanceRegistry registry, Hints hints, Announ
                 continue;
             if (ranHere && session.Directory is { } folder)
                 owner.Folders.NoteInUse(folder);
-            MonitorOf(owner, since).NoteChanged(session, ranHere);
-            hints.ForgetIfIdle(id);
+            MonitorOf(owner, since).NoteChanged(session);
             owners.Add(owner);
         }
 

@@ -20,6 +20,7 @@ internal sealed class SessionMonitor(Session session, DateTimeOffset since, Anno
     private string? _newestSeenId;
     private long? _unendedSince;
     private bool _mayHaveNews = true;
+    private bool _awaitsStart;
     private bool _ranHere;
     private bool _owesOutcome;
 
@@ -34,7 +35,7 @@ internal sealed class SessionMonitor(Session session, DateTimeOffset since, Anno
     /// <summary>Nothing is running, and another check will shortly tell why.</summary>
     public bool IsSettling => _unendedSince is not null;
 
-    public bool NeedsCheck => _mayHaveNews || IsRunning || IsSettling;
+    public bool NeedsCheck => _mayHaveNews || _awaitsStart || IsRunning || IsSettling;
 
     public void NoteChanged(Session changed)
     {
@@ -43,7 +44,11 @@ internal sealed class SessionMonitor(Session session, DateTimeOffset since, Anno
     }
 
     /// <summary>The stream showed it at work, which a look may have been too late for.</summary>
-    public void NoteRanHere() => _ranHere = true;
+    public void NoteRanHere()
+    {
+        _ranHere = true;
+        _mayHaveNews = true;
+    }
 
     /// <summary>The person was told that its link is lost, so its outcome is news however short the turn was.</summary>
     public void NoteLinkLost() => _owesOutcome = true;
@@ -107,14 +112,22 @@ internal sealed class SessionMonitor(Session session, DateTimeOffset since, Anno
 
         var unendedSince = _unendedSince;
         _unendedSince = null;
+        _awaitsStart = false;
         foreach (var turn in turns.FindAll(IsNew))
         {
             var isOver = turn.IsClosed || (!work.IsBusy && turn.HasEnded);
-            if (!isOver && (work.IsBusy || !_ranHere))
+            if (!isOver && work.IsBusy)
                 return;
             if (!isOver && time.GetElapsedTime(unendedSince ??= time.GetTimestamp()) < ToSettle)
             {
                 _unendedSince = unendedSince;
+                return;
+            }
+
+            // Another OpenCode may be running it, or it may have yet to begin.
+            if (!isOver && !_ranHere)
+            {
+                _awaitsStart = turn.Replies.Count == 0 && instance.Link.RemoteNow - turn.Start.Created < UnstartedPrompts.LongestExpected;
                 return;
             }
 

@@ -10,6 +10,9 @@ namespace OpenCodeRelayMcp.Sending;
 /// <summary>Decides what happens to a prompt, an undo or a fork whose session is running a turn.</summary>
 internal sealed class BusyPolicy(InstanceConnection connection, UnstartedPrompts unstarted, SendOrder order)
 {
+    private static readonly TimeSpan ToWindDown = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan AfterLastWrite = TimeSpan.FromMilliseconds(500);
+
     private Instance Instance => connection.Instance;
 
     /// <summary>What was done to make way, as whole sentences.</summary>
@@ -29,9 +32,7 @@ internal sealed class BusyPolicy(InstanceConnection connection, UnstartedPrompts
             open.RequireBelongsTo(Instance);
             if (order.IfBusy != IfBusy.Interrupt)
                 return (open, PlaceBeside(open));
-            await new TurnStopper(connection).StopAsync(open.Work);
-            Remarks = ["Stopped the turn that was running."];
-            open = await new SessionFinder(connection).FindExistingAsync(id);
+            open = await InterruptAsync(open);
         }
 
         RequireFree(open);
@@ -40,6 +41,25 @@ internal sealed class BusyPolicy(InstanceConnection connection, UnstartedPrompts
 
     /// <summary>Another call of this process is sending a prompt there, which OpenCode does not show yet.</summary>
     public SessionBusyException StartingTurn(string sessionId) => Busy(sessionId, "starting a turn");
+
+    private async Task<OpenSession> InterruptAsync(OpenSession open)
+    {
+        await new TurnStopper(connection).StopAsync(open.Work);
+        Remarks = ["Stopped the turn that was running."];
+
+        // OpenCode 1.2 reports idle while the stopped turn is still winding down, and its last act stops whichever turn runs then.
+        var finder = new SessionFinder(connection);
+        var giveUp = connection.Now + ToWindDown;
+        while (!Instance.Client.HoldsPrompts)
+        {
+            var newestReply = (await finder.FindExistingAsync(open.Session.Id)).NewestPage.Messages.FirstOrDefault(message => message.Kind == MessageKind.Reply);
+            await connection.WithinTimeAsync(connection.PauseAsync(AfterLastWrite));
+            if (newestReply is not { Completed: false } || connection.Now > giveUp)
+                break;
+        }
+
+        return await finder.FindExistingAsync(open.Session.Id);
+    }
 
     private Placement PlaceBeside(OpenSession open)
     {

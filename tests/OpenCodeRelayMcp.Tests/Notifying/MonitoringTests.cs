@@ -12,6 +12,7 @@ public class MonitoringTests
     private readonly SubstituteRelay _relay = new();
     private readonly List<(AlertKind Kind, double Second)> _alerts = [];
     private (double From, double To) _turn;
+    private double _idleBeforeEnd;
 
     public MonitoringTests()
     {
@@ -25,7 +26,7 @@ public class MonitoringTests
 
     private bool HasBegun => _relay.Clock.Seconds >= _turn.From;
 
-    private bool IsRunning => HasBegun && _relay.Clock.Seconds < _turn.To;
+    private bool IsRunning => HasBegun && _relay.Clock.Seconds < _turn.To - _idleBeforeEnd;
 
     private Session Session => new("ses_1", "A session", At(_turn.From));
 
@@ -36,6 +37,15 @@ public class MonitoringTests
 
         Assert.Equal([AlertKind.Finished], _alerts.Select(alert => alert.Kind));
         Assert.InRange(_alerts[0].Second, 50, 50 + 120);
+    }
+
+    [Fact]
+    public void A_turn_that_is_first_seen_between_going_idle_and_storing_its_end_is_not_missed()
+    {
+        _idleBeforeEnd = 1;
+        Watch(turn: (10, 100.5));
+
+        Assert.Equal([AlertKind.Finished], _alerts.Select(alert => alert.Kind));
     }
 
     [Theory]
@@ -73,7 +83,7 @@ public class MonitoringTests
     {
         var prompt = new Message("prompt", MessageKind.Prompt, At(_turn.From), []);
         var reply = new Message("reply", MessageKind.Reply, prompt.Created, []) { PromptId = prompt.Id, Completed = false };
-        return [IsRunning ? reply : reply with { Completed = true, Ending = new(EndingKind.Finished), Touched = At(_turn.To) }, prompt];
+        return [_relay.Clock.Seconds < _turn.To ? reply : reply with { Completed = true, Ending = new(EndingKind.Finished), Touched = At(_turn.To) }, prompt];
     }
 
     private void Watch((double From, double To) turn)
@@ -85,7 +95,8 @@ public class MonitoringTests
         {
             var launcher = (await _relay.Registry.RefreshAsync(default)).Launchers[0];
             using var slots = new SemaphoreSlim(1);
-            using var over = new CancellationTokenSource(TimeSpan.FromMinutes(15), clock);
+            using var over = new CancellationTokenSource(Timeout.InfiniteTimeSpan, clock);
+            over.CancelAfter(TimeSpan.FromMinutes(15));
             using var monitor = new ServerMonitor(_relay.Registry, launcher, announcements, slots, clock.GetUtcNow(), NullLogger.Instance);
             return await Assert.ThrowsAnyAsync<OperationCanceledException>(() => monitor.RunAsync(over.Token));
         });
