@@ -8,7 +8,10 @@ public interface IOpenCode
     /// <summary>True where one prompt sent twice runs once.</summary>
     bool IgnoresRepeatedPrompts { get; }
 
-    /// <summary>True where a prompt to a busy session is held until its time has come. Elsewhere it is stored at once, and none can be queued.</summary>
+    /// <summary>
+    /// True where a prompt to a busy session is held until its time has come. Elsewhere it is stored at once, and none can
+    /// be queued.
+    /// </summary>
     bool HoldsPrompts { get; }
 
     /// <summary>True where a session's agent and model must be read from its messages.</summary>

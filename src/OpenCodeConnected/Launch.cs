@@ -79,7 +79,9 @@ internal sealed class Launch(LaunchRequest request, string program, Signals sign
 
     // With mDNS on, OpenCode listens on 0.0.0.0 unless it is told otherwise.
     private IEnumerable<string> PossibleHostnames(string folder) =>
-        _arguments.Hostname is { } given ? [given] : new ConfigurationFiles(request.Settings.OpenCodeFolder, folder).Hostnames().Append("0.0.0.0");
+        _arguments.Hostname is { } given
+            ? [given]
+            : new ConfigurationFiles(request.Settings.OpenCodeFolder, folder).Hostnames().Append("0.0.0.0");
 
     private async Task AnswersAsync(LocalServer server, LocalPort port, CancellationToken ct)
     {

@@ -62,7 +62,8 @@ internal sealed class ServiceLaunch(LaunchRequest request, SharedService service
             using var server = new LocalServer(port, credentials, request.Folder);
             using var outdated = CancellationTokenSource.CreateLinkedTokenSource(ct);
             var announcer = new Announcer(request, new Log(request.State, password, echo: request.Headless), server) { UsesService = true };
-            var registered = announcer.KeepAsync(port, credentials, server.WaitUntilItAnswersAsync(ownsPort: false, outdated.Token), outdated.Token);
+            var answers = server.WaitUntilItAnswersAsync(ownsPort: false, outdated.Token);
+            var registered = announcer.KeepAsync(port, credentials, answers, outdated.Token);
 
             await service.UntilPasswordChangesAsync(password, ct).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             await outdated.CancelAsync();

@@ -194,7 +194,8 @@ internal sealed class V1Client(FolderLink link, string version, FolderScope scop
         var decision = new PermissionBody(WireValues.Decision(answer), (answer as Rejection)?.Reason);
         return (request, answer) switch
         {
-            (_, Answers answers) => there.SendAsync(V1Routes.AnswerQuestion, [request.Id], new AnswersBody(answers.PerQuestion), cancellation),
+            (_, Answers answers) =>
+                there.SendAsync(V1Routes.AnswerQuestion, [request.Id], new AnswersBody(answers.PerQuestion), cancellation),
             (QuestionRequest, _) => there.SendAsync(V1Routes.DismissQuestion, [request.Id], null, cancellation),
             _ => there.SendAsync(V1Routes.AnswerPermission, [request.Id], decision, cancellation),
         };

@@ -17,7 +17,8 @@ internal sealed class V1Folders(FolderLink link, string version) : IFolders
     {
         // Its decoder leaves the whole path alone if any percent sign in it is malformed.
         var hasEscapes = folder.Contains('%', StringComparison.Ordinal);
-        return hasEscapes && folder.Split('%').Skip(1).All(rest => rest is [var high, var low, ..] && Uri.IsHexDigit(high) && Uri.IsHexDigit(low));
+        return hasEscapes
+            && folder.Split('%').Skip(1).All(rest => rest is [var high, var low, ..] && Uri.IsHexDigit(high) && Uri.IsHexDigit(low));
     }
 
     // Later versions take a prompt's folder from its session, and decode that too.

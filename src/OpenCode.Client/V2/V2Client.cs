@@ -165,9 +165,11 @@ internal sealed class V2Client(FolderLink link, InfoWire detected, FolderScope s
         var reason = (answer as Rejection)?.Reason;
         return (request, answer) switch
         {
-            (QuestionRequest form, Answers answers) => there.SendAsync(V2Routes.AnswerForm, [form.Owner, form.Id], answers.ToFormBody(form), cancellation),
+            (QuestionRequest form, Answers answers) =>
+                there.SendAsync(V2Routes.AnswerForm, [form.Owner, form.Id], answers.ToFormBody(form), cancellation),
             (QuestionRequest form, _) => there.SendAsync(V2Routes.CancelForm, [form.Owner, form.Id, reason], null, cancellation),
-            _ => there.SendAsync(V2Routes.AnswerPermission, [request.SessionId, request.Id], new PermissionBody(WireValues.Decision(answer), reason), cancellation),
+            _ => there.SendAsync(
+                V2Routes.AnswerPermission, [request.SessionId, request.Id], new PermissionBody(WireValues.Decision(answer), reason), cancellation),
         };
     }
 

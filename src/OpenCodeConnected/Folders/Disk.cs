@@ -22,7 +22,8 @@ internal sealed class Disk : IFileReader
     public Task<IReadOnlyList<FolderEntry>?> ListAsync(string folder, string path, CancellationToken cancellation)
     {
         var entries = StateFolder.Try(new DirectoryInfo(Path.Join(folder, path)).GetFileSystemInfos);
-        return Task.FromResult<IReadOnlyList<FolderEntry>?>(entries?.Select(entry => new FolderEntry(entry.Name, entry is DirectoryInfo)).ToList());
+        var listed = entries?.Select(entry => new FolderEntry(entry.Name, entry is DirectoryInfo)).ToList();
+        return Task.FromResult<IReadOnlyList<FolderEntry>?>(listed);
     }
 
     public Task<string?> ReadTextAsync(string folder, string path, CancellationToken cancellation)

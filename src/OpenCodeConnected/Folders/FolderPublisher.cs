@@ -78,7 +78,8 @@ internal sealed class FolderPublisher(IOpenCode openCode, string own, ProjectRoo
 
         // If some projects must be left out, those in use are not among them.
         var used = inUse.Select(folder => folder.Owner).ToHashSet();
-        return new() { Roots = roots.Paths, Projects = [.. present.OrderByDescending(project => used.Contains(project.Directory))], Gone = gone, InUse = inUse };
+        var usedFirst = present.OrderByDescending(project => used.Contains(project.Directory));
+        return new() { Roots = roots.Paths, Projects = [.. usedFirst], Gone = gone, InUse = inUse };
     }
 
     private async Task AskOpenCodeAsync(CancellationToken ct)
@@ -103,7 +104,11 @@ internal sealed class FolderPublisher(IOpenCode openCode, string own, ProjectRoo
         // The registration is rewritten at each change, which a running turn must not cause every few seconds.
         var described = folder with { LastUsed = latest?.Updated.AddTicks(-(latest.Updated.Ticks % TimeSpan.TicksPerMinute)) };
         if (_openFolders.Contains(folder.Directory))
-            return described with { IsOpen = true, Warning = new ConfigurationFiles(configurationFolder, folder.Directory).FindSyntaxError(globalToo: false) };
+        {
+            var warning = new ConfigurationFiles(configurationFolder, folder.Directory).FindSyntaxError(globalToo: false);
+            return described with { IsOpen = true, Warning = warning };
+        }
+
         return described with { Latest = latest is null ? null : new(latest.Id, Shortened(latest.Title), latest.Updated) };
     }
 }

@@ -65,7 +65,8 @@ internal sealed class ProjectNames(StateFolder state, string launcherName, IRead
         try
         {
             var saved = JsonSerializer.Deserialize(state.Read(_file) ?? "[]", StateJson.Default.ListNamedProject) ?? [];
-            return [.. saved.Where(named => roots.Any(named.Place.IsWithin)).DistinctBy(named => named.Place).DistinctBy(named => named.Name)];
+            return [.. saved.Where(named => roots.Any(named.Place.IsWithin)).DistinctBy(named => named.Place)
+                .DistinctBy(named => named.Name)];
         }
         catch (JsonException)
         {

@@ -67,7 +67,8 @@ internal sealed class ProjectRoots(IReadOnlyList<string> roots)
             }
 
             // node_modules holds thousands of folders, and none of the person's own.
-            parents = [.. folders.Where(folder => !folder.IsLink && Path.GetFileName(folder.Path) != "node_modules").Select(folder => folder.Path)];
+            parents = [.. folders.Where(folder => !folder.IsLink && Path.GetFileName(folder.Path) != "node_modules")
+                .Select(folder => folder.Path)];
         }
     }
 

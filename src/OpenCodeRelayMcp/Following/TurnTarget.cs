@@ -13,7 +13,9 @@ internal sealed record StoredTurn(string SessionId, string StartId) : TurnTarget
 }
 
 /// <summary>The one that this prompt will start, or be steered into.</summary>
-/// <param name="AfterId">The session's newest message before it, or the start of the turn that it is to join. Null in an empty session.</param>
+/// <param name="AfterId">
+/// The session's newest message before it, or the start of the turn that it is to join. Null in an empty session.
+/// </param>
 internal sealed record NewTurn(Session Session, Prompt Prompt, string? AfterId, Resend Resend) : TurnTarget(Session.Id)
 {
     /// <summary>Other than <see cref="DeliveryState.NotSent"/> if an earlier call sent the prompt.</summary>

@@ -41,7 +41,8 @@ internal sealed record Fleet(
             Target = instance,
             ExactOnly = now - instance.DepartedAt > StillAmbiguousFor,
         });
-        var candidates = present.Concat(GoneProjects()).Concat(departed).DistinctBy(candidate => candidate.Qualified + candidate.Name).ToList();
+        var candidates = present.Concat(GoneProjects()).Concat(departed).DistinctBy(candidate => candidate.Qualified + candidate.Name)
+            .ToList();
 
         var blindSpot = Problems.FirstOrDefault(problem => problem.HidesInstances)?.Text;
         var match = candidates[NameMatching.Find(query, candidates, blindSpot)];
@@ -56,7 +57,8 @@ internal sealed record Fleet(
     {
         var aliases = Aliases.Select(alias => alias.Endpoint)
             .Where(alias => alias.Source == launcher.Endpoint.Source && alias.LauncherName == launcher.Endpoint.Name);
-        return Projects.Where(project => project.Launcher == launcher).Select(project => project.Name).Concat(aliases.Select(alias => alias.Name));
+        return Projects.Where(project => project.Launcher == launcher).Select(project => project.Name)
+            .Concat(aliases.Select(alias => alias.Name));
     }
 
     public Instance? FindLaunch(Endpoint endpoint) => Instances.Concat(Twins)

@@ -57,7 +57,8 @@ internal sealed partial class HealthChecks(TimeSpan timeout, TimeProvider time, 
         Health health;
         try
         {
-            var (latest, elsewhere, workload) = await AskAsync(instance, isVouchedFor: isInSurvey && instance.Launcher is not null, either.Token);
+            var isVouchedFor = isInSurvey && instance.Launcher is not null;
+            var (latest, elsewhere, workload) = await AskAsync(instance, isVouchedFor, either.Token);
             var answered = time.GetUtcNow();
             health = new Answering(answered, instance.Version, latest, workload, WasSlow: answered - asked > Promptly)
             {

@@ -127,7 +127,8 @@ internal sealed class InstanceFolders(Instance instance, PublishedFolders publis
         var open = InUse.Where(folder => folder.IsOpen).Select(folder => folder.Directory);
         lock (_lock)
         {
-            foreach (var (folder, _) in _lastUsedHere.Where(entry => Stopwatch.GetElapsedTime(entry.Value, published.ReceivedAt) > ToBePublished))
+            var overdue = _lastUsedHere.Where(entry => Stopwatch.GetElapsedTime(entry.Value, published.ReceivedAt) > ToBePublished);
+            foreach (var (folder, _) in overdue)
                 _lastUsedHere.Remove(folder);
             return [.. open.Union(_lastUsedHere.Keys).Where(folder => folder != instance.Directory)];
         }

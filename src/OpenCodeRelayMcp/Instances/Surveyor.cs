@@ -83,7 +83,8 @@ internal sealed class Surveyor(HealthChecks checks, TimeProvider time)
         if (!isKnownToAnswer)
             await CheckAsync(open);
 
-        var found = projects.Select(project => new Finding(project, open.Contains(project) ? HealthOf(project) : AsPublished(project, answering)));
+        var found = projects.Select(project =>
+            new Finding(project, open.Contains(project) ? HealthOf(project) : AsPublished(project, answering)));
         return [new(launcher, health), .. found];
 
         Task CheckAsync(List<Instance> instances) =>

@@ -19,7 +19,8 @@ internal sealed class ChangedSessions
         for (var limit = FirstPage; ; limit *= 10)
         {
             var newest = await client.Folders.ListAllSessionsAsync(limit, cancellation);
-            var changed = newest.Where(session => session.Updated > since && _updated.GetValueOrDefault(session.Id) != session.Updated).ToList();
+            var changed = newest.Where(session => session.Updated > since && _updated.GetValueOrDefault(session.Id) != session.Updated)
+                .ToList();
             if (changed.Count == limit && limit < LargestPage)
                 continue;
             changed.ForEach(session => _updated[session.Id] = session.Updated);

@@ -28,8 +28,8 @@ internal sealed class FleetMonitor(InstanceRegistry registry, Announcements anno
             var fleet = await registry.RefreshAsync(cancellation);
             foreach (var problem in fleet.Problems.Except(before.Problems))
                 warn(problem);
-            foreach (var launcher in fleet.Launchers.Except(before.Launchers))
-                Follow(launcher, fleet, slots, cancellation);
+            if (!fleet.Launchers.SequenceEqual(before.Launchers))
+                FollowArrivals(fleet, slots, cancellation);
             foreach (var (monitor, _) in _running.Where(entry => entry.Value.IsCompleted).ToList())
                 _running.Remove(monitor);
             firstLooks ??= TellWhenReadyAsync(fleet);
@@ -49,30 +49,33 @@ internal sealed class FleetMonitor(InstanceRegistry registry, Announcements anno
             await Task.Run(() => monitor.RunAsync(cancellation), cancellation);
     }
 
-    private void Follow(Instance launcher, Fleet fleet, SemaphoreSlim slots, CancellationToken cancellation)
+    /// <summary>That of the same launch, or else of one in the same folder, whose turns this one can tell the end of.</summary>
+    private static ServerMonitor? FindPredecessor(Endpoint endpoint, List<ServerMonitor> orphans, Fleet fleet)
     {
-        var seenFrom = registry.Time.GetUtcNow() - BeforeItWasSeen;
-        var since = seenFrom > _began ? seenFrom : _began;
-        if (FindMonitorOf(launcher.Endpoint, fleet) is { } known)
-        {
-            known.MoveTo(launcher, since);
-            return;
-        }
-
-        var monitor = new ServerMonitor(registry, launcher, announcements, slots, since, logger);
-        _running[monitor] = RunThenDisposeAsync(monitor, cancellation);
-    }
-
-    /// <summary>That of the same launch, or else of one in the same folder that is gone, whose turns this one can tell the end of.</summary>
-    private ServerMonitor? FindMonitorOf(Endpoint endpoint, Fleet fleet)
-    {
-        var sameSource = _running.Keys.Where(monitor => monitor.Launcher.Endpoint.Source == endpoint.Source).ToList();
-        return sameSource.Find(monitor => monitor.Launcher.Endpoint.Launch == endpoint.Launch && IsReplaced(monitor))
+        var sameSource = orphans.FindAll(monitor => monitor.Launcher.Endpoint.Source == endpoint.Source);
+        return sameSource.Find(monitor => monitor.Launcher.Endpoint.Launch == endpoint.Launch)
             ?? sameSource.Find(monitor => IsSamePlace(monitor.Launcher.Endpoint) && fleet.FindLaunch(monitor.Launcher.Endpoint) is null);
-
-        bool IsReplaced(ServerMonitor monitor) => !fleet.Launchers.Contains(monitor.Launcher);
 
         bool IsSamePlace(Endpoint earlier) =>
             (earlier.Hostname, earlier.Directory, earlier.Fingerprint) == (endpoint.Hostname, endpoint.Directory, endpoint.Fingerprint);
+    }
+
+    private void FollowArrivals(Fleet fleet, SemaphoreSlim slots, CancellationToken cancellation)
+    {
+        var seenFrom = registry.Time.GetUtcNow() - BeforeItWasSeen;
+        var since = seenFrom > _began ? seenFrom : _began;
+        var orphans = _running.Keys.ExceptBy(fleet.Launchers, monitor => monitor.Launcher).ToList();
+        foreach (var launcher in fleet.Launchers.Except(_running.Keys.Select(monitor => monitor.Launcher)).ToList())
+        {
+            if (FindPredecessor(launcher.Endpoint, orphans, fleet) is { } known)
+            {
+                orphans.Remove(known);
+                known.MoveTo(launcher, since);
+                continue;
+            }
+
+            var monitor = new ServerMonitor(registry, launcher, announcements, slots, since, logger);
+            _running[monitor] = RunThenDisposeAsync(monitor, cancellation);
+        }
     }
 }

@@ -34,7 +34,9 @@ internal sealed class Hints
         }
     }
 
-    /// <summary>Whether this server has been heard to run the session. Others on its machine share the sessions, and not the events.</summary>
+    /// <summary>
+    /// Whether this server has been heard to run the session. Others on its machine share the sessions, and not the events.
+    /// </summary>
     public bool RanHere(string sessionId)
     {
         lock (_lock)

@@ -36,7 +36,10 @@ internal sealed class InstanceMonitor(string name, Hints hints, Announcements an
         var running = _sessions.Values.Where(session => session.IsRunning).ToList();
         running.ForEach(session => session.NoteLinkLost());
         if (running is [var first, ..])
-            announcements.Add(new(AlertKind.LinkLost, $"{outage} {_name}", _name, downFor) { Session = first.Session, Verdict = new(OutcomeKind.LinkLost, reason) });
+        {
+            var verdict = new Verdict(OutcomeKind.LinkLost, reason);
+            announcements.Add(new(AlertKind.LinkLost, $"{outage} {_name}", _name, downFor) { Session = first.Session, Verdict = verdict });
+        }
     }
 
     public async Task LookAsync(Instance instance, bool searchesWorktrees, CancellationToken cancellation)

@@ -54,7 +54,8 @@ internal sealed class ServerLooks(InstanceRegistry registry, Hints hints, Announ
             var monitor = _monitors.GetValueOrDefault(KeyOf(instance));
             if (instance.Launcher is not null && !instance.Folders.IsAnyOpen && monitor?.HasWorkToCheck != true)
                 return false;
-            var isHinted = hinted.Contains(null) || hinted.Contains(instance.Directory) || instance.Folders.Scope.OthersInUse().Any(hinted.Contains);
+            var isHinted = hinted.Contains(null) || hinted.Contains(instance.Directory)
+                || instance.Folders.Scope.OthersInUse().Any(hinted.Contains);
             return atEverything || isHinted || monitor?.Due <= Now;
         }
     }
@@ -108,7 +109,8 @@ internal sealed class ServerLooks(InstanceRegistry registry, Hints hints, Announ
         return owners;
     }
 
-    private static async Task<Instance?> FindOwnerAsync(List<Instance> instances, Session session, bool mayOpen, CancellationToken cancellation)
+    private static async Task<Instance?> FindOwnerAsync(
+        List<Instance> instances, Session session, bool mayOpen, CancellationToken cancellation)
     {
         var launcher = instances[0];
         if (session.Directory is not { } folder || folder == launcher.Directory)

@@ -40,7 +40,13 @@ internal sealed partial class ServerMonitor : IDisposable
 
     /// <param name="slots">Bounds how many servers are looked at at once.</param>
     /// <param name="began">Turns that had ended by then are old.</param>
-    public ServerMonitor(InstanceRegistry registry, Instance launcher, Announcements announcements, SemaphoreSlim slots, DateTimeOffset began, ILogger logger)
+    public ServerMonitor(
+        InstanceRegistry registry,
+        Instance launcher,
+        Announcements announcements,
+        SemaphoreSlim slots,
+        DateTimeOffset began,
+        ILogger logger)
     {
         _registry = registry;
         _launcher = launcher;
@@ -164,7 +170,8 @@ internal sealed partial class ServerMonitor : IDisposable
         try
         {
             work = requests();
-            await work.WaitAsync(TimeSpan.FromMilliseconds(500), _registry.Time, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await work.WaitAsync(TimeSpan.FromMilliseconds(500), _registry.Time, cancellation)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
         finally
         {

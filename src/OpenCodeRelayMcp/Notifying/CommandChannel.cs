@@ -8,6 +8,7 @@ namespace OpenCodeRelayMcp.Notifying;
 internal sealed class CommandChannel(string command, TimeSpan patience) : IPushChannel
 {
     private const string Variable = "NOTIFY_CMD";
+    private const string Example = "apprise -t \"$NOTIFY_TITLE\" -b \"$NOTIFY_BODY\"";
 
     // The command and its output may hold a token, so neither reaches a process listing or the log.
     private const string Script = $"exec >/dev/null 2>&1; eval \"${Variable}\"";
@@ -22,7 +23,7 @@ internal sealed class CommandChannel(string command, TimeSpan patience) : IPushC
             return null;
         var channel = new CommandChannel(command, TimeSpan.FromSeconds(20));
         if (!channel.IsWellFormed())
-            settings.Reject(Variable, "is not a shell command; check its quotes. An example: apprise -t \"$NOTIFY_TITLE\" -b \"$NOTIFY_BODY\"");
+            settings.Reject(Variable, $"is not a shell command; check its quotes. An example: {Example}");
         return channel;
     }
 
@@ -58,7 +59,8 @@ internal sealed class CommandChannel(string command, TimeSpan patience) : IPushC
     private async Task<PushFailure?> FinishAsync(Process process, string input, CancellationToken cancellation)
     {
         _ = FeedAsync(process, input);
-        await process.WaitForExitAsync(cancellation).WaitAsync(patience, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await process.WaitForExitAsync(cancellation).WaitAsync(patience, cancellation)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         if (process.HasExited)
             return process.ExitCode == 0 ? null : new($"it exited with code {process.ExitCode}; run it by hand to see why");
         process.Kill(entireProcessTree: true);

@@ -28,7 +28,9 @@ internal sealed class NtfyChannel(Uri url, AuthenticationHeaderValue? credential
         var isUrl = Uri.TryCreate(text, UriKind.Absolute, out var url) && url.Scheme is "http" or "https";
         if (!isUrl || url is not { Fragment: "" } || url.PathAndQuery.Contains('@', StringComparison.Ordinal))
         {
-            settings.Reject(Variable, "is no http or https URL; use one such as https://ntfy.sh/your-topic, and in a password percent-encode @ / ? # and %.");
+            settings.Reject(
+                Variable,
+                "is no http or https URL; use one such as https://ntfy.sh/your-topic, and in a password percent-encode @ / ? # and %.");
             return null;
         }
 
@@ -42,7 +44,8 @@ internal sealed class NtfyChannel(Uri url, AuthenticationHeaderValue? credential
     public async Task<PushFailure?> SendAsync(Push push, CancellationToken cancellation)
     {
         // Pushes are rare, so no connection is kept. A redirect would take the credentials elsewhere.
-        using var http = new HttpClient(new SocketsHttpHandler { AllowAutoRedirect = false, UseProxy = !url.IsLoopback }) { Timeout = Patience };
+        var handler = new SocketsHttpHandler { AllowAutoRedirect = false, UseProxy = !url.IsLoopback };
+        using var http = new HttpClient(handler) { Timeout = Patience };
         using var request = ToRequest(push);
         try
         {
@@ -68,7 +71,10 @@ internal sealed class NtfyChannel(Uri url, AuthenticationHeaderValue? credential
             HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden =>
                 new($"it answered HTTP {status}; check the user and password, or the token, in the URL", IsWorthRetrying: false),
             HttpStatusCode.TooManyRequests or HttpStatusCode.RequestTimeout or >= HttpStatusCode.InternalServerError =>
-                new($"it answered HTTP {status}") { RetryAfter = asked?.Delta ?? asked?.Date - (response.Headers.Date ?? DateTimeOffset.UtcNow) },
+                new($"it answered HTTP {status}")
+                {
+                    RetryAfter = asked?.Delta ?? asked?.Date - (response.Headers.Date ?? DateTimeOffset.UtcNow),
+                },
             _ => new($"it answered HTTP {status}; check that the URL is a topic's, with no redirect", IsWorthRetrying: false),
         };
     }

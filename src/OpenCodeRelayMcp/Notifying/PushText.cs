@@ -19,7 +19,8 @@ internal sealed class PushText(bool withDetail)
     {
         var id = $"test-{Guid.NewGuid():N}";
         var json = new JsonObject { ["id"] = id, ["event"] = "test" };
-        return new(id, AlertKind.Finished, "OpenCode Relay", "This is a test. Notifications will arrive like this one.", json.ToJsonString());
+        return new(
+            id, AlertKind.Finished, "OpenCode Relay", "This is a test. Notifications will arrive like this one.", json.ToJsonString());
     }
 
     /// <summary>Without the rest of a long reply or request, for an alert that may have to wait.</summary>
@@ -43,7 +44,10 @@ internal sealed class PushText(bool withDetail)
     }
 
     public string Line(Alert alert) =>
-        Lines.Dotted([$"{Lines.Clock(alert.Time)} {Sentence(alert).TrimEnd('.')}", $"session {alert.Session?.Id.OneLine() ?? "none"}", .. Details(alert)]);
+        Lines.Dotted([
+            $"{Lines.Clock(alert.Time)} {Sentence(alert).TrimEnd('.')}",
+            $"session {alert.Session?.Id.OneLine() ?? "none"}",
+            .. Details(alert)]);
 
     /// <summary>Scripts rely on these fields: add, but never rename or remove.</summary>
     public JsonObject ToJson(Alert alert)
@@ -70,11 +74,13 @@ internal sealed class PushText(bool withDetail)
 
     private static string Name(AlertKind kind) => kind == AlertKind.LinkLost ? "link lost" : kind.ToString().ToLowerInvariant();
 
-    private static int Urgency(AlertKind kind) => Array.IndexOf([AlertKind.Waiting, AlertKind.Failed, AlertKind.LinkLost, AlertKind.Finished], kind);
+    private static int Urgency(AlertKind kind) =>
+        Array.IndexOf([AlertKind.Waiting, AlertKind.Failed, AlertKind.LinkLost, AlertKind.Finished], kind);
 
     private static bool WasStopped(Alert alert) => alert.Verdict?.Kind == OutcomeKind.Aborted;
 
-    private static string Title(Alert alert) => $"{alert.Instance.OneLine(LongestName)}: {(WasStopped(alert) ? "stopped" : Name(alert.Kind))}";
+    private static string Title(Alert alert) =>
+        $"{alert.Instance.OneLine(LongestName)}: {(WasStopped(alert) ? "stopped" : Name(alert.Kind))}";
 
     private static string Sentence(Alert alert)
     {
@@ -91,8 +97,11 @@ internal sealed class PushText(bool withDetail)
 
     private static string Describe(Request request) => request switch
     {
-        PermissionRequest asked => $"Permission for {asked.Action}: {asked.Call?.Subject ?? string.Join(", ", asked.Targets)}".OneLine(LongestDetail),
-        QuestionRequest asked => $"Question: {string.Join(" ", asked.Questions.Select(question => question.Text).Prepend(asked.Message)).Trim()}".OneLine(LongestDetail),
+        PermissionRequest asked =>
+            $"Permission for {asked.Action}: {asked.Call?.Subject ?? string.Join(", ", asked.Targets)}".OneLine(LongestDetail),
+        QuestionRequest asked =>
+            $"Question: {string.Join(" ", asked.Questions.Select(question => question.Text).Prepend(asked.Message)).Trim()}"
+                .OneLine(LongestDetail),
         _ => request.Id.OneLine(),
     };
 

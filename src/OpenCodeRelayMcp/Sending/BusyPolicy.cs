@@ -29,7 +29,7 @@ internal sealed class BusyPolicy(InstanceConnection connection, UnstartedPrompts
             throw new CallException($"Session {id} belongs to a subagent, which takes no messages. Use its parent, {parent}.");
         if (open.Work.IsBusy && order.IfBusy != IfBusy.Refuse)
         {
-            open.RequireBelongsTo(Instance);
+            open.RequireNotForeign();
             if (order.IfBusy != IfBusy.Interrupt)
                 return (open, PlaceBeside(open));
             open = await InterruptAsync(open);
@@ -52,7 +52,8 @@ internal sealed class BusyPolicy(InstanceConnection connection, UnstartedPrompts
         var giveUp = connection.Now + ToWindDown;
         while (!Instance.Client.HoldsPrompts)
         {
-            var newestReply = (await finder.FindExistingAsync(open.Session.Id)).NewestPage.Messages.FirstOrDefault(message => message.Kind == MessageKind.Reply);
+            var stopped = await finder.FindExistingAsync(open.Session.Id);
+            var newestReply = stopped.NewestPage.Messages.FirstOrDefault(message => message.Kind == MessageKind.Reply);
             await connection.WithinTimeAsync(connection.PauseAsync(AfterLastWrite));
             if (newestReply is not { Completed: false } || connection.Now > giveUp)
                 break;
@@ -65,7 +66,11 @@ internal sealed class BusyPolicy(InstanceConnection connection, UnstartedPrompts
     {
         var busy = $"Session {open.Session.Id} on {Instance.Name} is busy";
         if (!CanJoinTurn)
-            throw new CallException($"{busy}, and only a plain message can be steered or queued. Wait for the turn, or use if_busy \"interrupt\".");
+        {
+            throw new CallException(
+                $"{busy}, and only a plain message can be steered or queued. Wait for the turn, or use if_busy \"interrupt\".");
+        }
+
         if (order.IfBusy == IfBusy.Steer)
             return Placement.Steer;
         if (Instance.Client.HoldsPrompts)
@@ -84,7 +89,7 @@ internal sealed class BusyPolicy(InstanceConnection connection, UnstartedPrompts
             throw Busy(id, "running a turn");
         if (unstarted.Find(Instance, id, open.NewestPage) is { IsBeingSent: true })
             throw StartingTurn(id);
-        open.RequireBelongsTo(Instance);
+        open.RequireNotForeign();
         if (open.SilentSibling is { } sibling)
         {
             throw new CallException(

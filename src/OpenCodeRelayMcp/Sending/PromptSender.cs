@@ -80,7 +80,8 @@ internal sealed class PromptSender(InstanceConnection connection, UnstartedPromp
         if (!await steer.TakeBackAsync(open, message => message.Mark == turn.Prompt.Mark))
             return await new TurnFollower(connection, turn with { Resend = Resend.Never, Delivery = DeliveryState.Delivered }).FollowAsync();
         var outcome = await SendAsync(order with { Session = turn.SessionId }, names);
-        const string Remark = "The message arrived as the turn was ending, and was passed over. It was taken back and sent anew, as a turn of its own.";
+        const string Remark =
+            "The message arrived as the turn was ending, and was passed over. It was taken back and sent anew, as a turn of its own.";
         return outcome with { Remarks = [Remark, .. outcome.Remarks] };
     }
 

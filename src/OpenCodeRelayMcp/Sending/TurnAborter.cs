@@ -22,7 +22,7 @@ internal sealed class TurnAborter(InstanceConnection connection, UnstartedPrompt
         if (open is null)
             return WithNoTurnRunning(open);
         if (!open.Work.IsAnythingRunning)
-            open.RequireBelongsTo(Instance);
+            open.RequireNotForeign();
 
         // These go first, or one would start when a request of the stopped turn is rejected.
         var withdrawn = await WithdrawHeldAsync(open);
@@ -35,12 +35,13 @@ internal sealed class TurnAborter(InstanceConnection connection, UnstartedPrompt
         await new TurnStopper(connection).StopAsync(open.Work);
         var subagents = open.Work.Subagents.Count;
         var remark = subagents > 0 ? $"Stopped the turn and {Words.Count(subagents, "subagent")}." : "Stopped the turn.";
-        var outcome = Outcome.WithoutTurn(Instance, open.Session.Id, remark, OutcomeKind.Aborted);
 
         // OpenCode 1 stores a steered message at once, where it stays.
         var newest = open.NewestPage.Messages.Reverse().ToList();
-        var unanswered = newest.Where(message => UnansweredSteer.IsSteered(message) && !Turn.IsAnswered(message, newest));
-        return outcome with { Remarks = [remark, .. unanswered.Select(message => $"The steered message {Quote(message.Text)} was not answered. It stays in the session.")] };
+        var unanswered = newest
+            .Where(message => UnansweredSteer.IsSteered(message) && !Turn.IsAnswered(message, newest))
+            .Select(message => $"The steered message {Quote(message.Text)} was not answered. It stays in the session.");
+        return Outcome.WithoutTurn(Instance, open.Session.Id, remark, OutcomeKind.Aborted) with { Remarks = [remark, .. unanswered] };
     }
 
     /// <summary>OpenCode would run them unasked after the next message. Those that were typed at the machine are left.</summary>
@@ -55,10 +56,13 @@ internal sealed class TurnAborter(InstanceConnection connection, UnstartedPrompt
             await connection.RetryAsync(instance => instance.Client.WithdrawPromptAsync(id, held.Id, connection.Token));
 
         // OpenCode says nothing if it had begun one meanwhile.
-        var newest = await connection.RetryAsync(instance => instance.Client.GetMessagesAsync(id, own.Count + 5, null, false, connection.Token));
+        var newest = await connection.RetryAsync(instance =>
+            instance.Client.GetMessagesAsync(id, own.Count + 5, null, false, connection.Token));
         return own.ConvertAll(held => newest.Messages.Any(message => message.Mark == held.Mark)
             ? $"The message {Quote(held.Text)} had just begun, and stays in the session."
-            : $"Withdrew the {(held.Placement == Placement.Queue ? "queued" : "steered")} message {Quote(held.Text)}. It did not run; send it again if it is still wanted.");
+            : $"Withdrew the {Kind(held)} message {Quote(held.Text)}. It did not run; send it again if it is still wanted.");
+
+        static string Kind(HeldPrompt held) => held.Placement == Placement.Queue ? "queued" : "steered";
     }
 
     private static string Quote(string message) => Words.Quote(message.OneLine(200));

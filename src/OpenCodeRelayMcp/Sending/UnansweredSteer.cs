@@ -22,7 +22,9 @@ internal sealed class UnansweredSteer(InstanceConnection connection)
     /// <summary>A turn that was stopped, failed or ended at a rejection is not carried on behind the person's back.</summary>
     public bool WasPassedOver(Outcome outcome, Prompt prompt)
     {
-        if (outcome is not { Placement: Placement.Steer, Turn: { IsClosed: false } turn, Work.IsBusy: false } || connection.Client.HoldsPrompts)
+        if (connection.Client.HoldsPrompts)
+            return false;
+        if (outcome is not { Placement: Placement.Steer, Turn: { IsClosed: false } turn, Work.IsBusy: false })
             return false;
         if (turn.Messages.FirstOrDefault(message => message.Mark == prompt.Mark) is not { } own || turn.HasSeen(own))
             return false;

@@ -27,6 +27,8 @@ internal sealed class WorktreeMaker(InstanceConnection connection, string name)
     private TimeSpan? _notBegunSince;
     private bool _hasRemovedEmpty;
 
+    private bool MayRivalStillAppear => connection.Now - _setback?.At < ForRival;
+
     /// <param name="search">A look that did not find it ready.</param>
     public async Task MakeAndEnterAsync(WorktreeSearch search)
     {
@@ -48,7 +50,12 @@ internal sealed class WorktreeMaker(InstanceConnection connection, string name)
             await Task.WhenAny(paused, _request ?? paused);
             if (_request is { IsCompleted: true } answered)
                 await SettleAsync(answered, search);
+            var asked = connection.Instance;
             search = await _finder.SearchAsync(name);
+
+            // A tunnel that has moved brings no answer to what was asked through the old one.
+            if (connection.Instance != asked)
+                _request = null;
         }
     }
 
@@ -79,7 +86,7 @@ internal sealed class WorktreeMaker(InstanceConnection connection, string name)
             return;
         if (search.Match is { } match && connection.Now - _notBegunSince > ToBegin)
             await RemoveEmptyAsync(match, search);
-        else if (search.Match is null && !(connection.Now - _setback?.At < ForRival))
+        else if (search.Match is null && !MayRivalStillAppear)
             Ask(search);
     }
 
@@ -136,7 +143,8 @@ internal sealed class WorktreeMaker(InstanceConnection connection, string name)
         instance.Client.Folders.RemoveWorktreeAsync(search.Repository.Checkout, worktree, connection.Token));
 
     private CallException CannotBeMade(WorktreeSearch search, string why) =>
-        new($"Worktree {search.Name.Quoted} could not be made on {connection.Instance.Name}, so the message was not sent: {why.TrimEnd('.')}.");
+        new($"Worktree {search.Name.Quoted} could not be made on {connection.Instance.Name}, "
+            + $"so the message was not sent: {why.TrimEnd('.')}.");
 
     /// <param name="Refusal">Null if the name was taken.</param>
     private sealed record Setback(TimeSpan At, string? Refusal);

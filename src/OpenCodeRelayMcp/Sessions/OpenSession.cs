@@ -16,8 +16,10 @@ internal sealed record OpenSession(Session Session, MessagePage NewestPage, Work
     /// <summary>It began in the instance's directory, and works in another now.</summary>
     public bool HasMovedAway { get; init; }
 
-    /// <summary>It lies in a folder that the instance does not reach. OpenCode finds any session of its machine by id.</summary>
-    public bool IsForeign { get; init; }
+    /// <summary>The name of the instance that was asked, if that does not reach its folder. OpenCode finds any session by id.</summary>
+    public string? ForeignTo { get; init; }
+
+    public bool IsForeign => ForeignTo is not null;
 
     public IReadOnlyList<HeldPrompt> Held { get; init; } = [];
 
@@ -26,13 +28,13 @@ internal sealed record OpenSession(Session Session, MessagePage NewestPage, Work
     /// <summary>A sibling instance that could be running it and did not answer.</summary>
     public string? SilentSibling { get; init; }
 
-    public void RequireBelongsTo(Instance instance)
+    public void RequireNotForeign()
     {
         if (!IsForeign)
             return;
         throw new CallException(
             $"Session {Session.Id} belongs to {Session.Directory?.OneLine()}, "
-            + $"not to the directory of {instance.Name}. Use the instance that runs there.");
+            + $"not to the directory of {ForeignTo}. Use the instance that runs there.");
     }
 
     public MessageHistory History(IOpenCode client, int pageSize = 10, bool withToolOutput = false) =>

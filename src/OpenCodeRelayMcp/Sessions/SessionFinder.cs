@@ -70,7 +70,8 @@ internal sealed class SessionFinder(InstanceConnection connection)
         instance.Ancestry.Learn(session);
         var contents = session.Id == guessedId ? guessedContents : null;
         contents ??= await ReadContentsAsync(client, session.Id);
-        var open = await EnterFolderAsync(instance, new(session, contents.NewestPage, workload) { Todos = contents.Todos, Held = contents.Held });
+        var open = await EnterFolderAsync(
+            instance, new(session, contents.NewestPage, workload) { Todos = contents.Todos, Held = contents.Held });
         return open with { UnfinishedTurn = await FindUnfinishedTurnAsync(client, open) };
     }
 
@@ -87,7 +88,7 @@ internal sealed class SessionFinder(InstanceConnection connection)
         var hasMovedAway = await instance.ClientIn(connection.NamedWorktree?.Directory).HasMovedAwayAsync(open.Session, Token);
         var isReached = wasCovered || await instance.Folders.ReachesAsync(folder, Token);
         if (!isReached && !hasMovedAway)
-            return open with { IsForeign = true };
+            return open with { ForeignTo = instance.Name };
         if (!wasCovered && !hasMovedAway)
         {
             instance.Folders.RequireUsable(folder);

@@ -27,7 +27,8 @@ internal static class SessionMatching
         var mayBeId = client.LooksLikeSessionId(query);
         if (mayBeId && await client.GetSessionAsync(query, cancellation).UnlessMissing() is { } exact)
         {
-            if (worktree is null || exact.Directory?.IsWithin(worktree.Directory) == true || await client.HasMovedAwayAsync(exact, cancellation))
+            var isInPlace = worktree is null || exact.Directory?.IsWithin(worktree.Directory) == true;
+            if (isInPlace || await client.HasMovedAwayAsync(exact, cancellation))
                 return exact;
             throw new CallException($"Session {exact.Id} is not {place}. Leave out worktree or session.");
         }

@@ -35,7 +35,9 @@ internal sealed class WorktreeFinder(InstanceConnection connection)
             + "so it can have no worktree. Leave worktree out, or have the agent run git init and commit first.");
     }
 
-    /// <summary>Only for one whose files are there: OpenCode 1 reads a folder's configuration once, when it is first asked about it.</summary>
+    /// <summary>
+    /// Only for one whose files are there: OpenCode 1 reads a folder's configuration once, when it is first asked about it.
+    /// </summary>
     public async Task EnterAsync(Worktree worktree)
     {
         await connection.RetryAsync(async instance =>

@@ -72,7 +72,9 @@ internal static class WatchCommand
 
         void SayReady(Fleet fleet)
         {
-            var pushes = queues.Count > 0 ? $"pushing to {Words.List(settings.Channels.Select(channel => channel.Name))}" : "pushing nowhere";
+            var pushes = queues.Count > 0
+                ? $"pushing to {Words.List(settings.Channels.Select(channel => channel.Name))}"
+                : "pushing nowhere";
             Say($"watching {Words.Count(fleet.Instances.Count(), "instance")}, and {pushes}.");
         }
 

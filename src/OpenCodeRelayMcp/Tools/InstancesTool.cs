@@ -65,7 +65,8 @@ internal sealed class InstancesTool(
     private async Task<List<Finding>> CheckWithItsProjectsAsync(Instance instance, Fleet fleet)
     {
         var related = fleet.OpenProjects.Where(other => other.Launcher == instance || (other != instance && other.Name == instance.Name));
-        var findings = await Task.WhenAll(related.Prepend(instance).Select(async each => new Finding(each, await registry.Checks.CheckAsync(each))));
+        var findings = await Task.WhenAll(related.Prepend(instance)
+            .Select(async each => new Finding(each, await registry.Checks.CheckAsync(each))));
         return [findings[0], .. findings.Skip(1).Where(Survey.IsActive)];
     }
 

@@ -63,7 +63,9 @@ internal sealed class ReadTool(
     private static string NoSession(InstanceConnection connection)
     {
         var hasWorktreesInUse = connection.NamedWorktree is null && connection.Instance.Folders.Scope.OthersInUse().Count > 0;
-        return hasWorktreesInUse ? "has no session in its own folder yet; instances shows those of its worktrees" : "is idle and has no session yet";
+        return hasWorktreesInUse
+            ? "has no session in its own folder yet; instances shows those of its worktrees"
+            : "is idle and has no session yet";
     }
 
     private static string Body(Excerpt excerpt, View view) => view switch

@@ -36,7 +36,7 @@ internal sealed class FailedTurns(TimeSpan timeout, TimeProvider time)
         {
             if (finding.Health is not Answering { State: InstanceState.Idle } health)
                 return finding;
-            var newest = health.LatestElsewhere?.Updated > health.Latest?.Updated ? health.LatestElsewhere : health.Latest ?? health.LatestElsewhere;
+            var newest = new[] { health.Latest, health.LatestElsewhere }.MaxBy(session => session?.Updated);
             if (newest is null || running.Contains(newest.Id))
                 return finding;
             if (_readings.TryGetValue(finding.Instance, out var known) && known.Session == newest && time.GetUtcNow() < known.Expires)
@@ -55,7 +55,8 @@ internal sealed class FailedTurns(TimeSpan timeout, TimeProvider time)
 
     private static FailedTurn? FailureOf(Session session, Turn turn) => TurnJudge.Conclude(turn, ranHere: false) switch
     {
-        { MayRunElsewhere: true } => new(session.Id, "it broke off, as when OpenCode is stopped, unless an OpenCode that is not connected is running it"),
+        { MayRunElsewhere: true } =>
+            new(session.Id, "it broke off, as when OpenCode is stopped, unless an OpenCode that is not connected is running it"),
         { Kind: OutcomeKind.Failed, Reason: { } reason } => new(session.Id, reason),
         _ => null,
     };
@@ -88,7 +89,8 @@ internal sealed class FailedTurns(TimeSpan timeout, TimeProvider time)
         if (isUnfinished && instance.Link.RemoteNow - turn?.LastMoved < ToBeSeenRunning)
             return null;
         var failure = turn is null ? null : FailureOf(session, turn);
-        _readings.AddOrUpdate(instance, new(session, failure, isUnfinished ? time.GetUtcNow() + UnfinishedHoldsFor : DateTimeOffset.MaxValue));
+        _readings.AddOrUpdate(
+            instance, new(session, failure, isUnfinished ? time.GetUtcNow() + UnfinishedHoldsFor : DateTimeOffset.MaxValue));
         return failure;
     }
 
@@ -98,7 +100,8 @@ internal sealed class FailedTurns(TimeSpan timeout, TimeProvider time)
         var history = new MessageHistory(client, session.Id, pageSize: 1);
         var window = await history.ReadAsync(
             Position.NewestOf(session), taken => taken[0].Kind is MessageKind.Reply or MessageKind.Prompt, cancellation);
-        return new Transcript(client.TurnRules, window.Messages).Latest;
+        var end = new Transcript(client.TurnRules, window.Messages).Latest;
+        return end is null or { HasEnded: true } ? end : await history.LatestTurnAsync(Position.NewestOf(session), cancellation);
     }
 
     private sealed record Reading(Session Session, FailedTurn? Failure, DateTimeOffset Expires);

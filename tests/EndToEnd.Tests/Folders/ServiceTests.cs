@@ -17,8 +17,9 @@ public class ServiceTests
         await service.RunAsync("start");
         (await away.SendAsync(new { instance = "shop", message = "moved" })).Replies("echo: moved").Has(session);
         var crashed = service.Process;
+        var restartsBefore = machine.Launcher.Process.Stderr.Split("Started it again").Length;
         crashed.Send(Signal.Kill);
-        await Wait.Until(() => service.Process is { } next && next.Id != crashed.Id, "the launcher to start the service again");
+        await Wait.Until(() => machine.Launcher.Process.Stderr.Split("Started it again").Length > restartsBefore, "the launcher to start the service again");
         await service.RunAsync("set", "password", "a-lasting-secret");
         await Wait.Until(() => away.Registry.ReadKey(Workstation.Name) == "a-lasting-secret", "the new password to be registered");
         (await away.SendAsync(new { instance = "shop", message = "again" })).Replies("echo: again").Has(session);

@@ -24,7 +24,7 @@ public class BusySessionTests
         (await chat.SendAsync(new { message = "idle", if_busy = "steer" })).Replies("echo: idle").Lacks("steered");
     }
 
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, MemberData(nameof(Versions.QuickOn), OpenCodeBinaries.V2, MemberType = typeof(Versions))]
     public async Task A_steered_message_does_not_answer_a_request(string version)
     {
         using var chat = await Chat.StartAsync(version);

@@ -2,7 +2,7 @@ namespace EndToEnd.Tests.Turns;
 
 public class FailedTurnListingTests
 {
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, MemberData(nameof(Versions.QuickOn), OpenCodeBinaries.V1, MemberType = typeof(Versions))]
     public async Task Any_process_shows_why_the_latest_turn_failed_and_asks_only_once(string version)
     {
         using var chat = await Chat.StartAloneAsync(version);

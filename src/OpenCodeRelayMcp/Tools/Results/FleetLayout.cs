@@ -22,11 +22,13 @@ internal sealed class FleetLayout
         var listed = survey.WorthListing().ToList();
         foreach (var projects in survey.Fleet.Projects.GroupBy(project => project.Launcher!))
         {
-            var idle = listed.Where(finding => finding.Instance.Launcher == projects.Key && IsIdle(finding)).OrderByDescending(Survey.LastUsed);
+            var idle = listed.Where(finding => finding.Instance.Launcher == projects.Key && IsIdle(finding))
+                .OrderByDescending(Survey.LastUsed);
             var room = RoomForIdle - projects.Select(project => ShortName(project).Length + 2).OrderDescending().Take(MostOthersNamed).Sum();
             var crowdedOut = idle.SkipWhile(finding => (room -= lengthOf(finding)) > 0).ToList();
             listed.RemoveAll(crowdedOut.Contains);
-            var unused = projects.Except(listed.Select(finding => finding.Instance)).OrderBy(project => project.Name, StringComparer.OrdinalIgnoreCase);
+            var unused = projects.Except(listed.Select(finding => finding.Instance))
+                .OrderBy(project => project.Name, StringComparer.OrdinalIgnoreCase);
             _others[projects.Key] = [.. crowdedOut.Select(finding => finding.Instance).Union(unused)];
         }
 

@@ -87,8 +87,10 @@ internal sealed class FleetText(CallSyntax calls)
             yield return isProject ? null : $"OpenCode {answering.Version.OneLine(40)}";
             if (answering.Latest is { } latest)
                 yield return $"latest {Lines.Titled(latest)} {Lines.Ago(instance, latest.Updated)}";
+            else if (instance.Folders.InUse.Any(folder => folder.LastUsed is not null))
+                yield return "used in a worktree or subfolder";
             else
-                yield return instance.Folders.InUse.Any(folder => folder.LastUsed is not null) ? "used in a worktree or subfolder" : "no session yet";
+                yield return "no session yet";
         }
 
         if (now - health.CheckedAt > Fresh)

@@ -56,7 +56,9 @@ internal static class ResultData
         ["launcher"] = finding.Instance.Launcher?.Name,
         ["projects"] = Array(fleet.ProjectNamesOf(finding.Instance), name => name),
         ["version"] = (finding.Health as Answering)?.Version,
-        ["failedTurn"] = finding.FailedTurn is { } failed ? new JsonObject { ["session"] = failed.SessionId, ["reason"] = failed.Reason } : null,
+        ["failedTurn"] = finding.FailedTurn is { } failed
+            ? new JsonObject { ["session"] = failed.SessionId, ["reason"] = failed.Reason }
+            : null,
         ["latestSession"] = finding.Health is Answering { Latest: { } latest } ? Of(latest) : null,
         ["requests"] = Array((finding.Health as Answering)?.Workload.Requests.DistinctBy(request => request.Id) ?? [], Of),
     };
