@@ -17,6 +17,9 @@ internal sealed record ServiceAddress(Uri Url, int Pid, string? Password = null)
         var host => host,
     };
 
+    [JsonIgnore]
+    public bool IsAlive => Pid > 0 && Libc.kill(Pid, 0) == 0;
+
     /// <returns>Null unless the process that wrote the file is alive: its port could be anyone's by now.</returns>
     public static ServiceAddress? Read(string file)
     {
@@ -24,7 +27,7 @@ internal sealed record ServiceAddress(Uri Url, int Pid, string? Password = null)
         {
             var text = StateFolder.Try(() => File.ReadAllText(file));
             var address = text is null ? null : JsonSerializer.Deserialize(text, StateJson.Default.ServiceAddress);
-            return address is { Pid: > 0, Url.IsAbsoluteUri: true } && Libc.kill(address.Pid, 0) == 0 ? address : null;
+            return address is { Url.IsAbsoluteUri: true, IsAlive: true } ? address : null;
         }
         catch (JsonException)
         {

@@ -21,6 +21,9 @@ internal sealed class SharedService(string program, Settings settings)
     /// <summary>Whoever restarts or upgrades the service starts the next one within this, and must not be raced.</summary>
     private static readonly TimeSpan ToComeBack = TimeSpan.FromSeconds(5);
 
+    /// <summary>One that is told to stop closes its port first. Its new settings are saved only once it has exited.</summary>
+    private static readonly TimeSpan ToExit = TimeSpan.FromSeconds(30);
+
     private static readonly TimeSpan AfterFailure = TimeSpan.FromSeconds(30);
 
     private string _file = Path.Join(settings.OpenCodeStateFolder, UsualFile);
@@ -70,14 +73,9 @@ internal sealed class SharedService(string program, Settings settings)
     /// <summary>Starts it again whenever it stays away, since nobody may be at the desk to do that.</summary>
     public async Task KeepRunningAsync(Log log, CancellationToken ct)
     {
-        var lastSeen = Stopwatch.GetTimestamp();
         while (true)
         {
-            await Task.Delay(Poll, ct);
-            if (await IsListeningAsync(ct))
-                lastSeen = Stopwatch.GetTimestamp();
-            if (Stopwatch.GetElapsedTime(lastSeen) < ToComeBack)
-                continue;
+            await UntilItStaysAwayAsync(ct);
             try
             {
                 log.Write($"OpenCode's background service had stopped. Started it again at {await StartAsync(ct)}.");
@@ -100,10 +98,22 @@ internal sealed class SharedService(string program, Settings settings)
     public Task PassOnAsync(NetworkStream caller) =>
         Address is { } address ? LoopbackBridge.PassOnAsync(caller, address.Host, address.Url.Port) : Task.CompletedTask;
 
-    private async Task<bool> IsListeningAsync(CancellationToken ct)
+    private async Task UntilItStaysAwayAsync(CancellationToken ct)
     {
-        if (Address is not { } address)
-            return false;
+        var last = Address;
+        var lastListening = Stopwatch.GetTimestamp();
+        for (var lastAlive = lastListening; Stopwatch.GetElapsedTime(lastAlive) < ToComeBack;)
+        {
+            await Task.Delay(Poll, ct);
+            if (Address is { } address && await IsListeningAsync(address, ct))
+                (last, lastListening) = (address, Stopwatch.GetTimestamp());
+            if (last is { IsAlive: true } && Stopwatch.GetElapsedTime(lastListening) < ToExit)
+                lastAlive = Stopwatch.GetTimestamp();
+        }
+    }
+
+    private static async Task<bool> IsListeningAsync(ServiceAddress address, CancellationToken ct)
+    {
         try
         {
             using var probe = new TcpClient();

@@ -21,7 +21,9 @@ public class ServiceTests
         crashed.Send(Signal.Kill);
         await Wait.Until(() => machine.Launcher.Process.Stderr.Split("Started it again").Length > restartsBefore, "the launcher to start the service again");
         await service.RunAsync("set", "password", "a-lasting-secret");
-        await Wait.Until(() => away.Registry.ReadKey(Workstation.Name) == "a-lasting-secret", "the new password to be registered");
+        await Wait.Until(() => (string)service.Address?["password"] == "a-lasting-secret", "the service to come back with the new password");
+        await Wait.Until(
+            () => away.Registry.ReadKey(Workstation.Name) == "a-lasting-secret", "the new password to be registered", null, () => machine.Launcher.Process.Stderr);
         (await away.SendAsync(new { instance = "shop", message = "again" })).Replies("echo: again").Has(session);
 
         var environment = LauncherProcess.EnvironmentFor(machine.Sandbox, Workstation.Name, away.Registry, away.Relay);
