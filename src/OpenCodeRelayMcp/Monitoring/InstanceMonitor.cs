@@ -56,9 +56,11 @@ internal sealed class InstanceMonitor(string name, Hints hints, Announcements an
                 NoteChanged(session);
         }
 
-        NoteRequests(instance, workload);
         foreach (var session in _sessions.Values.Where(session => session.NeedsCheck).ToList())
             await CheckAsync(session, instance, workload, cancellation);
+
+        // After a cut, the turns that ended meanwhile go first, so that the last push tells how things stand.
+        NoteRequests(instance, workload);
 
         var settles = _sessions.Values.Any(session => session.IsSettling) ? time.GetUtcNow() + WhileSettling : (DateTimeOffset?)null;
         Due = _requests.Values.Append(settles).Min();

@@ -28,19 +28,23 @@ public class WatchTests
         await chat.SendAsync(new { request = (string)waiting.Json["request"]["id"], approve = "once" });
         Assert.Equal("Touched.", (string)(await watch.WaitForAsync("finished", session)).Json["reply"]);
 
-        // This turn begins and ends while the link is down.
+        // While the link is down, one turn begins and ends, and the next begins.
         chat.Proxy.Refuse();
         chat.Proxy.Cut();
         var doomed = chat.Model.Script(new Step().Fail(400, "Credit is used up"));
         await chat.Desk.TypeAsync(doomed);
         await chat.Model.AskedAsync(doomed);
         await Wait.Until(async () => !await chat.Desk.IsBusyAsync(), "the turn to fail");
+        var asking = chat.Model.Script(chat.Tools.Shell("touch later.txt"), "Touched.");
+        await chat.Desk.TypeAsync(asking);
+        await chat.Model.AskedAsync(asking);
         chat.Proxy.Accept();
 
         foreach (var each in new[] { watch, restarted })
         {
             Assert.Contains("Credit is used up", (string)(await each.WaitForAsync("failed", session)).Json["reason"]);
-            Assert.Equal(["waiting", "finished", "failed"], each.Of(session));
+            await each.WaitForAsync(heard => heard.Json["request"]?.ToJsonString().Contains("later.txt") == true, "the second request");
+            Assert.Equal(["waiting", "finished", "failed", "waiting"], each.Of(session));
         }
 
         watch.Process.Send(Signal.Terminate);

@@ -46,6 +46,15 @@ internal sealed class SoakChat(Laptop laptop, McpServerProcess server, WatchProc
     private static Step Saying(string round) =>
         WordsOf(round).Aggregate(new Step(), (step, word) => step.Say(word).Delay(TimeSpan.FromMilliseconds(20)));
 
+    /// <returns>False if the call ended first, which the report then counts as a loss.</returns>
+    private static async Task<bool> ReachesAsync(Gate gate, Task call)
+    {
+        if (await Task.WhenAny(gate.ReachedAsync(TimeSpan.FromMinutes(7)), call) != call)
+            return true;
+        gate.Open();
+        return false;
+    }
+
     private Task<ToolResult> SendAsync(string? message, string? ifBusy = null, string? request = null) => server.CallAsync(
         "send",
         new { instance = laptop.Name, session = _session, message, if_busy = ifBusy, request, approve = request is null ? null : "once" },
@@ -82,7 +91,8 @@ internal sealed class SoakChat(Laptop laptop, McpServerProcess server, WatchProc
         var gate = new Gate();
         var (first, second) = (Model.Script(Saying($"{number}a").WaitAt(gate)), Model.Script(Saying($"{number}b")));
         var running = SendAsync(first);
-        await gate.ReachedAsync(TimeSpan.FromMinutes(3));
+        if (!await ReachesAsync(gate, running))
+            return [new(laptop, _session, first, await running, "finished", Reply: null, "finished")];
         var beside = await SendOnceFirstHasStartedAsync(second, ifBusy);
         gate.Open();
 
@@ -120,7 +130,8 @@ internal sealed class SoakChat(Laptop laptop, McpServerProcess server, WatchProc
         var gate = new Gate();
         var (first, second) = (Model.Script(Saying($"{number}a").WaitAt(gate)), Model.Script(Saying($"{number}b")));
         var running = SendAsync(first);
-        await gate.ReachedAsync(TimeSpan.FromMinutes(3));
+        if (!await ReachesAsync(gate, running))
+            return [new(laptop, _session, first, await running, "finished", Reply: null, "finished")];
         var steering = SendAsync(second, "steer");
         await Task.Delay(number * 37 % 200);
         gate.Open();
