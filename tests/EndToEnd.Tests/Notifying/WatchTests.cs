@@ -28,7 +28,7 @@ public class WatchTests
         await chat.SendAsync(new { request = (string)waiting.Json["request"]["id"], approve = "once" });
         Assert.Equal("Touched.", (string)(await watch.WaitForAsync("finished", session)).Json["reply"]);
 
-        // While the link is down, one turn begins and ends, and the next begins.
+        // While the link is down, one turn begins and ends, and another session begins one.
         chat.Proxy.Refuse();
         chat.Proxy.Cut();
         var doomed = chat.Model.Script(new Step().Fail(400, "Credit is used up"));
@@ -36,16 +36,20 @@ public class WatchTests
         await chat.Model.AskedAsync(doomed);
         await Wait.Until(async () => !await chat.Desk.IsBusyAsync(), "the turn to fail");
         var asking = chat.Model.Script(chat.Tools.Shell("touch later.txt"), "Touched.");
-        await chat.Desk.TypeAsync(asking);
+        var other = await chat.CreateSessionAsync();
+        await new Desk(chat.OpenCode, other).TypeAsync(asking);
         await chat.Model.AskedAsync(asking);
         chat.Proxy.Accept();
 
         foreach (var each in new[] { watch, restarted })
         {
             Assert.Contains("Credit is used up", (string)(await each.WaitForAsync("failed", session)).Json["reason"]);
-            await each.WaitForAsync(heard => heard.Json["request"]?.ToJsonString().Contains("later.txt") == true, "the second request");
-            Assert.Equal(["waiting", "finished", "failed", "waiting"], each.Of(session));
+            await each.WaitForAsync("waiting", other);
+            var announced = each.Events.Where(heard => heard.Session == session || heard.Session == other);
+            Assert.Equal(["waiting", "finished", "failed", "waiting"], announced.Select(heard => heard.Event));
         }
+
+        await chat.SendAsync(new { session = other, abort = true });
 
         watch.Process.Send(Signal.Terminate);
         Assert.Equal(0, await watch.Process.WaitForExitAsync());
