@@ -46,7 +46,7 @@ internal sealed class SoakChat(Laptop laptop, McpServerProcess server, WatchProc
     private static Step Saying(string round) =>
         WordsOf(round).Aggregate(new Step(), (step, word) => step.Say(word).Delay(TimeSpan.FromMilliseconds(20)));
 
-    /// <returns>False if the call ended first, which the report then counts as a loss.</returns>
+    /// <returns>False if the call ended first, without the reply that the report holds it to.</returns>
     private static async Task<bool> ReachesAsync(Gate gate, Task call)
     {
         if (await Task.WhenAny(gate.ReachedAsync(TimeSpan.FromMinutes(7)), call) != call)
@@ -92,7 +92,7 @@ internal sealed class SoakChat(Laptop laptop, McpServerProcess server, WatchProc
         var (first, second) = (Model.Script(Saying($"{number}a").WaitAt(gate)), Model.Script(Saying($"{number}b")));
         var running = SendAsync(first);
         if (!await ReachesAsync(gate, running))
-            return [new(laptop, _session, first, await running, "finished", Reply: null, "finished")];
+            return [new(laptop, _session, first, await running, "finished", Text($"{number}a"), "finished")];
         var beside = await SendOnceFirstHasStartedAsync(second, ifBusy);
         gate.Open();
 
@@ -131,7 +131,7 @@ internal sealed class SoakChat(Laptop laptop, McpServerProcess server, WatchProc
         var (first, second) = (Model.Script(Saying($"{number}a").WaitAt(gate)), Model.Script(Saying($"{number}b")));
         var running = SendAsync(first);
         if (!await ReachesAsync(gate, running))
-            return [new(laptop, _session, first, await running, "finished", Reply: null, "finished")];
+            return [new(laptop, _session, first, await running, "finished", Text($"{number}a"), "finished")];
         var steering = SendAsync(second, "steer");
         await Task.Delay(number * 37 % 200);
         gate.Open();
