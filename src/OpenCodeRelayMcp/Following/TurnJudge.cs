@@ -16,10 +16,13 @@ internal sealed class TurnJudge(bool mayStartNoTurn)
         + "OpenCode was stopped or restarted, or the turn was stopped between two steps";
 
     private static readonly TimeSpan ToStart = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan ToClose = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan ToWindDown = TimeSpan.FromSeconds(3);
     private static readonly TimeSpan ToRecover = TimeSpan.FromMilliseconds(500);
 
     private TimeSpan? _idleSince;
+    private TimeSpan _idleBeforeCut;
+    private TimeSpan _idleFor;
     private int _repliesWhenIdle;
 
     /// <summary>The last error in the stream. It explains a turn that stored nothing, and no other.</summary>
@@ -28,7 +31,11 @@ internal sealed class TurnJudge(bool mayStartNoTurn)
     /// <summary>Whether this instance was seen to run the turn, or was sent its prompt.</summary>
     public bool RanHere { get; set; }
 
-    public void StartOver() => _idleSince = null;
+    /// <summary>
+    /// OpenCode may be asleep during a cut, so that time does not count as idle. The time before it still does, or a
+    /// flaky link would never allow a verdict.
+    /// </summary>
+    public void LinkBroke() => (_idleSince, _idleBeforeCut) = (null, _idleFor);
 
     /// <summary>For a turn that this instance is not running.</summary>
     public static Verdict Conclude(Turn turn, bool ranHere) => turn switch
@@ -48,7 +55,7 @@ internal sealed class TurnJudge(bool mayStartNoTurn)
             return Conclude(turn, RanHere);
         if (work.IsBusy)
         {
-            StartOver();
+            ForgetIdleTime();
             RanHere = true;
 
             // Before the first reply, a request can only be a leftover of an earlier turn.
@@ -60,14 +67,17 @@ internal sealed class TurnJudge(bool mayStartNoTurn)
         if (turn is { Ending: not null } && look.HadStopped)
             return Conclude(turn, RanHere);
         var replies = turn?.Replies.Count ?? -1;
-        if (_idleSince is not { } idleSince || replies != _repliesWhenIdle)
+        if (replies != _repliesWhenIdle)
+            ForgetIdleTime();
+        if (_idleSince is not { } idleSince)
         {
             _idleSince = answered;
             _repliesWhenIdle = replies;
             return null;
         }
 
-        return JudgeIdle(turn, look.HadStarted, idleFor: look.At - idleSince);
+        _idleFor = _idleBeforeCut + (look.At - idleSince);
+        return JudgeIdle(turn, look.HadStarted, _idleFor);
     }
 
     private static Verdict VerdictOn(Ending ending) => ending.Kind switch
@@ -78,12 +88,18 @@ internal sealed class TurnJudge(bool mayStartNoTurn)
         _ => throw new UnreachableException($"{ending.Kind} has no verdict"),
     };
 
+    private void ForgetIdleTime() => (_idleSince, _idleBeforeCut, _idleFor) = (null, TimeSpan.Zero, TimeSpan.Zero);
+
     private Verdict? JudgeIdle(Turn? turn, bool hadStarted, TimeSpan idleFor)
     {
         if (turn is { HasEnded: true })
             return Conclude(turn, RanHere);
         if (Error is not null)
-            return idleFor >= ToRecover ? new(OutcomeKind.Failed, Error) : null;
+        {
+            // OpenCode 1 reports idle before it has closed a failed reply, and passes over a prompt that comes in between.
+            var isClosing = turn is { Replies: [.., { Completed: false }] };
+            return idleFor >= (isClosing ? ToClose : ToRecover) ? new(OutcomeKind.Failed, Error) : null;
+        }
 
         // A prompt that is not stored can be with a plugin for any length of time, so waiting never makes it a failure.
         if (turn is null)

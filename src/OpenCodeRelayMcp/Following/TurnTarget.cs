@@ -23,4 +23,7 @@ internal sealed record NewTurn(Session Session, Prompt Prompt, string? AfterId, 
 
     /// <summary>OpenCode may hold the prompt for as long as the running turn lasts, with nothing stored.</summary>
     public bool MayBeHeld { get; init; }
+
+    /// <summary>The turn before it may not be over yet, and OpenCode would then store the prompt and never answer it.</summary>
+    public bool MayBePassedOver { get; init; }
 }

@@ -48,7 +48,7 @@ internal sealed class TurnTracker
             _ => new(Resend.Never, DeliveryState.Delivered),
         };
         _heldJudge = target is NewTurn { MayBeHeld: true } ? new() : null;
-        _sawBusy = target is StoredTurn || Placement == Placement.Steer;
+        _sawBusy = target is StoredTurn or NewTurn { MayBePassedOver: true } or NewTurn { Prompt.Placement: Placement.Steer };
 
         // A turn that this call does not start may have streamed text before anyone listened.
         if (!Delivery.ShouldSend)
@@ -121,7 +121,7 @@ internal sealed class TurnTracker
     {
         EventsMayBeLost();
         Delivery.LinkBroke();
-        _judge.StartOver();
+        _judge.LinkBroke();
         _heldJudge?.StartOver();
     }
 

@@ -52,7 +52,7 @@ internal sealed class EarlierAttempts(
         if (open.Work.IsBusy || open.IsForeign || !MayRepeatMidTurnMessage)
             return false;
         if (FindHeldRepeat(open) is not { } held)
-            return await new UnansweredSteer(connection).TakeBackAsync(open, message => IsSameText(message.Text));
+            return await new PassedOverPrompt(connection).TakeBackAsync(open, message => IsSameText(message.Text));
 
         await connection.RetryAsync(instance => instance.Client.WithdrawPromptAsync(open.Session.Id, held.Id, connection.Token));
         return true;

@@ -66,7 +66,7 @@ internal sealed class PromptSender(InstanceConnection connection, UnstartedPromp
         // The follower does the sending, because only its looks can tell whether a prompt must be sent again.
         var outcome = await new TurnFollower(connection, turn, claim).FollowAsync();
         await _creator.Showing;
-        if (new UnansweredSteer(connection).WasPassedOver(outcome, turn.Prompt))
+        if (PassedOverPrompt.WasPassedOver(outcome, turn))
             return await GetAnsweredAsync(turn, order, names) ?? outcome;
         return outcome with { Remarks = [.. policy.Remarks, .. RemarksOn(outcome, order, open)] };
     }
@@ -74,10 +74,10 @@ internal sealed class PromptSender(InstanceConnection connection, UnstartedPromp
     /// <returns>Null if the session can no longer be reached.</returns>
     private async Task<Outcome?> GetAnsweredAsync(NewTurn turn, PromptOrder order, CheckedNames names)
     {
-        var steer = new UnansweredSteer(connection);
-        if (await steer.LookAgainAsync(turn.SessionId) is not { } open)
+        var passedOver = new PassedOverPrompt(connection);
+        if (await passedOver.LookAgainAsync(turn.SessionId) is not { } open)
             return null;
-        if (!await steer.TakeBackAsync(open, message => message.Mark == turn.Prompt.Mark))
+        if (!await passedOver.TakeBackAsync(open, message => message.Mark == turn.Prompt.Mark))
             return await new TurnFollower(connection, turn with { Resend = Resend.Never, Delivery = DeliveryState.Delivered }).FollowAsync();
         var outcome = await SendAsync(order with { Session = turn.SessionId }, names);
         const string Remark =
@@ -142,6 +142,7 @@ internal sealed class PromptSender(InstanceConnection connection, UnstartedPromp
         return new(open.Session, prompt, after?.Id, ResendRuleFor(order.Kind))
         {
             MayBeHeld = placement != Placement.Idle && connection.Client.HoldsPrompts,
+            MayBePassedOver = new PassedOverPrompt(connection).IsRisked(open, prompt),
         };
     }
 

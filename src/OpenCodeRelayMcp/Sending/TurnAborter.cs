@@ -39,7 +39,7 @@ internal sealed class TurnAborter(InstanceConnection connection, UnstartedPrompt
         // OpenCode 1 stores a steered message at once, where it stays.
         var newest = open.NewestPage.Messages.Reverse().ToList();
         var unanswered = newest
-            .Where(message => UnansweredSteer.IsSteered(message) && !Turn.IsAnswered(message, newest))
+            .Where(message => PassedOverPrompt.IsSteered(message) && !Turn.IsAnswered(message, newest))
             .Select(message => $"The steered message {Quote(message.Text)} was not answered. It stays in the session.");
         return Outcome.WithoutTurn(Instance, open.Session.Id, remark, OutcomeKind.Aborted) with { Remarks = [remark, .. unanswered] };
     }

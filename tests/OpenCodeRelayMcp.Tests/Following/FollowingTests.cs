@@ -18,6 +18,7 @@ public class FollowingTests
     private readonly List<Prompt> _sent = [];
     private Func<Task> _receive;
     private double _storedAt = double.MaxValue;
+    private bool _startsTurn = true;
 
     public FollowingTests()
     {
@@ -37,7 +38,7 @@ public class FollowingTests
 
     private double Seconds => _relay.Clock.Seconds;
 
-    private bool IsRunning => Seconds >= _storedAt && Seconds < _storedAt + TurnSeconds;
+    private bool IsRunning => _startsTurn && Seconds >= _storedAt && Seconds < _storedAt + TurnSeconds;
 
     [Fact]
     public void The_poll_finds_the_end_of_a_turn_without_any_event()
@@ -116,6 +117,17 @@ public class FollowingTests
         AssertFinished(Send(), timesSent: 1);
     }
 
+    [Fact]
+    public void A_prompt_that_never_starts_is_reported_although_the_link_is_cut_every_few_seconds()
+    {
+        _startsTurn = false;
+        for (var cut = 4; cut < 300; cut += 5)
+            _relay.FailBetween(cut, cut + 1);
+
+        Assert.Contains("no turn had started", Send().Verdict.Reason, StringComparison.Ordinal);
+        Assert.InRange(Seconds, 10, 60);
+    }
+
     private static Task BreakLink() => Task.FromException(new OpenCodeException(Fault.Unreachable, "the link broke"));
 
     private Task Store(double afterSeconds)
@@ -133,7 +145,7 @@ public class FollowingTests
         var reply = new Message("reply", MessageKind.Reply, created, []) { PromptId = prompt.Id, Completed = false };
         if (!IsRunning)
             reply = reply with { Parts = [new TextPart("reply/0", "Done.")], Completed = true, Ending = new(EndingKind.Finished) };
-        return [reply, prompt];
+        return _startsTurn ? [reply, prompt] : [prompt];
     }
 
     private Outcome Send(string text = "Fix the cart", int waitSeconds = 300)
