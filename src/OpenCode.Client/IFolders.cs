@@ -24,6 +24,8 @@ public interface IFolders : IFileReader
     /// <summary>True where reading a session's messages opens its folder.</summary>
     bool OpensFolderOfSession { get; }
 
+    IWorkingTree TreeAt(string folder);
+
     /// <returns>A clause that says why this version must not be sent there; null if it may.</returns>
     string? WhyUnusable(string folder);
 

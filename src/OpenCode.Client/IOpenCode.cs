@@ -63,6 +63,10 @@ public interface IOpenCode
     /// <summary>Whether the message that a reply answers is only a notice. It asks only about one that has not been read before.</summary>
     Task<bool> IsNoticeAsync(string sessionId, string messageId, CancellationToken cancellation);
 
+    /// <summary>Reads a file that a tool call produced. Lists of messages only name those.</summary>
+    /// <returns>Null unless OpenCode has stored it in the message, and it is within the limit on a reply.</returns>
+    Task<byte[]?> GetAttachmentAsync(string sessionId, string messageId, Attachment attachment, CancellationToken cancellation);
+
     Task<IReadOnlyList<Todo>> GetTodosAsync(string sessionId, CancellationToken cancellation);
 
     /// <param name="turn">The messages of one turn, oldest first.</param>

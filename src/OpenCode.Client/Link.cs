@@ -81,6 +81,12 @@ public sealed class Link(Uri baseUrl, Credentials? credentials, Func<Cancellatio
         // Every version decodes this header once. OpenCode 1 decodes its "directory" parameter twice.
         if (parts.Folder is { } folder)
             request.Headers.Add("x-opencode-directory", Uri.EscapeDataString(folder));
+        if (parts.MostBytes is { } most)
+            request.Headers.Range = new(0, most - 1);
+
+        // OpenCode 1.19 would compress a whole file before sending its first byte, and the file's size would be lost.
+        if (parts.MostBytes is null)
+            request.Headers.AcceptEncoding.Add(new("gzip"));
         if (!KeepsConnections)
             request.Headers.ConnectionClose = true;
         if (offered is not null)
@@ -130,7 +136,6 @@ public sealed class Link(Uri baseUrl, Credentials? credentials, Func<Cancellatio
                 UseProxy = false,
                 UseCookies = false,
                 ActivityHeadersPropagator = null,
-                AutomaticDecompression = DecompressionMethods.GZip,
                 ConnectTimeout = Limits.SlowWork,
                 PooledConnectionLifetime = KeepsConnections ? Timeout.InfiniteTimeSpan : TimeSpan.Zero,
                 ResponseDrainTimeout = TimeSpan.Zero,

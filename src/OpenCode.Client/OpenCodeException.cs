@@ -36,6 +36,9 @@ public sealed class OpenCodeException(Fault fault, string message, Exception? ca
     /// <summary>OpenCode was interrupted while it loaded this folder, and fails there until it loads the folder again.</summary>
     public bool FailedToLoad { get; init; }
 
+    /// <summary>It answered HTTP 503, as it does while it starts or stops, and when one of its services fails.</summary>
+    public bool IsUnavailable { get; init; }
+
     /// <summary>OpenCode answered with an error.</summary>
     public bool IsRefusal => Fault is Fault.NotFound or Fault.Rejected;
 

@@ -30,6 +30,8 @@ internal sealed record Settings
 
     public int MaxResultChars { get; init; }
 
+    public bool ReadsFiles { get; init; }
+
     public Credentials? FallbackCredentials { get; init; }
 
     public LogLevel LogLevel { get; init; }
@@ -42,6 +44,7 @@ internal sealed record Settings
         HealthCheckTimeout = TimeSpan.FromMilliseconds(reader.Number("HEALTH_CHECK_TIMEOUT_MS", 50, 60_000) ?? 3_000),
         SendTimeout = reader.Number("SEND_TIMEOUT_MS", 0, OneDayMs) is { } timeout ? TimeSpan.FromMilliseconds(timeout) : null,
         MaxResultChars = reader.Number("MAX_RESULT_CHARS", 1_000, 50_000_000) ?? 30_000,
+        ReadsFiles = reader.Flag("READ_FILES") ?? true,
         FallbackCredentials = ReadCredentials(reader),
         LogLevel = ReadLogLevel(reader),
     };

@@ -1,6 +1,7 @@
 using System.Reflection;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using System.Text.Json.Serialization;
 using System.Text.RegularExpressions;
 using OpenCode.Client.Http;
 using OpenCode.Client.V1;
@@ -26,7 +27,8 @@ public class OpenApiTests
     public async Task Every_route_parameter_and_field_is_documented(string version)
     {
         var document = await DocumentAsync(version);
-        var routes = (OpenCodeBinaries.IsV2(version) ? typeof(V2Routes) : typeof(V1Routes)).GetFields().Select(field => field.GetValue(null)).OfType<Route>().ToList();
+        Type[] tables = OpenCodeBinaries.IsV2(version) ? [typeof(V2Routes)] : V1NewerRoutes.AreIn(version) ? [typeof(V1Routes), typeof(V1NewerRoutes)] : [typeof(V1Routes)];
+        var routes = tables.SelectMany(table => table.GetFields()).Select(field => field.GetValue(null)).OfType<Route>().ToList();
         var missing = new SortedSet<string>(StringComparer.Ordinal);
 
         foreach (var route in routes)
@@ -76,7 +78,8 @@ public class OpenApiTests
         {
             foreach (var property in type.GetProperties(BindingFlags.Public | BindingFlags.Instance))
             {
-                var found = variants.Select(variant => variant["properties"]?[JsonNamingPolicy.CamelCase.ConvertName(property.Name)]).OfType<JsonNode>().ToList();
+                var name = property.GetCustomAttribute<JsonPropertyNameAttribute>()?.Name ?? JsonNamingPolicy.CamelCase.ConvertName(property.Name);
+                var found = variants.Select(variant => variant["properties"]?[name]).OfType<JsonNode>().ToList();
                 if (found.Count == 0)
                     missing.Add($"{type.Name}.{property.Name}");
                 else

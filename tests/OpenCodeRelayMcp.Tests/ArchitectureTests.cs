@@ -13,7 +13,7 @@ public class ArchitectureTests
         ["Shell"],
         ["Notifying"],
         ["Tools"],
-        ["Sending", "Watching", "Monitoring"],
+        ["Sending", "Watching", "Monitoring", "Reviewing"],
         ["Following"],
         ["Sessions"],
         ["Connections"],

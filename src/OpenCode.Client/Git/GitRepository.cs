@@ -56,6 +56,11 @@ public sealed class GitRepository
     public async Task<Worktree?> AsWorktreeAsync(CancellationToken cancellation) =>
         IsInLinkedWorktree ? new(Checkout, BranchOf(await ReadOwnHeadAsync(cancellation))) : null;
 
+    public async Task<Head> ReadHeadAsync(CancellationToken cancellation) => ToHead(await ReadOwnHeadAsync(cancellation));
+
+    /// <summary>Of the checkout that the linked worktrees belong to.</summary>
+    public async Task<Head> ReadMainHeadAsync(CancellationToken cancellation) => ToHead(await ReadAsync("HEAD", cancellation));
+
     /// <summary>Git writes a worktree's index after its last file.</summary>
     public async Task<CheckoutState> GetCheckoutStateAsync(Worktree worktree, CancellationToken cancellation)
     {
@@ -67,11 +72,19 @@ public sealed class GitRepository
 
     public async Task<bool> HasCommitAsync(CancellationToken cancellation)
     {
-        // A repository that keeps its branches in a reftable has this placeholder, and is left for git to judge.
-        if (BranchOf(await ReadOwnHeadAsync(cancellation)) is not { } branch || branch == ".invalid")
+        if ((await ReadHeadAsync(cancellation)).Branch is not { } branch)
             return true;
         return await HasBranchAsync(branch, cancellation);
     }
+
+    private static Head ToHead(string? text) => BranchOf(text) switch
+    {
+        null => new(Branch: null, Commit: text),
+
+        // A repository that keeps its branches in a reftable has this placeholder.
+        ".invalid" => new(Branch: null, Commit: null),
+        var branch => new(branch, Commit: null),
+    };
 
     private static string? BranchOf(string? head) =>
         head?.StartsWith(BranchPrefix, StringComparison.Ordinal) == true ? head[BranchPrefix.Length..] : null;

@@ -10,6 +10,9 @@ public sealed record Worktree(string Directory, string? Branch)
     internal string Record { get; init; } = "";
 }
 
+/// <summary>What a checkout is on: a branch, or else a commit. Both are null where git's files do not show it.</summary>
+public sealed record Head(string? Branch, string? Commit);
+
 public enum CheckoutState
 {
     /// <summary>Git has a record of the worktree, and has written none of its files.</summary>

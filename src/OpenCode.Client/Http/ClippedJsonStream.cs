@@ -56,6 +56,13 @@ public class ClippedJsonStream(Stream source, int stringLimit, Func<string, bool
 
     public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
 
+    protected override void Dispose(bool disposing)
+    {
+        if (disposing)
+            source.Dispose();
+        base.Dispose(disposing);
+    }
+
     protected virtual ValueTask<int> ReadSourceAsync(Memory<byte> buffer, CancellationToken cancellation) =>
         source.ReadAsync(buffer, cancellation);
 }

@@ -1,4 +1,6 @@
 using System.Diagnostics;
+using System.IO.Compression;
+using System.Net;
 using System.Net.Sockets;
 using System.Text.Json;
 using System.Text.Json.Serialization.Metadata;
@@ -17,6 +19,12 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
 
     private HttpResponseMessage Response => _response ?? throw new InvalidOperationException("Nothing was sent yet.");
 
+    /// <summary>No range fits an empty file.</summary>
+    private bool IsEmptyFile => Response.StatusCode == HttpStatusCode.RequestedRangeNotSatisfiable;
+
+    /// <summary>Of the reply as it is sent; null if it does not say.</summary>
+    public long? Length => Response.Content.Headers.ContentLength;
+
     public string? Header(string name) =>
         Response.Headers.TryGetValues(name, out var values) ? values.FirstOrDefault() : null;
 
@@ -24,9 +32,9 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
     {
         _deadline.CancelAfter(Patience);
         _response = await link.TransmitAsync(route, parts, Token);
-        if (!_response.IsSuccessStatusCode)
+        if (!_response.IsSuccessStatusCode && !IsEmptyFile)
             throw await ExplainStatusAsync();
-        if (_response.Content.Headers.ContentType?.MediaType == "text/html")
+        if (parts.MostBytes is null && _response.Content.Headers.ContentType?.MediaType == "text/html")
             throw OpenCodeException.NotOpenCode("answers with an HTML page");
         return true;
     });
@@ -38,19 +46,23 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
     });
 
     /// <summary>For a reply that is a file, not JSON.</summary>
-    public Task<ReadOnlyMemory<byte>> ReadBytesAsync(int most) => GuardAsync(async () =>
+    public Task<FileStart> ReadStartAsync(int most) => GuardAsync<FileStart>(async () =>
     {
-        var body = await Response.Content.ReadAsStreamAsync(Token);
+        if (IsEmptyFile)
+            return new(ReadOnlyMemory<byte>.Empty, Size: 0, IsWhole: true);
+        await using var body = await OpenContentAsync();
         using var kept = new MemoryStream();
         var buffer = new byte[16 * 1024];
-        while (kept.Length < most && await body.ReadAsync(buffer, Token) is > 0 and var read)
+        while (kept.Length <= most && await body.ReadAsync(buffer, Token) is > 0 and var read)
         {
             kept.Write(buffer, 0, read);
             link.Heard();
             _deadline.CancelAfter(Patience);
         }
 
-        return (ReadOnlyMemory<byte>)kept.GetBuffer().AsMemory(0, (int)Math.Min(kept.Length, most));
+        var bytes = kept.GetBuffer().AsMemory(0, (int)Math.Min(kept.Length, most));
+        var size = Response.Content.Headers.ContentRange?.Length ?? (kept.Length <= most ? kept.Length : Length);
+        return new(bytes, size, IsWhole: size == bytes.Length);
     });
 
     /// <summary>Reads the reply to its end, so that the connection can be used again.</summary>
@@ -59,7 +71,7 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
     public async Task<ClippedJsonStream> OpenBodyAsync(TimeSpan longest)
     {
         var opened = Stopwatch.GetTimestamp();
-        return new Body(await Response.Content.ReadAsStreamAsync(Token), route.IsBulky, () =>
+        return new Body(await OpenContentAsync(), route.IsBulky, () =>
         {
             if (Stopwatch.GetElapsedTime(opened) > longest)
                 throw new OpenCodeException(Fault.TooLarge, $"its reply had not ended after {longest.TotalSeconds:0} s");
@@ -116,7 +128,10 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
         {
             FailedToLoad = true,
         },
-        503 => new(Fault.Unreachable, $"it is starting, stopping or unavailable (HTTP 503{Because(await ReadErrorAsync())})"),
+        503 => new(Fault.Unreachable, $"it is starting, stopping or unavailable (HTTP 503{Because(await ReadErrorAsync())})")
+        {
+            IsUnavailable = true,
+        },
         var status and (502 or 504 or >= 520) => new(Fault.Unreachable, $"a proxy in front of it cannot reach it (HTTP {status})"),
         var status => ExplainError(status, await ReadErrorAsync()),
     };
@@ -127,11 +142,19 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
 
     private static string Because(ErrorWire? error) => error?.Reason is { } reason ? $": {reason}" : "";
 
+    private async Task<Stream> OpenContentAsync()
+    {
+        var sent = await Response.Content.ReadAsStreamAsync(Token);
+        var isCompressed = Response.Content.Headers.ContentEncoding.Contains("gzip", StringComparer.OrdinalIgnoreCase);
+        return isCompressed ? new GZipStream(sent, CompressionMode.Decompress) : sent;
+    }
+
     // The serializer's own buffers are pooled, so those of one huge reply would be held for good.
     private async Task<ReadOnlyMemory<byte>> ReadWholeAsync()
     {
         using var whole = new MemoryStream();
-        await (await OpenBodyAsync(Limits.WholeReply)).CopyToAsync(whole, 16 * 1024, Token);
+        await using var body = await OpenBodyAsync(Limits.WholeReply);
+        await body.CopyToAsync(whole, 16 * 1024, Token);
         return whole.GetBuffer().AsMemory(0, (int)whole.Length);
     }
 

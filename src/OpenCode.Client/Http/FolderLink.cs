@@ -36,12 +36,22 @@ internal sealed class FolderLink(Link link, string? folder)
         return subscription;
     }
 
-    public async Task<Exchange> OpenAsync(Route route, object?[] arguments, object? body, CancellationToken cancellation)
+    /// <summary>For a route that serves a file's own bytes.</summary>
+    public async Task<FileStart> ReadStartAsync(Route route, string path, int mostBytes, CancellationToken cancellation)
+    {
+        using var exchange = await OpenAsync(route, new(route.Fill(path), folder, Body: null, mostBytes), cancellation);
+        return await exchange.ReadStartAsync(mostBytes);
+    }
+
+    public async Task<Exchange> OpenAsync(Route route, object?[] arguments, object? body, CancellationToken cancellation) =>
+        await OpenAsync(route, new(route.Fill(arguments), folder, body), cancellation);
+
+    private async Task<Exchange> OpenAsync(Route route, RequestParts parts, CancellationToken cancellation)
     {
         var exchange = new Exchange(link, route, cancellation);
         try
         {
-            await exchange.SendAsync(new(route.Fill(arguments), folder, body));
+            await exchange.SendAsync(parts);
             return exchange;
         }
         catch
@@ -53,4 +63,5 @@ internal sealed class FolderLink(Link link, string? folder)
 }
 
 /// <param name="Target">The path and query.</param>
-internal readonly record struct RequestParts(string Target, string? Folder, object? Body);
+/// <param name="MostBytes">Set if the reply is a file, of which no more is wanted.</param>
+internal readonly record struct RequestParts(string Target, string? Folder, object? Body, int? MostBytes = null);

@@ -1,3 +1,4 @@
+using System.Buffers.Text;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.RegularExpressions;
@@ -56,6 +57,14 @@ internal sealed record SessionModelWire(string ProviderID, string Id, string? Va
     public ModelRef ToModel() => new(ProviderID, Id, Variant == "default" ? null : Variant);
 }
 
+/// <summary>An entry of <c>/api/fs/list</c>, which OpenCode 1.19 has too.</summary>
+internal sealed record PathEntryWire(string Path, string Type)
+{
+    public FolderEntry ToEntry() => new(System.IO.Path.GetFileName(Path.TrimEnd('/')), Type == "directory");
+}
+
+internal sealed record Wrapped<T>(T Data);
+
 internal sealed record RevertWire(string MessageID);
 
 internal sealed record CommandWire(string Name, string? Description = null);
@@ -91,6 +100,20 @@ internal static class WireValues
         Approval => "once",
         _ => "reject",
     };
+
+    /// <returns>Null unless it is a whole data URL in Base64.</returns>
+    public static byte[]? BytesOf(string? url)
+    {
+        var start = url?.IndexOf(";base64,", StringComparison.Ordinal) ?? -1;
+        if (start < 0 || url?.StartsWith("data:", StringComparison.Ordinal) != true)
+            return null;
+        var encoded = url[(start + ";base64,".Length)..];
+        return Base64.IsValid(encoded) ? Convert.FromBase64String(encoded) : null;
+    }
+
+    /// <summary>A tool's file often has no name, and then goes by what the call was about.</summary>
+    public static Attachment AttachmentOf(ToolPart call, int index, string? name, string? mediaType) =>
+        new(name ?? (call.Subject.Length > 0 ? call.Subject : call.Name), mediaType ?? "") { Origin = (call.Id, index) };
 
     /// <summary>For metadata, whose shape is up to each tool and plugin. Undefined if there is no such field.</summary>
     public static JsonElement Field(this JsonElement holder, string name) =>

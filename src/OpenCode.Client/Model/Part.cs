@@ -6,7 +6,11 @@ public abstract record Part;
 /// <param name="Text">Empty until the part has ended; before that its text exists only in the event stream.</param>
 public sealed record TextPart(string Id, string Text) : Part;
 
-public sealed record Attachment(string Name, string MediaType) : Part;
+public sealed record Attachment(string Name, string MediaType) : Part
+{
+    /// <summary>The tool call that produced it, and its place among that call's files. Null for one that a person attached.</summary>
+    public (string CallId, int Index)? Origin { get; init; }
+}
 
 public enum ToolStatus
 {

@@ -139,6 +139,15 @@ internal sealed class V1Client(FolderLink link, string version, FolderScope scop
         return message?.ToMessage().Kind == MessageKind.Notice;
     }
 
+    public async Task<byte[]?> GetAttachmentAsync(string sessionId, string messageId, Attachment attachment, CancellationToken cancellation)
+    {
+        if (attachment.Origin is not var (callId, index))
+            return null;
+        var message = await link.GetAsync(V1Routes.MessageWithFiles, [sessionId, messageId], cancellation).UnlessMissing();
+        var call = message?.Parts.Find(part => (part.CallID ?? part.Id) == callId);
+        return WireValues.BytesOf(call?.State?.Attachments?.ElementAtOrDefault(index)?.Url);
+    }
+
     public async Task<IReadOnlyList<Todo>> GetTodosAsync(string sessionId, CancellationToken cancellation) =>
         [.. (await link.GetAsync(V1Routes.Todos, [sessionId], cancellation)).Select(todo => new Todo(todo.Content, todo.Status))];
 

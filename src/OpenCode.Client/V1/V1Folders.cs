@@ -26,6 +26,9 @@ internal sealed class V1Folders(FolderLink link, string version) : IFolders
         ? $"OpenCode {version} takes the % in its path for a URL escape, and would work in another folder. Rename the folder"
         : null;
 
+    public IWorkingTree TreeAt(string folder) =>
+        V1NewerRoutes.AreIn(version) ? new V1Tree(link.In(folder)) : new V1OldTree(link.In(folder), folder, version);
+
     public async Task<IReadOnlyList<FolderEntry>?> ListAsync(string folder, string path, CancellationToken cancellation)
     {
         var entries = await link.In(folder).GetAsync(V1Routes.Files, [path], cancellation).UnlessRejected();

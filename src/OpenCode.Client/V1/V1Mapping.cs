@@ -68,6 +68,9 @@ internal static class V1Mapping
         (int)diff.Deletions,
         diff.Patch is { } patch ? UnifiedDiff.FromPatch(patch) : UnifiedDiff.FromTexts(diff.Before ?? "", diff.After ?? ""));
 
+    // Git puts a name with a quote or a control character in quotes, with C's escapes.
+    public static string Unquoted(string path) => path is ['"', .. var escaped, '"'] ? Regex.Unescape(escaped) : path;
+
     private static Message ToPrompt(MessageWire message)
     {
         var (info, parts) = (message.Info, message.Parts);
@@ -138,18 +141,17 @@ internal static class V1Mapping
         { Type: "text", Synthetic: false, Ignored: false } => [new TextPart(part.Id, part.Text ?? "")],
         { Type: "subtask" } => [new TextPart(part.Id, part.Prompt ?? "")],
         { Type: "file" } => [new Attachment(part.Filename ?? "file", part.Mime ?? "")],
-        { Type: "tool", State: { } state } =>
-            [part.ToToolCall(state), .. (state.Attachments ?? []).Select(file => new Attachment(file.Filename ?? "file", file.Mime ?? ""))],
+        { Type: "tool", State: { } state } => WithAttachments(part.ToToolCall(state), state.Attachments ?? []),
         _ => [],
     };
+
+    private static IEnumerable<Part> WithAttachments(ToolPart call, List<FileWire> files) =>
+        [call, .. files.Select((file, index) => AttachmentOf(call, index, file.Filename, file.Mime))];
 
     private static bool IsRefusal(string error) => Refusals.Any(words => error.Contains(words, StringComparison.Ordinal));
 
     private static string Relative(string file, string? root) =>
         root is not null && file.StartsWith(root + "/", StringComparison.Ordinal) ? file[(root.Length + 1)..] : file;
-
-    // Git puts a name with a quote or a control character in quotes, with C's escapes.
-    private static string Unquoted(string path) => path is ['"', .. var escaped, '"'] ? Regex.Unescape(escaped) : path;
 
     private static ToolCallRef? ToOrigin(ToolRefWire? tool) => tool is null ? null : new(tool.MessageID, tool.CallID);
 

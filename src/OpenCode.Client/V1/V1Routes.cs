@@ -40,6 +40,8 @@ internal static class V1Routes
     public static readonly Route<MessageWire> Message =
         new(Get, "/session/{sessionID}/message/{messageID}", Json.MessageWire) { IsBulky = _ => true };
 
+    public static readonly Route<MessageWire> MessageWithFiles = Message with { IsBulky = path => path != "parts.state.attachments.url" };
+
     public static readonly Route<List<TodoWire>> Todos = new(Get, "/session/{sessionID}/todo", Json.ListTodoWire);
 
     // The diff route would do for 1.19, but 1.2 answers it with the whole session's changes.
@@ -58,9 +60,17 @@ internal static class V1Routes
 
     public static readonly Route AllEvents = Events with { Template = "/global/event", Reply = Json.FolderEventWire };
 
-    public static readonly Route<List<FileEntryWire>> Files = new(Get, "/file?path={path}", Json.ListFileEntryWire);
+    public static readonly Route<List<FileEntryWire>> Files =
+        new(Get, "/file?path={path}", Json.ListFileEntryWire) { Patience = Limits.SlowWork };
     public static readonly Route<FileContentWire> FileContent =
         new(Get, "/file/content?path={path}", Json.FileContentWire) { IsBulky = path => path != "content" };
+
+    // OpenCode reads the whole file, and diffs it, before it answers.
+    public static readonly Route<FileContentWire> ReviewedFile =
+        FileContent with { Patience = Limits.SlowWork, IsBulky = path => path is not ("content" or "diff") };
+
+    public static readonly Route<List<FileStatusWire>> FileStatus =
+        new(Get, "/file/status", Json.ListFileStatusWire) { Patience = Limits.SlowWork };
 
     public static readonly Route<List<string>> Worktrees = new(Get, "/experimental/worktree", Json.ListString);
     public static readonly Route<WorktreeWire> CreateWorktree =

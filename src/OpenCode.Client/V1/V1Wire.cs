@@ -9,7 +9,7 @@ internal sealed record HealthWire(bool Healthy, string Version);
 
 internal sealed record PathWire(string Directory, string? Home = null, string? Worktree = null);
 
-internal sealed record ProjectWire(TimeWire Time, string? Id = null);
+internal sealed record ProjectWire(TimeWire Time, string? Id = null, string? Vcs = null);
 
 internal sealed record TimeWire(double Created = 0);
 
@@ -49,7 +49,7 @@ internal sealed record SpanWire(double? Start = null, double? End = null);
 internal sealed record ToolStateWire(
     string Status, JsonElement Input = default, string? Output = null, string? Error = null, SpanWire? Time = null, List<FileWire>? Attachments = null);
 
-internal sealed record FileWire(string? Filename = null, string? Mime = null);
+internal sealed record FileWire(string? Filename = null, string? Mime = null, string? Url = null);
 
 internal sealed record TodoWire(string Content, string Status);
 
@@ -95,7 +95,13 @@ internal sealed record FolderEventWire(EventWire Payload, string? Directory = nu
 
 internal sealed record FileEntryWire(string Name, string Type);
 
-internal sealed record FileContentWire(string Content);
+internal sealed record FileContentWire(string Content, string? Type = null, string? Encoding = null, string? Diff = null);
+
+internal sealed record FileStatusWire(string Path, string Status, double Added = 0, double Removed = 0);
+
+internal sealed record VcsWire([property: JsonPropertyName("default_branch")] string? DefaultBranch = null);
+
+internal sealed record VcsDiffWire(string File, string? Patch = null, string? Status = null, double Additions = 0, double Deletions = 0);
 
 internal sealed record WorktreeWire(string Directory);
 
@@ -142,6 +148,10 @@ internal sealed record ToastBody(string Message, string Variant, int Duration);
 [JsonSerializable(typeof(FolderEventWire))]
 [JsonSerializable(typeof(List<FileEntryWire>))]
 [JsonSerializable(typeof(FileContentWire))]
+[JsonSerializable(typeof(List<FileStatusWire>))]
+[JsonSerializable(typeof(Wrapped<List<PathEntryWire>>))]
+[JsonSerializable(typeof(VcsWire))]
+[JsonSerializable(typeof(List<VcsDiffWire>))]
 [JsonSerializable(typeof(WorktreeWire))]
 [JsonSerializable(typeof(NewWorktreeBody))]
 [JsonSerializable(typeof(PromptBody))]

@@ -104,6 +104,14 @@ internal sealed class V2Client(FolderLink link, InfoWire detected, FolderScope s
     public Task<bool> IsNoticeAsync(string sessionId, string messageId, CancellationToken cancellation) =>
         Task.FromResult(false);
 
+    public async Task<byte[]?> GetAttachmentAsync(string sessionId, string messageId, Attachment attachment, CancellationToken cancellation)
+    {
+        if (attachment.Origin is not var (callId, index))
+            return null;
+        var message = await link.GetAsync(V2Routes.MessageWithFiles, [sessionId, messageId], cancellation).UnlessMissing();
+        return WireValues.BytesOf(message?.Data.Content?.Find(item => item.Id == callId)?.Files().ElementAtOrDefault(index)?.Uri);
+    }
+
     // This dialect has no to-do list.
     public Task<IReadOnlyList<Todo>> GetTodosAsync(string sessionId, CancellationToken cancellation) =>
         Task.FromResult<IReadOnlyList<Todo>>([]);

@@ -11,19 +11,15 @@ internal sealed class V2Folders(FolderLink link) : IFolders
 
     public string? WhyUnusable(string folder) => null;
 
-    public async Task<IReadOnlyList<FolderEntry>?> ListAsync(string folder, string path, CancellationToken cancellation)
-    {
-        var entries = await link.In(folder).GetAsync(V2Routes.Files, [path], cancellation).UnlessRejected();
-        return entries?.Data.ConvertAll(entry => new FolderEntry(Path.GetFileName(entry.Path.TrimEnd('/')), entry.Type == "directory"));
-    }
+    public IWorkingTree TreeAt(string folder) => new V2Tree(link.In(folder));
+
+    public Task<IReadOnlyList<FolderEntry>?> ListAsync(string folder, string path, CancellationToken cancellation) =>
+        TreeAt(folder).ListAsync(path, cancellation);
 
     public async Task<string?> ReadTextAsync(string folder, string path, CancellationToken cancellation)
     {
-        using var exchange = await link.In(folder).OpenAsync(V2Routes.FileContent, [path], null, cancellation).UnlessRejected();
-        if (exchange is null)
-            return null;
-        var bytes = await exchange.ReadBytesAsync(Limits.StringBytes);
-        return Encoding.UTF8.GetString(bytes.Span).Trim() is { Length: > 0 } text ? text : null;
+        var file = await TreeAt(folder).ReadStartAsync(path, Limits.StringBytes, cancellation).UnlessRejected();
+        return file?.Bytes is { } bytes && Encoding.UTF8.GetString(bytes.Span).Trim() is { Length: > 0 } text ? text : null;
     }
 
     public async Task<string> FindCheckoutAsync(string folder, CancellationToken cancellation) =>

@@ -82,7 +82,9 @@ internal static class V2Mapping
         new(agent.Id, agent.Description, CanLead: !agent.Hidden && agent.Mode != "subagent", agent.Model?.ToModel());
 
     public static FileChange ToChange(this DiffWire diff) =>
-        new(diff.File, diff.Status, (int)diff.Additions, (int)diff.Deletions, UnifiedDiff.FromPatch(diff.Patch));
+        FileChange.OfGitPatch(diff.File, diff.Status, diff.Additions, diff.Deletions, diff.Patch);
+
+    public static IEnumerable<OutputWire> Files(this ContentWire call) => (call.State?.Content ?? []).Where(piece => piece.Type == "file");
 
     private static Message AsReply(Message message, MessageWire wire)
     {
@@ -130,11 +132,8 @@ internal static class V2Mapping
         };
         var content = state.Content ?? [];
         var output = string.Join('\n', content.Select(piece => piece.Text).Prepend(state.Error?.Message).OfType<string>());
-        return
-        [
-            ToolCall(id, item.Name ?? "tool", status, state.Input, output),
-            .. content.Where(piece => piece.Type == "file").Select(file => new Attachment(file.Name ?? "file", file.Mime ?? "")),
-        ];
+        var call = ToolCall(id, item.Name ?? "tool", status, state.Input, output);
+        return [call, .. item.Files().Select((file, index) => AttachmentOf(call, index, file.Name, file.Mime))];
     }
 
     // A refusal without a reason has the same type as an abort, and differs only in its sentence.

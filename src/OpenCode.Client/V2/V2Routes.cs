@@ -38,6 +38,9 @@ internal static class V2Routes
 
     public static readonly Route<MessagesWire> Messages = FullMessages with { IsBulky = IsBaggageOrOutput };
 
+    public static readonly Route<Wrapped<MessageWire>> MessageWithFiles =
+        new(Get, OfSession + "/message/{messageID}", Json.WrappedMessageWire) { IsBulky = path => path != "data.content.state.content.uri" };
+
     public static readonly Route<Wrapped<List<MoveWire>>> Moves =
         new(Get, OfSession + "/message?type=location-switched&limit=200", Json.WrappedListMoveWire);
 
@@ -58,8 +61,13 @@ internal static class V2Routes
         new(Get, "/api/event") { Patience = Limits.StreamSilence, IsBulky = path => path is not ("data.delta" or "data.text") };
 
     public static readonly Route<List<LocationWire>> OpenLocations = new(Get, "/api/debug/location", Json.ListLocationWire);
-    public static readonly Route<Wrapped<List<FileEntryWire>>> Files = new(Get, "/api/fs/list?path={path}", Json.WrappedListFileEntryWire);
+    public static readonly Route<Wrapped<List<PathEntryWire>>> Files =
+        new(Get, "/api/fs/list?path={path}", Json.WrappedListPathEntryWire) { Patience = Limits.SlowWork };
     public static readonly Route FileContent = new(Get, "/api/fs/read/*");
+    public static readonly Route<List<ConfigSourceWire>> ConfigSources = new(Get, "/api/config", Json.ListConfigSourceWire);
+    public static readonly Route<Wrapped<VcsWire>> Vcs = new(Get, "/api/vcs", Json.WrappedVcsWire);
+    public static readonly Route<Wrapped<List<DiffWire>>> VcsDiff =
+        new(Get, "/api/vcs/diff?mode={mode}&base={base}&context=3", Json.WrappedListDiffWire) { Patience = Limits.SlowWork };
     public static readonly Route<LocationWire> CreateWorktree =
         new(Post, "/api/worktree", Json.LocationWire) { Body = Json.NewWorktreeBody, Patience = Limits.Loading };
     public static readonly Route RemoveWorktree =

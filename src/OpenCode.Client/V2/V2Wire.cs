@@ -6,8 +6,6 @@ using OpenCode.Client.Http;
 namespace OpenCode.Client.V2;
 
 // Only the fields in use. One without a default is required.
-internal sealed record Wrapped<T>(T Data);
-
 internal sealed record InfoWire(string Version, double Pid, string? Hostname = null);
 
 internal sealed record LocationWire(string Directory);
@@ -16,7 +14,9 @@ internal sealed record OwnProjectWire(ProjectWire Project);
 
 internal sealed record ProjectWire(string Id, string? Directory = null);
 
-internal sealed record FileEntryWire(string Path, string Type);
+internal sealed record ConfigSourceWire(string Type, string? Path = null);
+
+internal sealed record VcsWire(string? Provider = null);
 
 internal sealed record NewWorktreeBody(string ProjectID, string From, string Name);
 
@@ -57,7 +57,7 @@ internal sealed record ContentWire(
 internal sealed record ToolStateWire(
     string Status, JsonElement Input = default, List<OutputWire>? Content = null, FailureWire? Error = null);
 
-internal sealed record OutputWire(string Type, string? Text = null, string? Name = null, string? Mime = null);
+internal sealed record OutputWire(string Type, string? Text = null, string? Name = null, string? Mime = null, string? Uri = null);
 
 internal sealed record SnapshotWire(List<string>? Files = null);
 
@@ -139,7 +139,10 @@ internal sealed record FormBody(JsonObject Answer);
 [JsonSerializable(typeof(Wrapped<List<ModelWire>>))]
 [JsonSerializable(typeof(Wrapped<List<CommandWire>>))]
 [JsonSerializable(typeof(List<LocationWire>))]
-[JsonSerializable(typeof(Wrapped<List<FileEntryWire>>))]
+[JsonSerializable(typeof(Wrapped<List<PathEntryWire>>))]
+[JsonSerializable(typeof(List<ConfigSourceWire>))]
+[JsonSerializable(typeof(Wrapped<VcsWire>))]
+[JsonSerializable(typeof(Wrapped<MessageWire>))]
 [JsonSerializable(typeof(NewWorktreeBody))]
 [JsonSerializable(typeof(RemoveWorktreeBody))]
 [JsonSerializable(typeof(NewSessionBody))]

@@ -21,6 +21,8 @@ internal enum View
 /// <param name="Limit">How many prompts and replies.</param>
 internal sealed record MessageRange(Position? From, int Limit)
 {
+    public const int UsualLimit = 10;
+
     /// <summary>Reads back to this message instead, however far that is.</summary>
     public string? BackTo { get; init; }
 

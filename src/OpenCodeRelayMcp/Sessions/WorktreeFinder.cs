@@ -26,6 +26,16 @@ internal sealed class WorktreeFinder(InstanceConnection connection)
         await EnterAsync(search.Ready ?? throw NotReady(search));
     }
 
+    /// <summary>Does nothing unless the path is absolute and lies in a worktree. The instance must have been verified.</summary>
+    public async Task EnterTheOneThatHoldsAsync(string? path)
+    {
+        if (!Path.IsPathRooted(path) || connection.Instance.Directory is not { } own || path.IsWithin(own))
+            return;
+        await connection.RetryAsync(instance => instance.Folders.ListWorktreesAsync(connection.Token));
+        if (connection.Instance.Folders.WorktreeAt(path) is { } worktree)
+            await EnterExistingAsync(worktree.Name);
+    }
+
     public async Task<WorktreeSearch> SearchAsync(string name)
     {
         var search = await connection.RetryAsync(instance => instance.AskAsync(_ => SearchAsync(instance, name), connection.Token));

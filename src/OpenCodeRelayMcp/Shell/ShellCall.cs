@@ -13,7 +13,7 @@ namespace OpenCodeRelayMcp.Shell;
 internal static class ShellCall
 {
     public static async Task<CallStatus> RunAsync(
-        Services services, ToolSpec tool, Dictionary<string, string?> arguments, bool asJson)
+        Services services, ToolSpec tool, Dictionary<string, string?> arguments, bool asJson, string? pictureFile)
     {
         if (arguments.GetValueOrDefault(ToolSpecs.Message.Name) == "-")
             arguments[ToolSpecs.Message.Name] = await ReadMessageAsync();
@@ -25,6 +25,7 @@ internal static class ShellCall
         CallSyntax calls = asJson ? new JsonCallSyntax() : new ShellCallSyntax();
         var toolbox = new Toolbox(services, calls, outlivesCalls: false);
         var result = await toolbox.CallAsync(tool, given, asJson ? NoProgress.Instance : printer, CancellationToken.None);
+        result = PictureFile.Save(result, pictureFile);
         if (asJson)
         {
             // The default escaping also keeps every control character away from the terminal.

@@ -1,32 +1,30 @@
 using OpenCodeRelayMcp.Connections;
 using OpenCodeRelayMcp.Following;
 using OpenCodeRelayMcp.Instances;
+using OpenCodeRelayMcp.Reviewing;
 using OpenCodeRelayMcp.Sending;
 using OpenCodeRelayMcp.Sessions;
 using OpenCodeRelayMcp.Tools.Arguments;
 using OpenCodeRelayMcp.Tools.Results;
 using OpenCodeRelayMcp.Watching;
+using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Tools;
 
 internal sealed class ReadTool(
-    InstanceRegistry registry, UnstartedPrompts unstarted, ReportedWork reported, Pager pager, CallSyntax calls)
+    InstanceRegistry registry, UnstartedPrompts unstarted, ReportedWork reported, ReviewTool review, Pager pager, CallSyntax calls)
 {
-    private const int DefaultLimit = 10;
-
     private static readonly TimeSpan ToRead = TimeSpan.FromSeconds(45);
 
     private readonly OutcomeResults _outcomes = new(pager, reported, calls);
 
     public async Task<ToolResult> RunAsync(ToolArguments arguments, IProgressSink progress, CancellationToken cancellation)
     {
+        if (ReviewArguments.Read(arguments) is { } asked)
+            return await ReviewAsync(arguments, asked, progress, cancellation);
         var cursor = arguments.Text(ToolSpecs.Cursor) is { } text ? Cursor.Parse(text) : null;
         var session = cursor?.SessionId ?? arguments.Text(ToolSpecs.Session);
-        if (SendOrder.NewSession.Equals(session, StringComparison.OrdinalIgnoreCase))
-        {
-            throw new UsageException(
-                "session \"new\" has nothing to read. Leave session out for the latest, or start one with send.");
-        }
+        RequireNotNew(session);
 
         var limit = arguments.IntegerAboveZero(ToolSpecs.MessageLimit);
         var view = ChooseView(arguments.Text(ToolSpecs.View), cursor);
@@ -38,7 +36,7 @@ internal sealed class ReadTool(
             return await ContinueAsync(connection, cursor, cut);
         if (cursor is null)
             await new WorktreeFinder(connection).EnterExistingAsync(arguments.Text(ToolSpecs.Worktree));
-        var range = new MessageRange(cursor?.From, limit ?? DefaultLimit);
+        var range = new MessageRange(cursor?.From, limit ?? MessageRange.UsualLimit);
         if (wait is null || await new LatestTurnFollower(connection, unstarted).FollowAsync(session) is not { } outcome)
             return await ReadAsync(connection, session, view, range, outcomeLine: null);
 
@@ -50,6 +48,12 @@ internal sealed class ReadTool(
         var withWholeTurn = range with { Limit = Math.Max(range.Limit, MessageRange.CountOf(outcome.Turn?.Messages ?? [])) };
         var read = await ReadAsync(connection, outcome.SessionId, view, withWholeTurn, OutcomeText.FactsLine(outcome));
         return read with { Status = followed.Status };
+    }
+
+    private static void RequireNotNew(string? session)
+    {
+        if (SendOrder.NewSession.Equals(session, StringComparison.OrdinalIgnoreCase))
+            throw new UsageException("session \"new\" has nothing to read. Leave session out for the latest, or start one with send.");
     }
 
     private static View ChooseView(string? name, Cursor? cursor)
@@ -76,6 +80,24 @@ internal sealed class ReadTool(
         _ => TranscriptText.Of(excerpt, withToolDetail: view == View.Full),
     };
 
+    private async Task<ToolResult> ReviewAsync(
+        ToolArguments arguments, ReviewCursor asked, IProgressSink progress, CancellationToken cancellation)
+    {
+        review.RequireAllowed();
+        RequireNotNew(asked.Session);
+        var instance = arguments.Required(ToolSpecs.Instance);
+        Outcome? outcome = null;
+        if (asked.Cut is null && arguments.SecondsAboveZero(ToolSpecs.Wait) is { } wait)
+        {
+            using var following = await InstanceConnection.OpenAsync(registry, instance, wait, progress, cancellation);
+            await new WorktreeFinder(following).EnterExistingAsync(asked.Worktree);
+            outcome = await new LatestTurnFollower(following, unstarted).FollowAsync(asked.Session);
+        }
+
+        using var connection = await InstanceConnection.OpenAsync(registry, instance, wait: null, progress, cancellation);
+        return await review.RunAsync(connection, asked, outcome is null ? null : OutcomeText.FactsLine(outcome));
+    }
+
     private async Task<ToolResult> ReadAsync(
         InstanceConnection connection, string? session, View view, MessageRange range, string? outcomeLine)
     {
@@ -89,18 +111,22 @@ internal sealed class ReadTool(
         if (unstarted.Find(instance, open.Session.Id, open.NewestPage) is not null)
             foot.Add("A message was sent to this session and has not started yet. It may still start, so do not send it again.");
         foot.Add(new SessionText(calls).Foot(excerpt));
+        var pictures = view == View.Full ? await ToolPictures.ReadAsync(connection, open.Session.Id, window.Messages) : ToolPictures.None;
+        if (pictures.Shown.Count > 0)
+            foot.Add($"Pictures that follow, oldest first: {Words.List(pictures.Shown.Select(picture => picture.Name))}");
+        foot.AddRange(pictures.LeftOut);
         var toOlder = window.Older is null ? null : new Cursor(view, open.Session.Id, window.Older).ToString();
         if (toOlder is not null)
             foot.Add($"Older messages: {calls.Call("read", instance.Name, ("cursor", toOlder))}");
 
         var toSame = new Cursor(view, open.Session.Id, window.Start) { BackTo = window.OldestId };
         var text = pager.Fit(SessionText.Head(excerpt), Body(excerpt, view), Lines.Join(foot), instance.Name, toSame);
-        return new(CallStatus.Done, text) { Data = () => ResultData.Of(excerpt, view, toOlder) };
+        return new(CallStatus.Done, text) { Pictures = pictures.Shown, Data = () => ResultData.Of(excerpt, view, toOlder) };
     }
 
     private async Task<ToolResult> ContinueAsync(InstanceConnection connection, Cursor cursor, Cut cut)
     {
-        var range = new MessageRange(cursor.From, DefaultLimit) { BackTo = cursor.BackTo };
+        var range = new MessageRange(cursor.From, MessageRange.UsualLimit) { BackTo = cursor.BackTo };
         var excerpt = await new ExcerptReader(connection, cursor.View, range).ReadAsync(cursor.SessionId);
         var body = excerpt is { Window.OldestId: { } oldest } && oldest == cursor.BackTo ? Body(excerpt, cursor.View) : "";
         if (cut.Fits(body))

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using OpenCodeRelayMcp.Reviewing;
 
 namespace OpenCodeRelayMcp.Tools;
 
@@ -23,6 +24,9 @@ internal sealed record ToolResult(CallStatus Status, string Text)
 
     /// <summary>For a turn: everything but the agent's words.</summary>
     public string? Summary { get; init; }
+
+    /// <summary>To go with the text, oldest first.</summary>
+    public IReadOnlyList<Picture> Pictures { get; init; } = [];
 
     /// <summary>The same facts for a script, built only if one asks.</summary>
     public Func<JsonObject> Data { get; init; } = () => [];

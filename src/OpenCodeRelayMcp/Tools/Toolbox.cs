@@ -31,7 +31,7 @@ internal sealed partial class Toolbox
         var failedTurns = new FailedTurns(settings.HealthCheckTimeout, registry.Time);
         _instances = new(registry, new FleetWatch(registry, reported, unstarted), failedTurns, reported, settings.MaxResultChars, calls);
         _send = new(new SendDispatcher(registry, unstarted), new OutcomeResults(_pager, reported, calls), settings.SendTimeout);
-        _read = new(registry, unstarted, reported, _pager, calls);
+        _read = new(registry, unstarted, reported, new ReviewTool(settings, calls), _pager, calls);
         _refusalText = new(calls);
         _logger = logging.CreateLogger<Toolbox>();
     }

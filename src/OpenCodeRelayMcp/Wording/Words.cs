@@ -45,6 +45,8 @@ internal static class Words
 
     public static string Count(long count, string noun) => count == 1 ? $"1 {noun}" : $"{count} {noun}s";
 
+    public static string Bytes(long count) => count == 1 ? "1 byte" : $"{count:N0} bytes";
+
     public static string List(IEnumerable<string> items, int most = 10)
     {
         var all = items.ToList();

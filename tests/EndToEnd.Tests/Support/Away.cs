@@ -32,7 +32,8 @@ public sealed class Away : IDisposable
         return away;
     }
 
-    public Task<McpServerProcess> StartServerAsync() => McpServerProcess.StartAsync(Registry, new() { ["HEALTH_CHECK_TIMEOUT_MS"] = "20000" });
+    public Task<McpServerProcess> StartServerAsync(Variables environment = null) =>
+        McpServerProcess.StartAsync(Registry, new Variables { ["HEALTH_CHECK_TIMEOUT_MS"] = "20000" }.With(environment));
 
     public Task<ToolResult> SendAsync(object arguments) => CallAsync("send", arguments);
 
@@ -71,7 +72,8 @@ public sealed class Workstations : IDisposable
     public const string EscapedName = "a%41";
 
     private static readonly string[] Repositories =
-        ["blog", "blog-archive", "shop", "untouched", "clients/acme", "deleted", "renamed", "races", "existing", "review", OddName, EscapedName];
+        ["blog", "blog-archive", "shop", "untouched", "clients/acme", "deleted", "renamed", "races", "existing", OddName, EscapedName,
+        "files", "guarded", "changed", "forked", "huge"];
 
     private readonly ConcurrentDictionary<string, Task<Away>> _byVersion = new();
 

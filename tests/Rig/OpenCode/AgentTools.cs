@@ -21,6 +21,8 @@ public sealed class AgentTools(string version)
     public ToolCall Write(string path, string content) =>
         _isV2 ? new("write", new { path, content }) : new("write", new { filePath = path, content });
 
+    public ToolCall Read(string path) => _isV2 ? new("read", new { path }) : new("read", new { filePath = path });
+
     /// <param name="prompt">Put another script's marker here to script the subagent.</param>
     public ToolCall Subagent(string prompt, string description = "A subtask", string agent = "general") =>
         _isV2 ? new("subagent", new { agent, description, prompt }) : new("task", new { subagent_type = agent, description, prompt });

@@ -32,8 +32,7 @@ public sealed class PendingCall
     public async Task<ToolResult> ResultAsync(TimeSpan? within = null)
     {
         var result = await SuccessAsync(within);
-        var text = string.Join('\n', result["content"]!.AsArray().Select(content => (string?)content!["text"]));
-        return new(text, (bool?)result["isError"] ?? false, _progressBeforeResponse);
+        return ToolResult.Parse(result, _progressBeforeResponse);
     }
 
     /// <summary>The notification that completes the text, which may be split over several.</summary>

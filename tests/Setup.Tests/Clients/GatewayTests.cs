@@ -42,6 +42,38 @@ public class GatewayTests
         Assert.Single((await laptop.Model.AskedAsync(message, step: 1)).ToolResults);
     }
 
+    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    public async Task The_work_in_a_worktree_is_reviewed_with_a_new_server_for_each_look(string version)
+    {
+        using var laptop = await SharedInstance.StartAsync(version);
+        using var folder = new TempFolder();
+        var picture = Png.Of(320, 200);
+        await File.WriteAllBytesAsync(folder.PathOf("drawn"), picture);
+        var draw = folder.WriteExecutable("draw", $"#!/bin/sh\nmkdir out && echo '*' >out/.gitignore && cp {folder.PathOf("drawn")} out/page.png\n");
+        var tools = laptop.OpenCode.Tools;
+        var message = laptop.Model.Script(
+            tools.Shell("echo Draft. >README.md"), tools.Shell("echo Reviewed. >README.md"), tools.Write("cart.py", "total = 42\n"), tools.Shell(draw), "Done.");
+        var (instance, worktree) = (SharedInstance.Name, "review");
+
+        (await CallAfreshAsync(laptop, "send", new { instance, worktree, message })).Replies("Done.");
+
+        (await CallAfreshAsync(laptop, "read", new { instance, worktree, view = "changes" }))
+            .Has("2 files changed", "-A project for tests.\n+Reviewed.", "+++ b/cart.py\n@@ -0,0 +1,1 @@\n+total = 42")
+            .Lacks("Draft");
+        (await CallAfreshAsync(laptop, "read", new { instance, worktree, path = "cart.py" })).Has("\n\ntotal = 42");
+        Assert.Equal(picture, Assert.Single((await CallAfreshAsync(laptop, "read", new { instance, worktree, path = "out/page.png" })).Pictures).Bytes);
+        Assert.Equal(5, laptop.Model.RequestsWith(message).Count);
+    }
+
+    /// <summary>This gateway keeps one server for as long as it runs.</summary>
+    private static async Task<ToolResult> CallAfreshAsync(SharedInstance laptop, string name, object arguments)
+    {
+        var port = FreePort.Next();
+        using var gateway = await StartGatewayAsync(laptop, port);
+        using var chat = NodeClients.StartChat(new { url = $"http://127.0.0.1:{port}/mcp", calls = new[] { new { name, arguments } } });
+        return Assert.Single(await chat.ResultsAsync());
+    }
+
     private static ChildProcess StartChat(int port, string message) =>
         NodeClients.StartChat(new { url = $"http://127.0.0.1:{port}/mcp", progress = true, calls = new[] { NodeClients.Send(message) } });
 

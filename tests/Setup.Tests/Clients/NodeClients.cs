@@ -36,5 +36,5 @@ public static class NodeClients
     public static IEnumerable<JsonNode> Printed(this ChildProcess chat, string kind) =>
         chat.Stdout.Split('\n').Select(line => JsonNode.Parse(line)[kind]).OfType<JsonNode>();
 
-    public static ToolResult ToResult(JsonNode result) => new((string)Assert.Single(result["content"].AsArray())["text"], (bool?)result["isError"] ?? false, []);
+    public static ToolResult ToResult(JsonNode result) => ToolResult.Parse(result, []);
 }

@@ -19,8 +19,8 @@ public sealed class SharedInstance : IDisposable
 
     public Variables Settings => SettingsFor(Registry);
 
-    /// <summary>It runs OpenCode 2, so that every client also depends on a key file.</summary>
-    public static async Task<SharedInstance> StartAsync() => new(await OpenCodeServer.SharedAsync(OpenCodeBinaries.V2));
+    /// <summary>By default it runs OpenCode 2, so that every client also depends on a key file.</summary>
+    public static async Task<SharedInstance> StartAsync(string version = OpenCodeBinaries.V2) => new(await OpenCodeServer.SharedAsync(version));
 
     /// <summary>Health checks get long enough for a busy machine.</summary>
     public static Variables SettingsFor(RegistryFolder registry) => new() { ["RELAY_REGISTRY_DIR"] = registry.Path, ["HEALTH_CHECK_TIMEOUT_MS"] = "20000" };

@@ -5,7 +5,7 @@ internal static class ToolSpecs
 {
     public const string Instructions =
         "Directs OpenCode coding agents on the user's machines, which the user cannot see. Call instances to find one, send to give it work, "
-        + "read to look back. Each result names the call to make next, if there is one. A turn outlives your call: after \"still running\" or "
+        + "read to look back or at the files. Each result names the call to make next, if there is one. A turn outlives your call: after \"still running\" or "
         + "\"link lost\", pick it up with read and wait_seconds instead of sending again. When a turn is waiting, show the user the request "
         + "and pass on their decision; never approve on your own. To run several at once, send to each with wait_seconds 0, then call "
         + "instances with wait_seconds; in one project, give each a worktree. "
@@ -13,6 +13,8 @@ internal static class ToolSpecs
 
     /// <summary>For a client that must pick some value of <see cref="Approve"/> in every call.</summary>
     public const string NoDecision = "none";
+
+    public const string ChangesView = "changes";
 
     public static readonly Parameter Instance = new(
         "instance", ParameterKind.Name, "Instance name, or words that only one name contains.")
@@ -85,10 +87,14 @@ internal static class ToolSpecs
     public static readonly Parameter View = new(
         "view",
         ParameterKind.Name,
-        "messages (default); full adds tool inputs and outputs; diff shows those turns' file changes.")
+        "messages (default); full adds tool inputs, outputs and pictures; diff shows those turns' file changes; "
+        + "changes shows all that is uncommitted.")
     {
-        Choices = ["messages", "full", "diff"],
+        Choices = ["messages", "full", "diff", ChangesView],
     };
+
+    public static readonly Parameter Path = new(
+        "path", ParameterKind.Text, "Show this file, picture or folder of the project. With view changes: only its diff.");
 
     public static readonly Parameter Cursor = new(
         "cursor", ParameterKind.Name, "From an earlier result: go on where it was cut, or to older messages.");
@@ -117,12 +123,12 @@ internal static class ToolSpecs
 
     public static readonly ToolSpec Read = new(
         "read",
-        "Read a session's last messages, with its state, pending requests, to-dos, tokens and cost. Changes nothing.",
+        "Read a session's last messages, with its state, pending requests, to-dos, tokens and cost; or the project's files. Changes nothing.",
         IsReadOnly: true,
         [
             Instance, MessageLimit, Session, Worktree, View,
             Wait with { Description = "First follow the latest turn to its outcome, for up to this long, and give its whole reply." },
-            Cursor,
+            Cursor, Path,
         ]);
 
     public static readonly IReadOnlyList<ToolSpec> All = [Instances, Send, Read];

@@ -33,8 +33,11 @@ internal sealed class StdioServer(
         lifetime.StopApplication();
     }
 
-    private static CallToolResult ToResult(string text, bool isError) =>
-        new() { Content = [new TextContentBlock { Text = text }], IsError = isError };
+    private static CallToolResult ToResult(ToolResult result)
+    {
+        var pictures = result.Pictures.Select(picture => ImageContentBlock.FromBytes(picture.Bytes, picture.MediaType));
+        return new() { Content = [new TextContentBlock { Text = result.Text }, .. pictures], IsError = result.IsError };
+    }
 
     private async Task StopAfterLastAnswersAsync()
     {
@@ -60,12 +63,11 @@ internal sealed class StdioServer(
         {
             var progress = ProgressFor(request);
             var call = toolbox.CallAsync(tool, request.Params.Arguments?.AsEnumerable() ?? [], progress, either.Token);
-            var result = await (progress?.RelayDuringAsync(call) ?? call);
-            return ToResult(result.Text, result.IsError);
+            return ToResult(await (progress?.RelayDuringAsync(call) ?? call));
         }
         catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
         {
-            return ToResult("The relay server is shutting down. Any turn goes on; check with read.", isError: true);
+            return ToResult(new(CallStatus.Failed, "The relay server is shutting down. Any turn goes on; check with read."));
         }
         finally
         {

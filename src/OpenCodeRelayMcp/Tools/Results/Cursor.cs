@@ -31,9 +31,16 @@ internal sealed record Cursor(View View, string SessionId, Position From)
 
         // The last field is a check on the others, so a cursor that was copied wrongly does not come out the same.
         if (cursor?.ToString() != text)
-            throw new UsageException("cursor is not one that a result gave. Copy it exactly, or call read without it.");
+            throw NotOurs();
         return cursor;
     }
+
+    public static UsageException NotOurs() => new("cursor is not one that a result gave. Copy it exactly, or call read without it.");
+
+    public static int? Number(string field) =>
+        int.TryParse(field, NumberStyles.None, CultureInfo.InvariantCulture, out var number) ? number : null;
+
+    public static string? OrNull(string field) => field.Length == 0 ? null : field;
 
     public override string ToString()
     {
@@ -56,9 +63,4 @@ internal sealed record Cursor(View View, string SessionId, Position From)
             return cursor with { Cut = new(start, end, sum) };
         return cursor;
     }
-
-    private static int? Number(string field) =>
-        int.TryParse(field, NumberStyles.None, CultureInfo.InvariantCulture, out var number) ? number : null;
-
-    private static string? OrNull(string field) => field.Length == 0 ? null : field;
 }

@@ -35,7 +35,7 @@ internal static class DiffText
             yield return $"  changed {path.OneLine()} (no diff)";
     }
 
-    private static string Totals(IReadOnlyList<FileChange> files) =>
+    public static string Totals(IReadOnlyList<FileChange> files) =>
         $"+{files.Sum(file => (long)file.Added)} -{files.Sum(file => (long)file.Removed)}";
 
     private static string Of(TurnChanges changes)
@@ -52,8 +52,8 @@ internal static class DiffText
             + "OpenCode makes no diff of a turn that moved to another folder or had no prompt; view \"full\" shows each edit.");
     }
 
-    private static string Of(FileChange file) => Lines.Join(
+    public static string Of(FileChange file) => Lines.Join(
         file.Status == "added" ? "--- /dev/null" : $"--- a/{file.Path.OneLine(4096)}",
         file.Status == "deleted" ? "+++ /dev/null" : $"+++ b/{file.Path.OneLine(4096)}",
-        file.Hunks.Length == 0 ? "(binary or empty)" : file.Hunks[..^1]);
+        file.Hunks.Length == 0 ? $"({file.WhyNoHunks ?? "binary or empty"})" : file.Hunks[..^1]);
 }

@@ -1,5 +1,6 @@
 using OpenCode.Client;
 using OpenCodeRelayMcp.Following;
+using OpenCodeRelayMcp.Reviewing;
 using OpenCodeRelayMcp.Sending;
 using OpenCodeRelayMcp.Sessions;
 using OpenCodeRelayMcp.Wording;
@@ -32,6 +33,7 @@ internal sealed class OutcomeText(CallSyntax calls, Outcome outcome, SendOrder? 
         PlacementText.Of(outcome),
         Explanation(),
         .. WhatElseHappened(outcome.Turn),
+        PicturesProduced(),
         .. PlacementText.Of(outcome.OthersHeld, isBusy: outcome.Work?.IsBusy == true),
         outcome.HasGoneOn ? $"The session has gone on to another turn. Get its reply with {WaitCall}" : null,
         WorkThatGoesOn(),
@@ -77,6 +79,17 @@ internal sealed class OutcomeText(CallSyntax calls, Outcome outcome, SendOrder? 
             yield return $"{turn.Added.Count - MostAddedMessages} more were added; read shows them.";
         if (turn.MovedTo is { } folder)
             yield return $"The session moved to {folder.OneLine()}.";
+    }
+
+    private string? PicturesProduced()
+    {
+        if (outcome.Turn is not { } turn || turn.Replies.SelectMany(ToolPictures.In).ToList() is not [_, ..] pictures)
+            return null;
+        var sinceFirst = turn.Messages.Reverse().TakeWhile(message => !ToolPictures.In(message).Contains(pictures[0]));
+        var limit = Math.Max(MessageRange.UsualLimit, MessageRange.CountOf(sinceFirst) + 1);
+        var read = calls.Call("read", outcome.Instance.Name, ("session", outcome.SessionId), ("view", "full"), ("message_limit", limit));
+        return $"Its tools produced {Words.Count(pictures.Count, "picture")}: {Words.List(pictures.Select(picture => picture.Name), 5)}. "
+            + $"To see the latest: {read}";
     }
 
     private string Unanswered(Message added)

@@ -3,6 +3,7 @@ using OpenCode.Client;
 using OpenCode.Client.Git;
 using OpenCodeRelayMcp.Following;
 using OpenCodeRelayMcp.Instances;
+using OpenCodeRelayMcp.Reviewing;
 using OpenCodeRelayMcp.Sessions;
 using OpenCodeRelayMcp.Watching;
 
@@ -22,6 +23,7 @@ internal static class ResultData
         ["reply"] = outcome.Reply,
         ["tools"] = Array(outcome.Turn?.Tools ?? [], tool => tool.Name),
         ["files"] = Array(outcome.Turn?.ChangedFiles ?? [], file => file),
+        ["pictures"] = Array((outcome.Turn?.Replies ?? []).SelectMany(ToolPictures.In), picture => picture.Name),
         ["usage"] = Of(Lines.Total(outcome.Turn?.Replies ?? [])),
         ["requests"] = Array(outcome.Work?.Requests ?? [], Of),
         ["mayStillStart"] = outcome.Verdict.MayStillStart,
@@ -85,19 +87,42 @@ internal static class ResultData
         ["messages"] = Array(
             excerpt.Window.Messages.Where(message => message is { Kind: MessageKind.Prompt or MessageKind.Reply, IsCompaction: false }),
             message => Of(message, message.Id == TranscriptText.LiveMessageId(excerpt.Open), view == View.Full)),
-        ["diffs"] = Array(excerpt.Changes.SelectMany(turn => turn.Files ?? []), file => new JsonObject
-        {
-            ["path"] = file.Path,
-            ["status"] = file.Status,
-            ["added"] = file.Added,
-            ["removed"] = file.Removed,
-            ["hunks"] = file.Hunks,
-        }),
+        ["diffs"] = Array(excerpt.Changes.SelectMany(turn => turn.Files ?? []), Of),
         ["todos"] = Array(excerpt.Open.Todos, todo => new JsonObject { ["text"] = todo.Text, ["status"] = todo.Status }),
         ["requests"] = Array(excerpt.Open.Work.Requests, Of),
         ["jobs"] = Array(excerpt.Open.Work.Jobs, job => job.Command),
         ["queued"] = Array(excerpt.Open.Held, held => held.Text),
         ["cursor"] = olderCursor,
+    };
+
+    public static JsonObject Of(Changes changes, string? nextCursor) => new()
+    {
+        ["branch"] = changes.Head.Branch,
+        ["forkedFrom"] = changes.ForkedFrom,
+        ["diffs"] = Array(changes.Files, file =>
+        {
+            var data = Of(file.Change);
+            data["committed"] = file.Committed.ToString().ToLowerInvariant();
+            return data;
+        }),
+        ["cursor"] = nextCursor,
+    };
+
+    public static JsonObject InFolder(JsonObject data, Instance instance, Worktree? worktree)
+    {
+        data["instance"] = instance.Name;
+        data["worktree"] = Of(worktree);
+        return data;
+    }
+
+    private static JsonObject Of(FileChange file) => new()
+    {
+        ["path"] = file.Path,
+        ["status"] = file.Status,
+        ["added"] = file.Added,
+        ["removed"] = file.Removed,
+        ["hunks"] = file.Hunks,
+        ["whyNoHunks"] = file.WhyNoHunks,
     };
 
     private static JsonObject Of(Message message, bool isLive, bool withToolDetail) => new()
