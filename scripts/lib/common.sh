@@ -29,10 +29,13 @@ need_dotnet() {
   die "The .NET 10 SDK is needed, and dotnet was not found."
 }
 
-# What Native AOT links with. The probe catches a compiler with no C library, and macOS's stand-ins.
+# This catches a compiler with no C library, and macOS's stand-ins.
+can_link() { echo 'int main(void) { return 0; }' | "$1" -x c -o /dev/null - 2>/dev/null; }
+
+# What Native AOT links with.
 have_c_toolchain() {
   local compiler
   compiler=$(command -v clang || command -v gcc) || return 1
   [ "$(uname -s)" = Darwin ] || have objcopy || have llvm-objcopy || return 1
-  echo 'int main(void) { return 0; }' | "$compiler" -x c -o /dev/null - 2>/dev/null
+  can_link "$compiler"
 }

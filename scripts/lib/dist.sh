@@ -1,11 +1,11 @@
 # shellcheck shell=sh
 # What is in dist/. Every start through a script runs this, so it is plain sh and starts only one process.
 
-# Folders are compared too, which notices a deleted file.
+# Takes a program, and its folder if that is not dist/. Folders are compared too, which notices a deleted file.
 is_up_to_date() {
   case $1 in
-    opencode-relay-mcp) set -- "$root/dist/$1" OpenCodeConnected ;;
-    opencode-connected) set -- "$root/dist/$1" OpenCodeRelayMcp ;;
+    opencode-relay-mcp) set -- "${2:-$root/dist}/$1" OpenCodeConnected ;;
+    opencode-connected) set -- "${2:-$root/dist}/$1" OpenCodeRelayMcp ;;
   esac
   [ -x "$1" ] && [ -z "$(
     cd "$root" && exec find src Directory.Build.props Directory.Packages.props global.json \

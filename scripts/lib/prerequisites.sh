@@ -16,6 +16,8 @@ missing_packages() (
       ip) [ "$(uname -s)" != Linux ] || echo iproute2 ;;
       systemd-analyze) [ "$(uname -s)" != Linux ] || echo systemd ;;
       node) echo nodejs ;;
+      aarch64-linux-gnu-gcc) echo gcc-aarch64-linux-gnu libc6-dev-arm64-cross ;;
+      qemu-aarch64) echo qemu-user ;;
       *) echo "$command" ;;
     esac
   done
@@ -62,6 +64,10 @@ need_opencode() {
 need_clients() {
   need_commands node npm openssl
   fetch_clients
+}
+
+need_arm_tools() {
+  [ "$(uname -sm)" != "Linux x86_64" ] || need_commands aarch64-linux-gnu-gcc qemu-aarch64
 }
 
 get_demo_prerequisites() {

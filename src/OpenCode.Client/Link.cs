@@ -11,16 +11,12 @@ namespace OpenCode.Client;
 public sealed class Link(Uri baseUrl, Credentials? credentials, Func<CancellationToken, ValueTask<Stream>>? connect = null)
     : IDisposable
 {
-    /// <summary>As many as a call asks questions at once.</summary>
-    private const int SparesAtFirst = 8;
-
     private readonly SpareConnections? _spares = connect is null ? null : new(connect);
     private readonly string _prefix = baseUrl.GetLeftPart(UriPartial.Path).TrimEnd('/');
     private readonly Lock _lock = new();
     private Credentials? _credentials = credentials;
     private HttpMessageInvoker? _pool;
     private bool _disposed;
-    private bool _hasBeenUsed;
     private long _clockOffsetTicks;
     private long _lastHeard;
 
@@ -73,6 +69,13 @@ public sealed class Link(Uri baseUrl, Credentials? credentials, Func<Cancellatio
         _spares?.Drop();
     }
 
+    /// <summary>Opens connections now for requests that will follow within seconds.</summary>
+    public void OpenSpares(int count)
+    {
+        if (KeepsConnections)
+            _spares?.Open(count);
+    }
+
     internal async Task<HttpResponseMessage> TransmitAsync(Route route, RequestParts parts, CancellationToken cancellation)
     {
         var offered = _credentials;
@@ -95,10 +98,7 @@ public sealed class Link(Uri baseUrl, Credentials? credentials, Func<Cancellatio
             request.Headers.Authorization = new AuthenticationHeaderValue("Basic", Convert.ToBase64String(pair));
         }
 
-        var pool = Pool();
-        if (!Interlocked.Exchange(ref _hasBeenUsed, true))
-            OpenSpares(SparesAtFirst);
-        var response = await pool.SendAsync(request, cancellation);
+        var response = await Pool().SendAsync(request, cancellation);
         Heard();
         NoteClock(response.Headers.Date);
         if (response.StatusCode != HttpStatusCode.Unauthorized || offered is not null || FallbackCredentials is null)
@@ -110,12 +110,6 @@ public sealed class Link(Uri baseUrl, Credentials? credentials, Func<Cancellatio
     }
 
     internal void Heard() => Volatile.Write(ref _lastHeard, Stopwatch.GetTimestamp());
-
-    internal void OpenSpares(int count)
-    {
-        if (KeepsConnections)
-            _spares?.Open(count);
-    }
 
     private void NoteClock(DateTimeOffset? remote)
     {

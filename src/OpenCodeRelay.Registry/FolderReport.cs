@@ -22,9 +22,13 @@ public sealed record FolderReport
     /// <summary>Those that are open, or had a session in the last day.</summary>
     public IReadOnlyList<FolderInUse> InUse { get; set; } = [];
 
+    /// <summary>As <see cref="FolderInUse.LatestId"/>, for the launcher's own folder.</summary>
+    public string? LatestId { get; set; }
+
     public bool Equals(FolderReport? other) =>
         other is not null
         && LeftOut == other.LeftOut
+        && LatestId == other.LatestId
         && Roots.SequenceEqual(other.Roots)
         && Projects.SequenceEqual(other.Projects)
         && Gone.SequenceEqual(other.Gone)
@@ -54,6 +58,9 @@ public sealed record FolderInUse(string Directory, string Owner)
 
     /// <summary>When a session in it was last updated, to the minute.</summary>
     public DateTimeOffset? LastUsed { get; init; }
+
+    /// <summary>Its latest session some seconds ago, which a new process asks about while it finds out whether that still holds.</summary>
+    public string? LatestId { get; init; }
 
     /// <summary>Given only while it is not open, since OpenCode is then not asked.</summary>
     public SessionNote? Latest { get; init; }

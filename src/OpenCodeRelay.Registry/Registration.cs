@@ -18,6 +18,9 @@ public sealed record Registration(string Name, int Port)
     /// <summary>How OpenCode identified itself to the launcher. Whatever answers on the port must identify the same way.</summary>
     public string? Fingerprint { get; init; }
 
+    /// <summary>With the fingerprint and <see cref="Cwd"/>, it lets a new process ask its questions while it checks who answers.</summary>
+    public string? OpenCodeVersion { get; init; }
+
     /// <summary>The user name that goes with the key file's password, where it is not OpenCode's default.</summary>
     public string? Username { get; init; }
 

@@ -30,6 +30,7 @@ public static class RegistrationFormat
             WriteIfSet(json, "connectedAt", registration.ConnectedAt?.UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss.FFF'Z'", CultureInfo.InvariantCulture));
             WriteIfSet(json, "launchId", registration.LaunchId);
             WriteIfSet(json, "fingerprint", registration.Fingerprint);
+            WriteIfSet(json, "openCodeVersion", registration.OpenCodeVersion);
             WriteIfSet(json, "username", registration.Username);
             WriteIfSet(json, "launchAgent", registration.LaunchAgent);
             WriteIfSet(json, "launchModel", registration.LaunchModel);
@@ -98,6 +99,7 @@ public static class RegistrationFormat
             Cwd = fields.Text("cwd"),
             LaunchId = fields.Text("launchId"),
             Fingerprint = fields.Text("fingerprint"),
+            OpenCodeVersion = fields.Text("openCodeVersion"),
             Username = fields.Text("username"),
             LaunchAgent = fields.Text("launchAgent"),
             LaunchModel = fields.Text("launchModel"),

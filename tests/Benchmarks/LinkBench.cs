@@ -1,5 +1,3 @@
-using System.Diagnostics;
-
 namespace Benchmarks;
 
 /// <summary>What each call costs on a laptop's uplink.</summary>
@@ -33,7 +31,7 @@ internal static class LinkBench
                 await RoundTripsAsync(laptop, server, $"{name}, {version}:");
                 await TokenBench.RunAsync(laptop, server, $"{name}, {version}:", contender.IsOurs);
                 if (contender.IsOurs && environment is null)
-                    await ColdAsync(laptop, registry, server, $"{name}, {version}:");
+                    await AfterPauseAsync(laptop, server, $"{name}, {version}:");
             }
         }
     }
@@ -63,7 +61,7 @@ internal static class LinkBench
         laptop.Link.Delay = TimeSpan.Zero;
     }
 
-    private static async Task ColdAsync(Laptop laptop, RegistryFolder registry, McpServerProcess server, string label)
+    private static async Task AfterPauseAsync(Laptop laptop, McpServerProcess server, string label)
     {
         laptop.Link.Delay = TimeSpan.FromMilliseconds(50);
         foreach (var (what, call) in new (string, Func<Task<double>>)[] { ("instances", () => ListAsync(server)), ("send until the model is asked", () => SendAsync(laptop, server)) })
@@ -76,12 +74,6 @@ internal static class LinkBench
             sample.Print($"{label} {what}, after a pause of {Pause.TotalSeconds} s");
         }
 
-        var first = await Sample.TakeAsync(5, async () =>
-        {
-            using var fresh = await Contender.Ours.StartAsync(registry);
-            return await ListAsync(fresh);
-        }, warmUps: 0);
-        first.Print($"{label} instances, as a new server's first call");
         laptop.Link.Delay = TimeSpan.Zero;
     }
 
@@ -89,12 +81,5 @@ internal static class LinkBench
 
     private static Task<double> ReadAsync(McpServerProcess server) => Contender.TimeAsync(server, "read", new { instance = LaptopName }, "Relayed.");
 
-    private static async Task<double> SendAsync(Laptop laptop, McpServerProcess server)
-    {
-        // A peer may subscribe only after prompting, and would then miss the end of an instant reply.
-        var message = laptop.Sandbox.Model.Script(new Step().Delay(TimeSpan.FromMilliseconds(500)).Say("Relayed."));
-        var start = Stopwatch.GetTimestamp();
-        await Contender.TimeAsync(server, "send", new { instance = LaptopName, message }, "Relayed.");
-        return Sample.Between(start, (await laptop.Sandbox.Model.AskedAsync(message)).Timestamp);
-    }
+    private static Task<double> SendAsync(Laptop laptop, McpServerProcess server) => Contender.TimeUntilAskedAsync(server, LaptopName, laptop.Sandbox.Model);
 }

@@ -25,7 +25,8 @@ internal sealed class StandInFleet : IDisposable
         }
 
         // As a launcher registers a folder that has no worktree in use.
-        var fields = new { localPort = real.Port, cwd = real.Directory, folders = new { } };
+        var (fingerprint, latestId) = DescribeAsync(real).GetAwaiter().GetResult();
+        var fields = new { localPort = real.Port, cwd = real.Directory, fingerprint, openCodeVersion = real.Version, folders = new { latestId } };
         Ports.ForEach(port => Registry.Register($"machine-{port}", port, real.Password, fields));
     }
 
@@ -49,5 +50,11 @@ internal sealed class StandInFleet : IDisposable
     {
         _standIn.Dispose();
         Registry.Dispose();
+    }
+
+    private static async Task<(string Fingerprint, string LatestId)> DescribeAsync(OpenCodeServer real)
+    {
+        var client = await real.ConnectAsync();
+        return ((await client.IdentifyAsync(default)).Fingerprint, (await client.ListSessionsAsync(1, default))[0].Id);
     }
 }

@@ -3,14 +3,15 @@ using OpenCode.Client.Http;
 
 namespace OpenCode.Client.V1;
 
-internal sealed class V1Client(FolderLink link, string version, FolderScope scope) : IOpenCode
+/// <param name="presumedDirectory">Set if the version is a presumption too, and was not just read from the server.</param>
+internal sealed class V1Client(FolderLink link, string version, FolderScope scope, string? presumedDirectory = null) : IOpenCode
 {
     private const int MostSessionsListed = 10_000;
     private const int MostPromptsRemembered = 1_000;
 
     private readonly ConcurrentDictionary<string, bool> _promptsRead = new(concurrencyLevel: 1, capacity: 1);
     private readonly V1Activity _activity = new(link, scope);
-    private string? _directory;
+    private string? _directory = presumedDirectory;
 
     public string Version { get; private set; } = version;
 

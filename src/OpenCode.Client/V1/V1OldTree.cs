@@ -107,12 +107,13 @@ internal sealed partial class V1OldTree(FolderLink link, string folder, string v
 
     private async Task<FileContentWire> ReadAsync(string path, CancellationToken cancellation)
     {
-        using var exchange = await link.OpenAsync(V1Routes.ReviewedFile, [path], null, cancellation);
-        if (exchange.Length is not (> LargestReply and var length))
+        using var exchange = await link.OpenAsync(V1Routes.ReviewedFile, [path], null, cancellation).UnlessRejected();
+        if (exchange is { Length: null or <= LargestReply })
             return await exchange.ReadAsync(V1Routes.ReviewedFile.TypedReply);
+        var trouble = exchange?.Length is { } length
+            ? $"its {length / Limits.Megabyte} MB for this one are over the limit of {LargestReply / Limits.Megabyte} MB"
+            : "failed on this one, as it does on a huge file";
         throw new OpenCodeException(
-            Fault.TooLarge,
-            $"OpenCode {version} serves a file only whole, and its {length / Limits.Megabyte} MB for this one are over the limit of "
-            + $"{LargestReply / Limits.Megabyte} MB. Have the agent show the part that you need");
+            Fault.TooLarge, $"OpenCode {version} serves a file only whole, and {trouble}. Have the agent show the part that you need");
     }
 }

@@ -2,13 +2,14 @@ using OpenCode.Client.Http;
 
 namespace OpenCode.Client.V2;
 
-internal sealed class V2Client(FolderLink link, InfoWire detected, FolderScope scope) : IOpenCode
+/// <param name="presumedDirectory">Set if the version is a presumption too, and was not just read from the server.</param>
+internal sealed class V2Client(FolderLink link, InfoWire detected, FolderScope scope, string? presumedDirectory = null) : IOpenCode
 {
     private const int LargestPage = 200;
 
     private readonly V2Sessions _sessions = new(link);
     private InfoWire _info = detected;
-    private string? _directory;
+    private string? _directory = presumedDirectory;
 
     public string Version => _info.Version;
 

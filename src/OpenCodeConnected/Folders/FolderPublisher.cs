@@ -79,7 +79,7 @@ internal sealed class FolderPublisher(IOpenCode openCode, string own, ProjectRoo
         // If some projects must be left out, those in use are not among them.
         var used = inUse.Select(folder => folder.Owner).ToHashSet();
         var usedFirst = present.OrderByDescending(project => used.Contains(project.Directory));
-        return new() { Roots = roots.Paths, Projects = [.. usedFirst], Gone = gone, InUse = inUse };
+        return new() { Roots = roots.Paths, Projects = [.. usedFirst], Gone = gone, InUse = inUse, LatestId = LatestIn(own)?.Id };
     }
 
     private async Task AskOpenCodeAsync(CancellationToken ct)
@@ -88,8 +88,8 @@ internal sealed class FolderPublisher(IOpenCode openCode, string own, ProjectRoo
         {
             // New projects must be published even while OpenCode is busy or restarting.
             _openFolders = await _open.ListAsync(ct).WaitAsync(Interval / 2, ct);
-            if (roots.Paths.Count > 0)
-                _sessions = await openCode.Folders.ListAllSessionsAsync(SessionsSearched, ct).WaitAsync(Interval / 2, ct);
+            var listing = roots.Paths.Count > 0 ? openCode.Folders.ListAllSessionsAsync(SessionsSearched, ct) : openCode.ListSessionsAsync(1, ct);
+            _sessions = await listing.WaitAsync(Interval / 2, ct);
         }
         catch (Exception failure) when (failure is OpenCodeException or TimeoutException)
         {
@@ -97,16 +97,18 @@ internal sealed class FolderPublisher(IOpenCode openCode, string own, ProjectRoo
         }
     }
 
+    private Session? LatestIn(string folder) => _sessions.FirstOrDefault(session => session.Directory == folder);
+
     private FolderInUse Describe(FolderInUse folder)
     {
-        var latest = _sessions.FirstOrDefault(session => session.Directory == folder.Directory);
+        var latest = LatestIn(folder.Directory);
 
         // The registration is rewritten at each change, which a running turn must not cause every few seconds.
         var described = folder with { LastUsed = latest?.Updated.AddTicks(-(latest.Updated.Ticks % TimeSpan.TicksPerMinute)) };
         if (_openFolders.Contains(folder.Directory))
         {
             var warning = new ConfigurationFiles(configurationFolder, folder.Directory).FindSyntaxError(globalToo: false);
-            return described with { IsOpen = true, Warning = warning };
+            return described with { IsOpen = true, Warning = warning, LatestId = latest?.Id };
         }
 
         return described with { Latest = latest is null ? null : new(latest.Id, Shortened(latest.Title), latest.Updated) };

@@ -51,7 +51,7 @@ internal sealed class Announcer(LaunchRequest request, Log log, LocalServer serv
                 ?? await RegisterFaultUntilMendedAsync(description, credentials, RegisterAsync, ct);
             var running = new InstanceDescription(description, credentials?.Password);
             var configuration = new ConfigurationFiles(Settings.OpenCodeFolder, folder);
-            running.Update(identity, configuration);
+            running.Update(identity, server.Version, configuration);
 
             // The first registration already has the folders, so that no listing takes the machine for one without projects.
             var hasFolders = running.NextChange;

@@ -31,10 +31,11 @@ internal sealed class InstanceDescription(Registration description, string? pass
     public Registration At(int port, DateTimeOffset connectedAt) =>
         _description with { Port = port, ConnectedAt = connectedAt };
 
-    public void Update(Identity? identity, ConfigurationFiles configuration) => Change(before => before with
+    public void Update(Identity? identity, string? version, ConfigurationFiles configuration) => Change(before => before with
     {
         Cwd = identity?.Directory ?? before.Cwd,
         Fingerprint = identity?.Fingerprint ?? before.Fingerprint,
+        OpenCodeVersion = version,
         LaunchWarning = configuration.FindSyntaxError(),
     });
 
@@ -53,7 +54,7 @@ internal sealed class InstanceDescription(Registration description, string? pass
         while (true)
         {
             await Task.Delay(Interval, ct);
-            Update(await server.IdentifyHoweverLongAsync(ct), configuration);
+            Update(await server.IdentifyHoweverLongAsync(ct), server.Version, configuration);
         }
     }
 

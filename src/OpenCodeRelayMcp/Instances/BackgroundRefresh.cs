@@ -7,8 +7,12 @@ namespace OpenCodeRelayMcp.Instances;
 internal sealed partial class BackgroundRefresh(
     InstanceRegistry registry, TimeSpan interval, ILogger<BackgroundRefresh> logger) : BackgroundService
 {
+    /// <summary>A process that was started for one call has answered by then, and has spared every other laptop a visit.</summary>
+    private static readonly TimeSpan AfterStart = TimeSpan.FromSeconds(5);
+
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
+        await Task.Delay(Durations.Min(AfterStart, interval), registry.Time, stoppingToken);
         while (true)
         {
             try

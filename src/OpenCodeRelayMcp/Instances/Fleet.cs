@@ -25,6 +25,9 @@ internal sealed record Fleet(
     /// </summary>
     public IReadOnlyList<Instance> Twins { get; init; } = [];
 
+    /// <summary>Where more instances may be.</summary>
+    public IReadOnlyList<Candidate> Candidates { get; init; } = [];
+
     public IEnumerable<Instance> Instances => Launchers.Concat(Projects);
 
     /// <summary>The projects that can be asked without opening them.</summary>

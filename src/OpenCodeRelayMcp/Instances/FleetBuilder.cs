@@ -61,6 +61,7 @@ internal sealed class FleetBuilder(Fleet before, Discovery found, Func<string, E
         {
             Aliases = aliases,
             Twins = twins,
+            Candidates = found.Candidates,
         };
     }
 

@@ -27,6 +27,9 @@ internal sealed record Answering(DateTimeOffset CheckedAt, string Version, Sessi
     /// <summary>Of its worktrees and other folders that are in use.</summary>
     public Session? LatestElsewhere { get; init; }
 
+    /// <summary>The newest messages of <see cref="Latest"/>, if they could be asked for in the same round trip.</summary>
+    public MessagePage? EndOfLatest { get; init; }
+
     public override InstanceState State => Workload.State;
 }
 

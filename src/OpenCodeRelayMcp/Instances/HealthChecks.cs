@@ -58,11 +58,12 @@ internal sealed partial class HealthChecks(TimeSpan timeout, TimeProvider time, 
         try
         {
             var isVouchedFor = isInSurvey && instance.Launcher is not null;
-            var (latest, elsewhere, workload) = await AskAsync(instance, isVouchedFor, either.Token);
+            var (latest, elsewhere, workload, end) = await AskAsync(instance, isVouchedFor, either.Token);
             var answered = time.GetUtcNow();
             health = new Answering(answered, instance.Version, latest, workload, WasSlow: answered - asked > Promptly)
             {
                 LatestElsewhere = elsewhere,
+                EndOfLatest = end,
             };
         }
         catch (OpenCodeException failure)
@@ -82,7 +83,8 @@ internal sealed partial class HealthChecks(TimeSpan timeout, TimeProvider time, 
 
     public void Dispose() => _stopping.Cancel();
 
-    private static async Task<(Session?, Session?, Workload)> AskAsync(Instance instance, bool isVouchedFor, CancellationToken cancellation)
+    private static async Task<(Session?, Session?, Workload, MessagePage?)> AskAsync(
+        Instance instance, bool isVouchedFor, CancellationToken cancellation)
     {
         // In a large fleet each request counts. A session id is unique to its machine, so meeting the
         // same latest session again identifies the instance as well as asking would.
@@ -91,19 +93,27 @@ internal sealed partial class HealthChecks(TimeSpan timeout, TimeProvider time, 
 
         // A machine can have many open projects, and most of them are idle.
         var expectRequests = !isInLargeFleet && (!isVouchedFor || instance.Health.Latest?.State != InstanceState.Idle);
-        var (latest, elsewhere, workload) = await instance.AskAsync(
-            _ => Concurrently.All(
-                instance.LatestSessionAsync(cancellation),
-                instance.LatestSessionElsewhereAsync(cancellation),
-                instance.GetWorkloadAsync(expectRequests, cancellation)),
+
+        // A listing says how the latest turn ended, which a process has to read once.
+        var guessedId = instance.Health.Latest is null ? instance.LatestSessionId : null;
+        var ((latest, elsewhere, workload), end) = await instance.AskAsync(
+            client => Concurrently.Both(
+                Concurrently.All(
+                    instance.LatestSessionAsync(cancellation),
+                    instance.LatestSessionElsewhereAsync(cancellation),
+                    instance.GetWorkloadAsync(expectRequests, cancellation)),
+                ReadEndAsync(client, guessedId, cancellation)),
             cancellation,
             trusting: isVouchedFor || expectedId is not null);
         if (expectedId is not null && expectedId != latest?.Id)
             await instance.VerifyAsync(cancellation);
         if (latest is not null)
             workload = await instance.GetWorkloadIfMovedAsync(latest, cancellation) ?? workload;
-        return (latest, elsewhere, workload);
+        return (latest, elsewhere, workload, guessedId == latest?.Id ? end : null);
     }
+
+    private static async Task<MessagePage?> ReadEndAsync(IOpenCode client, string? sessionId, CancellationToken cancellation) =>
+        sessionId is null ? null : await client.GetMessagesAsync(sessionId, 1, null, withToolOutput: false, cancellation).UnlessRejected();
 
     private Health Publish(Instance instance, Health found, DateTimeOffset asked)
     {

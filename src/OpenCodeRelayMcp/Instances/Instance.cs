@@ -18,7 +18,7 @@ internal sealed class Instance : IDisposable
         Name = name;
         Endpoint = endpoint;
         Folders = new(this, new());
-        _server = new(endpoint, fallback, detect, Folders.Scope);
+        _server = new(endpoint, fallback, detect, Folders);
     }
 
     /// <summary>One of a launcher's projects.</summary>
@@ -58,7 +58,13 @@ internal sealed class Instance : IDisposable
         DepartedAt ?? (Health.Latest as Failing)?.Since ?? Launcher?.UnreachableSince;
 
     /// <summary>A guess, good only for asking about that session in the same round trip that confirms it.</summary>
-    public string? LatestSessionId { get; private set; }
+    public string? LatestSessionId
+    {
+        get => field ?? Folders.PublishedLatestId;
+        private set;
+    }
+
+    public bool CanAskAtOnce => _server.CanAskAtOnce;
 
     public string? Directory => Launcher is null ? Identity?.Directory ?? Endpoint.Directory : Endpoint.Directory;
 
@@ -153,7 +159,7 @@ internal sealed class Instance : IDisposable
     public void Dispose()
     {
         if (Launcher is null)
-            Link.Dispose();
+            _server.Dispose();
     }
 
     private IOpenCode ClientFor(FolderScope scope)

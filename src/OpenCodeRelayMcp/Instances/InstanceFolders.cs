@@ -28,6 +28,18 @@ internal sealed class InstanceFolders(Instance instance, PublishedFolders publis
 
     public bool IsAnyOpen => InUse.Any(folder => folder.IsOpen);
 
+    /// <summary>The latest session of its own folder, as its launcher last saw it.</summary>
+    public string? PublishedLatestId
+    {
+        get
+        {
+            if (instance.Launcher is null)
+                return published.Report?.LatestId;
+            var own = InUse.FirstOrDefault(folder => folder.Directory == instance.Directory);
+            return own?.LatestId ?? own?.Latest?.Id;
+        }
+    }
+
     /// <summary>A sentence about something that a person should mend.</summary>
     public string? Warning => instance.Endpoint.Warning ?? InUse.FirstOrDefault(folder => folder.Warning is not null)?.Warning;
 

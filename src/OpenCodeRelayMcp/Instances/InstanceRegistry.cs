@@ -1,5 +1,6 @@
 using Microsoft.Extensions.Logging;
 using OpenCodeRelayMcp.Transports;
+using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Instances;
 
@@ -9,6 +10,9 @@ internal sealed class InstanceRegistry(Settings settings, TimeProvider time, ILo
 {
     /// <summary>An instance keeps up to ten connections open, so only a fleet this small may.</summary>
     private const int MostWithOpenConnections = 32;
+
+    /// <summary>A device that drops connections never answers, so a listing waits only as long as a slow link needs.</summary>
+    private static readonly TimeSpan ForCandidates = TimeSpan.FromMilliseconds(400);
 
     private readonly ITransport[] _transports = [.. settings.Transports.Select(create => create(logging))];
     private readonly Lock _lock = new();
@@ -40,12 +44,42 @@ internal sealed class InstanceRegistry(Settings settings, TimeProvider time, ILo
         }
     }
 
-    public async Task<Instance> ResolveAsync(string name, CancellationToken cancellation) =>
-        (await RefreshAsync(cancellation)).Resolve(name, time.GetUtcNow());
+    public async Task<Instance> ResolveAsync(string name, CancellationToken cancellation)
+    {
+        var fleet = await RefreshAsync(cancellation);
+        var mayBeMeant = fleet.Candidates.Where(candidate => candidate.Name.HasEveryWord(name)).ToList();
+        if (mayBeMeant.Count > 0 && !fleet.Instances.Any(instance => instance.Name == name))
+        {
+            // A whole name wins over those that contain it, so only its own answer is needed.
+            var exact = mayBeMeant.FindAll(candidate => candidate.Name == name);
+            fleet = await LookAtAsync(exact.Count > 0 ? exact : mayBeMeant, cancellation);
+            if (exact.Count > 0 && !fleet.Instances.Any(instance => instance.Endpoint.Name == name))
+                throw new CallException($"{name.OneLine()} is online, but no OpenCode answers there. Start one on it, or call instances.");
+        }
+
+        return fleet.Resolve(name, time.GetUtcNow());
+    }
+
+    /// <summary>Waits until each of them has answered or been given up on.</summary>
+    public async Task<Fleet> LookAtAsync(IEnumerable<Candidate> candidates, CancellationToken cancellation)
+    {
+        await Task.WhenAll(candidates.Select(candidate => candidate.LookAsync())).WaitAsync(cancellation);
+        return await RefreshAsync(cancellation);
+    }
 
     /// <summary>Checks every instance, and prunes the dead ones.</summary>
-    public async Task<Survey> SurveyAsync(CancellationToken cancellation) =>
-        await new Surveyor(Checks, time).SurveyAsync(await RefreshAsync(cancellation), cancellation);
+    public async Task<Survey> SurveyAsync(CancellationToken cancellation)
+    {
+        var fleet = await RefreshAsync(cancellation);
+        var looks = fleet.Candidates.Where(candidate => candidate.IsNew).Select(candidate => candidate.LookAsync()).ToList();
+        if (looks.Count > 0)
+        {
+            await Task.WhenAll(looks).WaitAsync(ForCandidates, time, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            fleet = await RefreshAsync(cancellation);
+        }
+
+        return await new Surveyor(Checks, time).SurveyAsync(fleet, cancellation);
+    }
 
     public async ValueTask DisposeAsync()
     {

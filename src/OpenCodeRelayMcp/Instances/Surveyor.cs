@@ -67,20 +67,21 @@ internal sealed class Surveyor(HealthChecks checks, TimeProvider time)
         {
             Latest = latest[true].FirstOrDefault(),
             LatestElsewhere = latest[false].MaxBy(session => session.Updated),
+            EndOfLatest = null,
             Workload = new([], [], []),
         };
     }
 
     private async Task<List<Finding>> SurveyAsync(Instance launcher, List<Instance> projects, CancellationToken cancellation)
     {
-        // The launcher's check proves who answers, for its projects too. They share its round trip once that is known.
+        // The launcher's check proves who answers, for its projects too. They share its round trip unless it is failing.
         var open = projects.FindAll(project => project.Folders.IsAnyOpen);
-        var isKnownToAnswer = launcher.Health.Latest is Answering;
-        await CheckAsync(isKnownToAnswer ? [launcher, .. open] : [launcher]);
+        var isExpectedToAnswer = launcher.Health.Latest is Answering || (launcher.Health.Latest is null && launcher.CanAskAtOnce);
+        await CheckAsync(isExpectedToAnswer ? [launcher, .. open] : [launcher]);
         var health = HealthOf(launcher);
         if (health is not Answering answering)
             return [new(launcher, health), .. open.Select(project => new Finding(project, health))];
-        if (!isKnownToAnswer)
+        if (!isExpectedToAnswer)
             await CheckAsync(open);
 
         var found = projects.Select(project =>

@@ -11,9 +11,18 @@ internal delegate Task<IOpenCode> DialectDetector(Link link, CancellationToken c
 /// The OpenCode behind one registration, which a launcher's instance shares with its projects. Nothing is believed
 /// from it until it has proved to be who it is registered as.
 /// </summary>
-/// <param name="scope">The folders of the launcher's own instance.</param>
-internal sealed class VerifiedServer(Endpoint endpoint, Credentials? fallback, DialectDetector detect, FolderScope scope)
+/// <param name="folders">Of the launcher's own instance.</param>
+internal sealed class VerifiedServer(Endpoint endpoint, Credentials? fallback, DialectDetector detect, InstanceFolders folders) : IDisposable
 {
+    /// <summary>As many as a call asks questions at once.</summary>
+    private const int SparesForOwnFolder = 12;
+
+    private const int SparesForEachOpenFolder = 6;
+    private const int MostSpares = 64;
+
+    private readonly SemaphoreSlim _presuming = new(1);
+    private bool _hasPresumed;
+    private bool _hasOpenedSpares;
     private IOpenCode? _client;
     private ITurnRules? _turnRules;
 
@@ -25,11 +34,17 @@ internal sealed class VerifiedServer(Endpoint endpoint, Credentials? fallback, D
     /// <summary>As last verified.</summary>
     public Identity? Identity { get; private set; }
 
+    /// <summary>Whether questions can go out beside the first check, because the registration says whom to expect.</summary>
+    public bool CanAskAtOnce => _client is not null || (!_hasPresumed && Presumption is not null);
+
     public IOpenCode Client =>
         _client ?? throw new OpenCodeException(Fault.Unreachable, "it has yet to identify itself") { NeverSent = true };
 
     /// <summary>Of the dialect that it was last verified to speak. Unlike the client, these outlast a failed check.</summary>
     public ITurnRules TurnRules => _turnRules ?? Client.TurnRules;
+
+    private (string Version, string Directory)? Presumption =>
+        endpoint is { Version: { } version, Directory: { } directory, Fingerprint: not null } ? (version, directory) : null;
 
     /// <summary>Runs a read-only question, checking in the same round trip that the right OpenCode is answering.</summary>
     /// <param name="trusting">Skips the check, for a caller that can tell in another way.</param>
@@ -38,11 +53,12 @@ internal sealed class VerifiedServer(Endpoint endpoint, Credentials? fallback, D
         if (endpoint.Blocked is { } reason)
             throw new OpenCodeException(Fault.Unreachable, reason) { NeverSent = true };
 
+        await PresumeOnceAsync(cancellation);
         if (_client is { } known)
         {
             try
             {
-                var verified = trusting ? Task.FromResult(true) : VerifyAsync(known, cancellation);
+                var verified = trusting ? Task.FromResult(true) : VerifyAsync(known, isFresh: Identity is null, cancellation);
                 var (_, answer) = await Concurrently.Both(verified, ask());
                 return answer;
             }
@@ -52,17 +68,54 @@ internal sealed class VerifiedServer(Endpoint endpoint, Credentials? fallback, D
             }
         }
 
-        var detected = (await detect(Link, cancellation)).Within(scope);
-        await VerifyAsync(detected, cancellation, isFresh: true);
+        OpenSparesOnce();
+        var detected = (await detect(Link, cancellation)).Within(folders.Scope);
+        await VerifyAsync(detected, isFresh: true, cancellation);
         _client = detected;
         return await ask();
     }
 
-    private async Task<bool> VerifyAsync(IOpenCode client, CancellationToken cancellation, bool isFresh = false)
+    public void Dispose() => Link.Dispose();
+
+    private async Task PresumeOnceAsync(CancellationToken cancellation)
+    {
+        if (_hasPresumed || Presumption is not var (version, directory))
+            return;
+        await _presuming.WaitAsync(cancellation);
+        try
+        {
+            if (_hasPresumed)
+                return;
+            if (Dialects.AsksBeforePresuming(version))
+                OpenSparesOnce();
+            _client = await Dialects.PresumeAsync(Link, version, directory, folders.Scope, cancellation);
+            _hasPresumed = true;
+        }
+        finally
+        {
+            _presuming.Release();
+        }
+    }
+
+    /// <summary>The questions that must wait for a first answer then find their connections open.</summary>
+    private void OpenSparesOnce()
+    {
+        if (Interlocked.Exchange(ref _hasOpenedSpares, true))
+            return;
+        var openFolders = folders.Published.Report?.InUse.Count(folder => folder.IsOpen) ?? 0;
+        Link.OpenSpares(Math.Min(MostSpares, SparesForOwnFolder + (openFolders * SparesForEachOpenFolder)));
+    }
+
+    private async Task<bool> VerifyAsync(IOpenCode client, bool isFresh, CancellationToken cancellation)
     {
         try
         {
+            var expectedVersion = client.Version;
             var found = await client.IdentifyAsync(cancellation);
+
+            // Versions differ in their routes, so the client of a wrong presumption is dropped.
+            if (Identity is null && client.Version != expectedVersion)
+                throw StaleRegistration(found);
             var isTheRightOne = found == Identity || (isFresh && await IsAsRegisteredAsync(client, found, cancellation));
             if (!isTheRightOne)
                 throw StaleRegistration(found);

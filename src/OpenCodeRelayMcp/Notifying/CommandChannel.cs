@@ -13,8 +13,6 @@ internal sealed class CommandChannel(string command, TimeSpan patience) : IPushC
     // The command and its output may hold a token, so neither reaches a process listing or the log.
     private const string Script = $"exec >/dev/null 2>&1; eval \"${Variable}\"";
 
-    private static readonly string[] ServersSecrets = ["OPENCODE_SERVER_PASSWORD", "DIRECT_INSTANCES"];
-
     public string Name => Variable;
 
     public static CommandChannel? Read(SettingsReader settings)
@@ -80,7 +78,7 @@ internal sealed class CommandChannel(string command, TimeSpan patience) : IPushC
     private ProcessStartInfo Shell(string script)
     {
         var start = new ProcessStartInfo("/bin/sh", ["-c", script]) { RedirectStandardInput = true, Environment = { [Variable] = command } };
-        Array.ForEach(ServersSecrets, secret => start.Environment.Remove(secret));
+        ChildEnvironment.RemoveSecrets(start);
         return start;
     }
 }

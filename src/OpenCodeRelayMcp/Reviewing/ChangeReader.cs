@@ -101,7 +101,7 @@ internal sealed class ChangeReader(IOpenCode client, string folder, ProjectPath 
         {
             return file with { Change = await tree.AddHunksAsync(fromTop, cancellation) with { Path = file.Change.Path } };
         }
-        catch (OpenCodeException failure) when (failure.Fault == Fault.TooLarge || failure.IsRefusal)
+        catch (OpenCodeException failure) when (failure.Fault == Fault.TooLarge)
         {
             return file.WithoutHunks("OpenCode cannot serve it, or it is too large");
         }

@@ -14,7 +14,11 @@ internal static class Doctor
     public static async Task<CallStatus> RunAsync(Services services)
     {
         var fleet = await services.Registry.RefreshAsync(CancellationToken.None);
+        if (fleet.Candidates.Count > 0)
+            fleet = await services.Registry.LookAtAsync(fleet.Candidates, CancellationToken.None);
         List<Line> lines = [.. CheckSettings()];
+        if (fleet.Candidates.Count > 0)
+            lines.Add(Fine($"no OpenCode answers on {Words.List(fleet.Candidates.Select(candidate => candidate.Name), 30)}"));
         foreach (var (source, count) in fleet.Launchers.CountBy(instance => instance.Endpoint.Source))
             lines.Add(Fine($"{source} lists {Words.Count(count, "instance")}"));
         foreach (var launcher in fleet.Launchers.Where(instance => instance.Endpoint.ServesProjects))

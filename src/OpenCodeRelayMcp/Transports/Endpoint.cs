@@ -3,7 +3,7 @@ using OpenCode.Client;
 namespace OpenCodeRelayMcp.Transports;
 
 /// <summary>One registered OpenCode server. Equal endpoints share a client, so a heartbeat must not change one.</summary>
-/// <param name="Source">Where it was found, safe to show: <c>local</c>, <c>direct</c> or a relay's address.</param>
+/// <param name="Source">Where it was found, safe to show: <c>local</c>, <c>direct</c>, <c>tailscale</c> or a relay's address.</param>
 /// <param name="Launch">Equal only for one and the same launch, on whatever port its tunnel comes back.</param>
 internal sealed record Endpoint(string Name, string Source, string Launch, IRoute Route)
 {
@@ -13,6 +13,9 @@ internal sealed record Endpoint(string Name, string Source, string Launch, IRout
     public string? Directory { get; init; }
 
     public string? Fingerprint { get; init; }
+
+    /// <summary>Of its OpenCode. A launcher that gives it also spells the directory as OpenCode does.</summary>
+    public string? Version { get; init; }
 
     /// <summary>Equal for the launchers of one user on one machine. Null where the registration does not show it.</summary>
     public string? MachineMark { get; init; }
@@ -38,7 +41,7 @@ internal sealed record Endpoint(string Name, string Source, string Launch, IRout
     public string? Blocked { get; init; }
 }
 
-/// <summary>The way to one server. Implementations compare by value.</summary>
+/// <summary>The way to one server. Two discoveries of one server give equal routes.</summary>
 internal interface IRoute
 {
     /// <summary>Holds no credentials.</summary>

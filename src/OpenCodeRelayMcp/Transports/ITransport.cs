@@ -17,6 +17,8 @@ internal sealed record Discovery(IReadOnlyList<Endpoint> Endpoints, IReadOnlyLis
     /// <summary>By <see cref="Endpoint.Launch"/>. These change all the time, so they are no part of an endpoint.</summary>
     public IReadOnlyDictionary<string, FolderReport> Folders { get; init; } = new Dictionary<string, FolderReport>();
 
+    public IReadOnlyList<Candidate> Candidates { get; init; } = [];
+
     public static Discovery Of(IReadOnlyList<Discovery> parts)
     {
         if (parts is [var only])
@@ -24,8 +26,20 @@ internal sealed record Discovery(IReadOnlyList<Endpoint> Endpoints, IReadOnlyLis
         return new([.. parts.SelectMany(part => part.Endpoints)], [.. parts.SelectMany(part => part.Problems)])
         {
             Folders = parts.SelectMany(part => part.Folders).DistinctBy(entry => entry.Key).ToDictionary(),
+            Candidates = [.. parts.SelectMany(part => part.Candidates)],
         };
     }
+}
+
+/// <summary>A place where a server may be. Discovery does not wait to find out, since the answer may never come.</summary>
+/// <param name="LookAsync">Ends within seconds. If a server is there, the next discovery has it.</param>
+internal sealed record Candidate(string Name, Func<Task> LookAsync)
+{
+    /// <summary>It is a likely place, and the first look at it has not ended.</summary>
+    public bool IsUnanswered { get; init; }
+
+    /// <summary>The first look began just now, so a listing may wait a little for it.</summary>
+    public bool IsNew { get; init; }
 }
 
 /// <summary>Something that a person should fix: a relay that is down, a broken file, an open folder.</summary>

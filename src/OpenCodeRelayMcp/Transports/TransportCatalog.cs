@@ -2,6 +2,7 @@ using Microsoft.Extensions.Logging;
 using OpenCodeRelayMcp.Transports.Direct;
 using OpenCodeRelayMcp.Transports.LocalRelay;
 using OpenCodeRelayMcp.Transports.SshRelay;
+using OpenCodeRelayMcp.Transports.Tailscale;
 
 namespace OpenCodeRelayMcp.Transports;
 
@@ -16,6 +17,7 @@ internal static class TransportCatalog
         (Default, LocalRelayTransport.Read),
         ("ssh-relay", SshRelayTransport.Read),
         ("direct", DirectTransport.Read),
+        ("tailscale", TailscaleTransport.Read),
     ];
 
     /// <summary>Complaints go to <paramref name="settings"/>; call the factories only if it has none.</summary>

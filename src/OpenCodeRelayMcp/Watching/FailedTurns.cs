@@ -41,10 +41,11 @@ internal sealed class FailedTurns(TimeSpan timeout, TimeProvider time)
                 return finding;
             if (_readings.TryGetValue(finding.Instance, out var known) && known.Session == newest && time.GetUtcNow() < known.Expires)
                 return finding with { FailedTurn = known.Failure };
+            var end = newest == health.Latest ? health.EndOfLatest : null;
             await slots.WaitAsync(cancellation);
             try
             {
-                return finding with { FailedTurn = await ReadInTimeAsync(finding.Instance, newest, cancellation) };
+                return finding with { FailedTurn = await ReadInTimeAsync(finding.Instance, newest, end, cancellation) };
             }
             finally
             {
@@ -61,13 +62,13 @@ internal sealed class FailedTurns(TimeSpan timeout, TimeProvider time)
         _ => null,
     };
 
-    private async Task<FailedTurn?> ReadInTimeAsync(Instance instance, Session session, CancellationToken cancellation)
+    private async Task<FailedTurn?> ReadInTimeAsync(Instance instance, Session session, MessagePage? end, CancellationToken cancellation)
     {
         using var expiry = new CancellationTokenSource(timeout, time);
         using var either = CancellationTokenSource.CreateLinkedTokenSource(expiry.Token, cancellation);
         try
         {
-            return await ReadAsync(instance, session, either.Token);
+            return await ReadAsync(instance, session, end, either.Token);
         }
         catch (Exception failure) when (failure is OpenCodeException or OperationCanceledException && !cancellation.IsCancellationRequested)
         {
@@ -76,7 +77,8 @@ internal sealed class FailedTurns(TimeSpan timeout, TimeProvider time)
         }
     }
 
-    private async Task<FailedTurn?> ReadAsync(Instance instance, Session session, CancellationToken cancellation)
+    /// <param name="end">Its newest messages, if they have been read already.</param>
+    private async Task<FailedTurn?> ReadAsync(Instance instance, Session session, MessagePage? end, CancellationToken cancellation)
     {
         // A listing opens no project.
         var isClosed = instance.Launcher is not null && !instance.Folders.IsAnyOpen;
@@ -84,7 +86,8 @@ internal sealed class FailedTurns(TimeSpan timeout, TimeProvider time)
         if (isClosed && client.Folders.OpensFolderOfSession)
             return null;
 
-        var turn = await ReadEndOfLatestTurnAsync(client, session, cancellation);
+        var history = new MessageHistory(client, session.Id, pageSize: 1) { NewestPage = end };
+        var turn = await ReadEndOfLatestTurnAsync(history, client.TurnRules, session, cancellation);
         var isUnfinished = turn is { HasEnded: false, IsClosed: false };
         if (isUnfinished && instance.Link.RemoteNow - turn?.LastMoved < ToBeSeenRunning)
             return null;
@@ -95,12 +98,12 @@ internal sealed class FailedTurns(TimeSpan timeout, TimeProvider time)
     }
 
     /// <summary>The newest messages nearly always show an ending, which spares reading back to the turn's start.</summary>
-    private static async Task<Turn?> ReadEndOfLatestTurnAsync(IOpenCode client, Session session, CancellationToken cancellation)
+    private static async Task<Turn?> ReadEndOfLatestTurnAsync(
+        MessageHistory history, ITurnRules rules, Session session, CancellationToken cancellation)
     {
-        var history = new MessageHistory(client, session.Id, pageSize: 1);
         var window = await history.ReadAsync(
             Position.NewestOf(session), taken => taken[0].Kind is MessageKind.Reply or MessageKind.Prompt, cancellation);
-        var end = new Transcript(client.TurnRules, window.Messages).Latest;
+        var end = new Transcript(rules, window.Messages).Latest;
         return end is null or { HasEnded: true } ? end : await history.LatestTurnAsync(Position.NewestOf(session), cancellation);
     }
 

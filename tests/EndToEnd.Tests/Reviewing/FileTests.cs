@@ -99,7 +99,7 @@ public class FileTests(Workstations workstations)
 
         var log = await server.CallAsync("read", new { instance, path = "out/log.txt" });
         if (version == OpenCodeBinaries.Oldest)
-            log.IsRefused("serves a file only whole", "over the limit of 16 MB");
+            log.IsRefused("serves a file only whole", "Have the agent show");
         else
             log.Has("1,073,741,824 bytes\n\na line of a log", "there is more");
         (await server.CallAsync("read", new { instance, path = "out/many" })).Has("100000 files\n\n1\n10\n", "there is more");

@@ -38,7 +38,7 @@ public class ToolPictureTests
 
         (code, _, var stderr) = await ChildProcess.RunAsync(Programs.Server, ["read", "shop", "--path", "README.md", "--output", folder.PathOf("saved.png")], settings);
         Assert.Equal((1, true), (code, stderr.Contains("no picture here", StringComparison.Ordinal)));
-        using var terminal = await Tmux.OpenAsync(settings.With(new Variables { ["SERVER"] = Programs.Server, ["HOME"] = folder.Path }), folder.Path);
+        using var terminal = await Tmux.OpenAsync(settings.With(new Variables { ["SERVER"] = Programs.Server, ["SHELL"] = "/bin/sh" }), folder.Path);
         terminal.Enter($"$SERVER {string.Join(' ', read)} --output /dev/tty");
         await terminal.ShowsAsync("/dev/tty is a terminal");
         Assert.DoesNotContain("IHDR", terminal.Screen);

@@ -1,5 +1,5 @@
 using System.Threading.Channels;
-using OpenCodeRelayMcp.Transports.RegistryFolder;
+using OpenCodeRelayMcp.Transports;
 
 namespace OpenCodeRelayMcp.Tests.Transports;
 

@@ -14,7 +14,7 @@ public abstract class TransportContract : TransportFixture
         var opencode = await OpenCodeServer.SharedAsync(OpenCodeBinaries.V2);
         var endpoint = await (await ServeAsync(("real", opencode.Port, opencode.Password))).OnlyAsync();
         using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false, ConnectCallback = (_, token) => endpoint.Route.ConnectAsync(token) });
-        var (user, password) = endpoint.Credentials;
+        var (user, password) = CredentialsFor(endpoint, opencode.Password);
         http.DefaultRequestHeaders.Authorization = new AuthenticationHeaderValue("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes($"{user}:{password}")));
 
         for (var request = 0; request < 3; request++)
@@ -104,6 +104,9 @@ public abstract class TransportContract : TransportFixture
 
     /// <summary>A transport that leads to these loopback ports.</summary>
     private protected abstract Task<ITransport> ServeAsync(params (string Name, int Port, string Password)[] instances);
+
+    /// <summary>A transport that knows no passwords overrides this.</summary>
+    private protected virtual OpenCode.Client.Credentials CredentialsFor(Endpoint endpoint, string password) => endpoint.Credentials;
 
     private async Task<(EchoServer, IRoute)> EchoAsync()
     {

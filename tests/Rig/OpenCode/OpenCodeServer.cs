@@ -1,5 +1,7 @@
 using System.Collections.Concurrent;
+using System.Net;
 using System.Text;
+using OpenCode.Client;
 
 namespace Rig;
 
@@ -11,14 +13,17 @@ public sealed class OpenCodeServer : IDisposable
     private static readonly ConcurrentDictionary<string, Lazy<Task<OpenCodeServer>>> Shared = new();
 
     private readonly Ownership _ownership;
+    private readonly IPEndPoint _address;
     private ChildProcess? _process;
 
-    private OpenCodeServer(Sandbox sandbox, string? password, Ownership ownership)
+    private OpenCodeServer(Sandbox sandbox, string? password, Ownership ownership, IPEndPoint? address = null)
     {
+        _address = address ?? new(IPAddress.Loopback, FreePort.Next());
         _ownership = ownership;
         Sandbox = sandbox;
         Password = password ?? (OpenCodeBinaries.IsV2(Version) ? $"password-{Guid.NewGuid():N}" : null);
         Http = ClientFor(Port, Password);
+        Http.BaseAddress = new($"http://{_address}");
     }
 
     private enum Ownership
@@ -38,7 +43,7 @@ public sealed class OpenCodeServer : IDisposable
 
     public AgentTools Tools => Sandbox.Tools;
 
-    public int Port { get; } = FreePort.Next();
+    public int Port => _address.Port;
 
     public Uri Url => Http.BaseAddress!;
 
@@ -55,8 +60,9 @@ public sealed class OpenCodeServer : IDisposable
         Shared.GetOrAdd(version, _ => new(() => new OpenCodeServer(new(version), null, Ownership.Shared).LaunchAsync())).Value;
 
     /// <summary>In a new sandbox, which ends with it.</summary>
-    public static Task<OpenCodeServer> StartAsync(string version, string? password = null) =>
-        new OpenCodeServer(new(version), password, Ownership.ProcessAndSandbox).LaunchAsync();
+    /// <param name="address">A free port on loopback by default.</param>
+    public static Task<OpenCodeServer> StartAsync(string version, string? password = null, IPEndPoint? address = null) =>
+        new OpenCodeServer(new(version), password, Ownership.ProcessAndSandbox, address).LaunchAsync();
 
     public static Task<OpenCodeServer> StartAsync(Sandbox sandbox, string? password = null) =>
         new OpenCodeServer(sandbox, password, Ownership.Process).LaunchAsync();
@@ -69,6 +75,10 @@ public sealed class OpenCodeServer : IDisposable
             http.DefaultRequestHeaders.Authorization = new("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes($"{Username}:{password}")));
         return http;
     }
+
+    /// <summary>The product's own client, to learn what a launcher would register.</summary>
+    public Task<IOpenCode> ConnectAsync() =>
+        Dialects.DetectAsync(new Link(Url, Password is null ? null : new(Username, Password)) { KeepsConnections = false }, CancellationToken.None);
 
     /// <summary>A second process on the same project and data.</summary>
     public Task<OpenCodeServer> StartSiblingAsync() => StartAsync(Sandbox, Password);
@@ -97,7 +107,7 @@ public sealed class OpenCodeServer : IDisposable
     private async Task<OpenCodeServer> LaunchAsync()
     {
         var environment = Sandbox.Environment.With(new Variables { ["OPENCODE_SERVER_PASSWORD"] = Password });
-        _process = ChildProcess.Start(Sandbox.Binary, ["serve", "--hostname", "127.0.0.1", "--port", $"{Port}"], environment, Directory);
+        _process = ChildProcess.Start(Sandbox.Binary, ["serve", "--hostname", $"{_address.Address}", "--port", $"{Port}"], environment, Directory);
         await _process.WaitForLineAsync("server listening");
         await _process.WaitUntilAsync(HasLoadedProjectAsync, $"OpenCode {Version} to load its project");
         return this;

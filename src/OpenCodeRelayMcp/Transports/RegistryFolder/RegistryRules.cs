@@ -48,6 +48,7 @@ internal static class RegistryRules
                 Hostname = registration.Hostname,
                 Directory = registration.Cwd,
                 Fingerprint = registration.Fingerprint,
+                Version = registration.OpenCodeVersion,
                 MachineMark = registration.LaunchId?.Split('-')[0],
                 ServesProjects = registration.Folders is { Roots.Count: > 0 },
                 LaunchAgent = registration.LaunchAgent,

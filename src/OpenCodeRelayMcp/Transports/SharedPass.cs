@@ -1,4 +1,4 @@
-namespace OpenCodeRelayMcp.Transports.RegistryFolder;
+namespace OpenCodeRelayMcp.Transports;
 
 /// <summary>
 /// Runs one pass at a time for any number of callers. A caller shares only a pass that has not begun,
