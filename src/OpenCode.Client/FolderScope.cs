@@ -7,5 +7,10 @@ public sealed record FolderScope(string? Home, Func<IReadOnlyList<string>> Other
 {
     public static FolderScope Own { get; } = new(null, () => []);
 
+    /// <summary>Recent sessions of the server's other folders, as far as they are known without asking. It only saves time.</summary>
+    public Func<IEnumerable<SessionPlace>> LatestElsewhere { get; init; } = () => [];
+
     public static FolderScope Of(string folder) => Own with { Home = folder };
 }
+
+public sealed record SessionPlace(string Id, string Directory);

@@ -7,7 +7,6 @@ internal sealed class V2Client(FolderLink link, InfoWire detected, FolderScope s
 {
     private const int LargestPage = 200;
 
-    private readonly V2Sessions _sessions = new(link);
     private InfoWire _info = detected;
     private string? _directory = presumedDirectory;
 
@@ -23,12 +22,16 @@ internal sealed class V2Client(FolderLink link, InfoWire detected, FolderScope s
 
     public IFolders Folders => new V2Folders(link);
 
-    private V2Activity Activity => field ??= new(link, scope, _sessions);
+    private V2Moves Moves { get; init; } = new(link);
+
+    private V2Sessions Sessions => field ??= new(link, scope, Moves);
+
+    private V2Activity Activity => field ??= new(link, scope, Sessions);
 
     public static async Task<IOpenCode> ConnectAsync(FolderLink link, CancellationToken cancellation) =>
         new V2Client(link, await link.GetAsync(V2Routes.Info, cancellation), FolderScope.Own);
 
-    public IOpenCode Within(FolderScope folders) => new V2Client(link.In(folders.Home), _info, folders);
+    public IOpenCode Within(FolderScope folders) => new V2Client(link.In(folders.Home), _info, folders) { Moves = Moves };
 
     public bool LooksLikeSessionId(string text) => WireValues.IsSessionId(text);
 
@@ -68,11 +71,11 @@ internal sealed class V2Client(FolderLink link, InfoWire detected, FolderScope s
     public Task<bool> MayDelayPromptsAsync(CancellationToken cancellation) => Task.FromResult(false);
 
     public async Task<IReadOnlyList<Session>> ListSessionsAsync(int limit, CancellationToken cancellation) =>
-        await _sessions.ListAsync(await HomeAsync(cancellation), limit, cancellation);
+        await Sessions.ListAsync(await HomeAsync(cancellation), limit, cancellation);
 
     public async Task<bool> HasMovedAwayAsync(Session session, CancellationToken cancellation)
     {
-        var hasMoved = await _sessions.HasMovedAwayAsync(await HomeAsync(cancellation), session.Id, session.Directory, cancellation);
+        var hasMoved = await Sessions.HasMovedAwayAsync(await HomeAsync(cancellation), session.Id, session.Directory, cancellation);
         if (hasMoved)
             Activity.AlsoWatch(session.Directory);
         return hasMoved;

@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using OpenCode.Client.Http;
 
 namespace OpenCode.Client.V2;
@@ -7,16 +6,13 @@ namespace OpenCode.Client.V2;
 /// Lists the sessions of the server's own directory, and those that moved out of it. OpenCode lists a session only
 /// under the directory that it is in now, so the others are found among all of the machine's sessions.
 /// </summary>
-internal sealed class V2Sessions(FolderLink link)
+internal sealed class V2Sessions(FolderLink link, FolderScope scope, V2Moves moves)
 {
     private const int MostSearched = 100;
 
     /// <summary>Each costs a request. Sessions of the same project, as in its worktrees, are not limited by this.</summary>
     private const int MostFromOtherProjects = 10;
 
-    private const int MostRemembered = 2_000;
-
-    private readonly ConcurrentDictionary<(string SessionId, string Directory), bool> _movedAway = new();
     private volatile Search? _lastSearch;
 
     /// <param name="home">The server's own directory.</param>
@@ -37,15 +33,7 @@ internal sealed class V2Sessions(FolderLink link)
     {
         if (directory is null || directory == home)
             return false;
-        if (_movedAway.TryGetValue((sessionId, directory), out var known))
-            return known;
-
-        var moves = await link.GetAsync(V2Routes.Moves, [sessionId], cancellation).UnlessMissing();
-        if (_movedAway.Count >= MostRemembered)
-            _movedAway.Clear();
-        var hasMovedAway = moves?.Data.Exists(move => move.Previous?.Location.Directory == home) == true;
-        _movedAway[(sessionId, directory)] = hasMovedAway;
-        return hasMovedAway;
+        return await moves.HasBeenInAsync(new(sessionId, directory), home, cancellation);
     }
 
     private async Task<SessionWire?> FindLatestAsync(string home, CancellationToken cancellation)
@@ -59,6 +47,8 @@ internal sealed class V2Sessions(FolderLink link)
             _ => 2,
         };
         var everywhere = NewestAsync(null, asked, cancellation);
+        if (last is null)
+            moves.AskAhead(scope.LatestElsewhere().Take(MostFromOtherProjects));
         if (last is { OursWasNewest: true } && IsOursNewest(await everywhere, home))
             return (await everywhere).FirstOrDefault();
 

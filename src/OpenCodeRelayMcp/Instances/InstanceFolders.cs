@@ -21,7 +21,10 @@ internal sealed class InstanceFolders(Instance instance, PublishedFolders publis
 
     public PublishedFolders Published => published;
 
-    public FolderScope Scope => field ??= new(instance.Endpoint.ServesProjects ? instance.Endpoint.Directory : null, OthersInUse);
+    public FolderScope Scope => field ??= new(instance.Endpoint.ServesProjects ? instance.Endpoint.Directory : null, OthersInUse)
+    {
+        LatestElsewhere = PublishedLatestElsewhere,
+    };
 
     /// <summary>Its launcher's notes on the folders of this instance.</summary>
     public IEnumerable<FolderInUse> InUse => published.Report?.InUse.Where(folder => folder.Owner == instance.Directory) ?? [];
@@ -133,6 +136,14 @@ internal sealed class InstanceFolders(Instance instance, PublishedFolders publis
 
     private bool ReachesAsLastListed(string folder) =>
         WorktreeAt(folder) is not null || (instance.Launcher is not null && folder.IsWithin(Home));
+
+    private IEnumerable<SessionPlace> PublishedLatestElsewhere() =>
+        from folder in published.Report?.InUse ?? []
+        where folder.Directory != instance.Directory
+        let id = folder.LatestId ?? folder.Latest?.Id
+        where id is not null
+        orderby folder.LastUsed descending
+        select new SessionPlace(id, folder.Directory);
 
     private List<string> OthersInUse()
     {

@@ -17,7 +17,7 @@ internal sealed class VerifiedServer(Endpoint endpoint, Credentials? fallback, D
     /// <summary>As many as a call asks questions at once.</summary>
     private const int SparesForOwnFolder = 12;
 
-    private const int SparesForEachOpenFolder = 6;
+    private const int SparesForEachOpenFolder = 7;
     private const int MostSpares = 64;
 
     private readonly SemaphoreSlim _presuming = new(1);
