@@ -67,8 +67,26 @@ need_clients() {
 }
 
 need_arm_tools() {
-  [ "$(uname -sm)" != "Linux x86_64" ] || need_commands aarch64-linux-gnu-gcc qemu-aarch64
+  [ "$(uname -sm)" = "Linux x86_64" ] || return 0
+  need_commands aarch64-linux-gnu-gcc qemu-aarch64
+  [ -d "$cache/arm64" ] || fetch_arm_openssl
 }
+
+# ssh-relay needs it, and the cross toolchain has none. Package lists of its own leave the system's architectures alone.
+fetch_arm_openssl() (
+  draft=$cache/arm64.draft
+  rm -rf "$draft"
+  mkdir -p "$draft/lists/partial" "$draft/files"
+  cd "$draft"
+  apt=(apt-get -qq -o APT::Architecture=arm64 -o APT::Architectures=arm64 -o Dir::State::Lists="$draft/lists"
+    -o Dir::State::status=/dev/null -o Dir::Cache="$draft" -o APT::Sandbox::User="$(id -un)")
+  say "Fetching OpenSSL for Arm"
+  "${apt[@]}" update >&2 || true
+  "${apt[@]}" download libssl3 >&2 || "${apt[@]}" download libssl3t64 >&2 || die "The arm64 package libssl3 could not be fetched."
+  dpkg-deb --extract ./*.deb files
+  mv files/usr/lib/aarch64-linux-gnu "$cache/arm64"
+  rm -rf "$draft"
+)
 
 get_demo_prerequisites() {
   need_dotnet

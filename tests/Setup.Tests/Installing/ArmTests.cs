@@ -62,6 +62,10 @@ public sealed class ArmTests : IDisposable
         Assert.True(await build.WaitForExitAsync(TimeSpan.FromMinutes(15)) == 0, build.LastOutput());
         Assert.DoesNotContain("without Native AOT", build.Stderr);
         var program = Path.Combine(Repository.Root, "dist/linux-arm64", name);
-        return _folder.WriteExecutable(name, $"#!/bin/sh\nexec {Command.Find("qemu-aarch64")} -L /usr/aarch64-linux-gnu '{program}' \"$@\"\n");
+        var openSsl = Path.GetFullPath("../../../arm64", OpenCodeBinaries.PathOf(OpenCodeBinaries.V2));
+        return _folder.WriteExecutable(name, $"""
+            #!/bin/sh
+            exec {Command.Find("qemu-aarch64")} -L /usr/aarch64-linux-gnu -E 'LD_LIBRARY_PATH={openSsl}' '{program}' "$@"
+            """);
     }
 }
