@@ -32,7 +32,10 @@ public static class Dialects
             ?? throw OpenCodeException.NotOpenCode("has none of its routes");
     }
 
-    /// <summary>This comes before any route of the newer dialect, which OpenCode 1.2 would pass on to a public site with the password.</summary>
+    /// <summary>
+    /// This comes before any route of the newer dialect, which OpenCode 1.2 would pass on to a public site with the
+    /// password.
+    /// </summary>
     private static async Task<IOpenCode?> TryOlderAsync(Link link, CancellationToken cancellation)
     {
         try

@@ -3,7 +3,9 @@ using static System.Net.Http.HttpMethod;
 
 namespace OpenCode.Client.V1;
 
-/// <summary>Those that 1.19 has and 1.2 lacks. OpenCode 1.2 passes an unknown route on to a public site, so none may be tried there.</summary>
+/// <summary>
+/// Those that 1.19 has and 1.2 lacks. OpenCode 1.2 passes an unknown route on to a public site, so none may be tried there.
+/// </summary>
 internal static class V1NewerRoutes
 {
     private static readonly V1Json Json = V1Json.Default;

@@ -20,21 +20,23 @@ internal sealed partial class V1OldTree(FolderLink link, string folder, string v
 
     public bool DiffsFileByFile => true;
 
+    private V1Folders Folders => new(link, version);
+
     public async Task<string?> FindHomeAsync(CancellationToken cancellation) => (await PathsAsync(link, cancellation)).Home;
 
     public Task<IReadOnlyList<FolderEntry>?> ListAsync(string path, CancellationToken cancellation) =>
-        new V1Folders(link, version).ListAsync(folder, path, cancellation);
+        Folders.ListAsync(folder, path, cancellation);
 
     /// <summary>The only thing that this version resolves is the folder of a request, so the file is named as one.</summary>
     public async Task<bool> IsLinkAsync(string path, CancellationToken cancellation)
     {
-        var asFolder = link.In(Path.Join(folder, path));
-        var (top, resolved) = await Concurrently.Both(PathsAsync(link, cancellation), PathsAsync(asFolder, cancellation));
+        var asFolder = Path.Join(folder, path);
+        var (top, resolved) = await Concurrently.Both(PathsAsync(link, cancellation), PathsAsync(link.In(asFolder), cancellation));
         if (resolved.Directory != Path.Join(top.Directory, path))
             return true;
 
-        // That opened it. Where a link leads stays open, since that may be a folder in which a turn is running.
-        await asFolder.SendAsync(V1Routes.Release, [], null, cancellation);
+        // That opened it. A submodule is listed as a changed file, and a turn may be running there.
+        await Folders.ReleaseIfIdleAsync(asFolder, cancellation);
         return false;
     }
 

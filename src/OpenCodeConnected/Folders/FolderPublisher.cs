@@ -88,7 +88,9 @@ internal sealed class FolderPublisher(IOpenCode openCode, string own, ProjectRoo
         {
             // New projects must be published even while OpenCode is busy or restarting.
             _openFolders = await _open.ListAsync(ct).WaitAsync(Interval / 2, ct);
-            var listing = roots.Paths.Count > 0 ? openCode.Folders.ListAllSessionsAsync(SessionsSearched, ct) : openCode.ListSessionsAsync(1, ct);
+            var listing = roots.Paths.Count > 0
+                ? openCode.Folders.ListAllSessionsAsync(SessionsSearched, ct)
+                : openCode.ListSessionsAsync(1, ct);
             _sessions = await listing.WaitAsync(Interval / 2, ct);
         }
         catch (Exception failure) when (failure is OpenCodeException or TimeoutException)

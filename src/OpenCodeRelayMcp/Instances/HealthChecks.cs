@@ -86,10 +86,8 @@ internal sealed partial class HealthChecks(TimeSpan timeout, TimeProvider time, 
     private static async Task<(Session?, Session?, Workload, MessagePage?)> AskAsync(
         Instance instance, bool isVouchedFor, CancellationToken cancellation)
     {
-        // In a large fleet each request counts. A session id is unique to its machine, so meeting the
-        // same latest session again identifies the instance as well as asking would.
         var isInLargeFleet = !instance.Link.KeepsConnections;
-        var expectedId = isInLargeFleet && !isVouchedFor ? (instance.Health.Latest as Answering)?.Latest?.Id : null;
+        var expectedId = isInLargeFleet && !isVouchedFor ? IdentifyingSession(instance) : null;
 
         // A machine can have many open projects, and most of them are idle.
         var expectRequests = !isInLargeFleet && (!isVouchedFor || instance.Health.Latest?.State != InstanceState.Idle);
@@ -105,12 +103,29 @@ internal sealed partial class HealthChecks(TimeSpan timeout, TimeProvider time, 
                 ReadEndAsync(client, guessedId, cancellation)),
             cancellation,
             trusting: isVouchedFor || expectedId is not null);
-        if (expectedId is not null && expectedId != latest?.Id)
+
+        // Work may be followed, and following it through a cut takes the server's identity.
+        var needsIdentity = instance.Identity is null && workload.ByRoot.Any();
+        if (expectedId is not null && (expectedId != latest?.Id || needsIdentity))
             await instance.VerifyAsync(cancellation);
         if (latest is not null)
             workload = await instance.GetWorkloadIfMovedAsync(latest, cancellation) ?? workload;
-        return (latest, elsewhere, workload, guessedId == latest?.Id ? end : null);
+
+        // A turn can end between this page and the status, and would then seem to have broken off.
+        var isEndFinal = guessedId == latest?.Id && end is { Messages: [{ Completed: true }, ..] or [] };
+        return (latest, elsewhere, workload, isEndFinal ? end : null);
     }
+
+    /// <summary>
+    /// In a large fleet each request counts. A session id is unique to its machine, so meeting the latest session that
+    /// was seen there, by the last check or by its launcher, identifies the instance as well as asking would.
+    /// </summary>
+    private static string? IdentifyingSession(Instance instance) => instance.Health.Latest switch
+    {
+        Answering answering => answering.Latest?.Id,
+        null when instance.CanAskAtOnce => instance.Folders.PublishedLatestId,
+        _ => null,
+    };
 
     private static async Task<MessagePage?> ReadEndAsync(IOpenCode client, string? sessionId, CancellationToken cancellation) =>
         sessionId is null ? null : await client.GetMessagesAsync(sessionId, 1, null, withToolOutput: false, cancellation).UnlessRejected();

@@ -21,7 +21,7 @@ internal sealed class VerifiedServer(Endpoint endpoint, Credentials? fallback, D
     private const int MostSpares = 64;
 
     private readonly SemaphoreSlim _presuming = new(1);
-    private bool _hasPresumed;
+    private volatile bool _hasPresumed;
     private bool _hasOpenedSpares;
     private IOpenCode? _client;
     private ITurnRules? _turnRules;

@@ -2,7 +2,9 @@ using System.Text.RegularExpressions;
 
 namespace OpenCodeRelayMcp.Reviewing;
 
-/// <summary>The files that are never shown. Clients approve <c>read</c> without asking, so a model could be talked into reading any.</summary>
+/// <summary>
+/// The files that are never shown. Clients approve <c>read</c> without asking, so a model could be talked into reading any.
+/// </summary>
 internal static partial class ClosedFiles
 {
     public const string PrivateKey = "a private key";

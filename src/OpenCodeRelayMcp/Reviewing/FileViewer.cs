@@ -22,7 +22,8 @@ internal sealed class FileViewer(IWorkingTree tree, CancellationToken cancellati
             return new FolderView([.. entries.Where(entry => !ClosedFiles.IsGitFolder(entry.Name))]);
 
         var forText = (int)Math.Min(MostBytesOfText, (charsWanted + CharsReadAhead) * MostBytesPerChar);
-        var file = await tree.ReadStartAsync(path.Relative, Picture.HasPictureName(path.Relative) ? Picture.MostBytes : forText, cancellation);
+        var forPicture = Picture.HasPictureName(path.Relative) ? Picture.MostBytes : 0;
+        var file = await tree.ReadStartAsync(path.Relative, Math.Max(forText, forPicture), cancellation);
         if (file.Bytes is not { } bytes)
             return new BinaryView(file.Size);
         if (Picture.Recognise(path.Relative, bytes) is { } picture && file.Size is { } size)

@@ -20,7 +20,7 @@ internal static class PathWalk
         var listings = await Task.WhenAll(folders.Select(folder => tree.ListAsync(folder.ToString(), cancellation)));
         foreach (var (depth, name) in names.Index())
         {
-            var entries = listings[depth] ?? throw new CallException($"OpenCode cannot list {folders[depth].Quoted()}. Check that it may be read.");
+            var entries = listings[depth] ?? throw Unreadable(folders[depth]);
             var entry = entries.FirstOrDefault(listed => listed.Name == name) ?? throw Missing(folders[depth], name, entries);
             if (entry.IsFolder)
                 continue;
@@ -30,8 +30,11 @@ internal static class PathWalk
             return file == path ? null : throw new CallException($"{file.Quoted()} is a file, so there is no {path.Quoted()}.");
         }
 
-        return listings[^1] ?? throw new CallException($"OpenCode cannot list {path.Quoted()}. Check that it may be read.");
+        return listings[^1] ?? throw Unreadable(path);
     }
+
+    private static CallException Unreadable(ProjectPath folder) =>
+        new($"OpenCode cannot list {folder.Quoted()}. Check that its user may read that folder.");
 
     private static CallException Missing(ProjectPath folder, string name, IReadOnlyList<FolderEntry> entries)
     {
@@ -41,7 +44,9 @@ internal static class PathWalk
             .OrderByDescending(other => other.AsSpan().CommonPrefixLength(name))
             .Take(MostCompared)
             .ToList();
-        var nearest = candidates.Count == 0 ? "That folder is empty" : $"Nearest in {folder.Quoted()}: {Suggestions.Nearest(name, candidates)}";
+        var nearest = candidates.Count == 0
+            ? "That folder is empty"
+            : $"Nearest in {folder.Quoted()}: {Suggestions.Nearest(name, candidates)}";
         return new($"There is no file or folder {folder.Child(name).Quoted()}; a symbolic link does not count. {nearest}.");
     }
 }

@@ -35,7 +35,9 @@ internal sealed record Picture(string Name, string MediaType, ReadOnlyMemory<byt
             return $"is {Words.Bytes(size)}, and chat clients take at most {Words.Bytes(MostBytes)}";
         if (Measure() is not var (width, height))
             return $"is {Words.Bytes(size)} and damaged, or still being written";
-        return Math.Max(width, height) > LongestSide ? $"is {width}×{height} pixels, and chat clients take at most {LongestSide} a side" : null;
+        if (Math.Max(width, height) > LongestSide)
+            return $"is {width}×{height} pixels, and chat clients take at most {LongestSide} a side";
+        return null;
     }
 
     private static (int, int)? MeasureJpeg(ReadOnlySpan<byte> bytes)

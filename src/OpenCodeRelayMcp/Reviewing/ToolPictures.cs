@@ -19,7 +19,8 @@ internal sealed record ToolPictures(IReadOnlyList<Picture> Shown, IReadOnlyList<
     /// <param name="messages">Oldest first.</param>
     public static async Task<ToolPictures> ReadAsync(InstanceConnection connection, string sessionId, IReadOnlyList<Message> messages)
     {
-        var newestFirst = messages.SelectMany(message => In(message).Select(file => (message.Id, File: file))).Reverse().Take(MostShown).ToList();
+        var all = messages.SelectMany(message => In(message).Select(file => (message.Id, File: file)));
+        var newestFirst = all.Reverse().Take(MostShown).ToList();
         if (newestFirst.Count == 0)
             return None;
         var contents = await connection.RetryAsync(instance => Task.WhenAll(

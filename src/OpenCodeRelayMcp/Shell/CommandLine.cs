@@ -79,13 +79,14 @@ internal static class CommandLine
         var readers = tool.Parameters.Select(parameter => (parameter.Name, Read: Add(command, parameter))).ToList();
         var json = new Option<bool>("--json") { Description = "Print one JSON object instead of text." };
         command.Add(json);
-        var output = new Option<string?>("--output") { Description = "Save the picture, or the latest of several, here.", HelpName = "FILE" };
+        var output = new Option<string?>("--output") { Description = "Save the latest picture to this file.", HelpName = "FILE" };
         if (tool == ToolSpecs.Read)
             command.Add(output);
         command.SetAction((parsed, _) =>
         {
             var arguments = readers.ToDictionary(reader => reader.Name, reader => reader.Read(parsed));
-            return Startup.RunAsync(services => ShellCall.RunAsync(services, tool, arguments, parsed.GetValue(json), parsed.GetValue(output)));
+            return Startup.RunAsync(services =>
+                ShellCall.RunAsync(services, tool, arguments, parsed.GetValue(json), parsed.GetValue(output)));
         });
         return command;
     }

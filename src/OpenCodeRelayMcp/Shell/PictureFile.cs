@@ -10,8 +10,10 @@ internal static class PictureFile
     /// <returns>The result, with a line on what became of its picture.</returns>
     public static ToolResult Save(ToolResult result, string? file)
     {
+        if (result.IsError || (file is null && result.Pictures.Count == 0))
+            return result;
         if (result.Pictures is not [.., var latest])
-            return file is null || result.IsError ? result : Add(result, CallStatus.Failed, "There is no picture here, so --output was not written.");
+            return Add(result, CallStatus.Failed, "There is no picture here, so --output was not written.");
         if (file is null)
             return Add(result, result.Status, $"To save {latest.Name.OneLine()}, add --output FILE.");
         try

@@ -54,6 +54,17 @@ public class PresumptionTests
         await Wait.Until(() => questions.All(question => requests.Any(request => request.Contains(question, StringComparison.Ordinal))), "every question");
     }
 
+    [Fact]
+    public async Task In_a_large_fleet_another_latest_session_than_the_registered_one_has_the_instance_checked()
+    {
+        using var chat = await Chat.StartAsync(OpenCodeBinaries.V1);
+        foreach (var number in Enumerable.Range(0, 40))
+            chat.Registry.Register($"gone-{number}", FreePort.Next());
+        Register(chat, new { openCodeVersion = OpenCodeBinaries.V1, fingerprint = "0123456789abcdef", folders = new { latestId = "ses_elsewhere" } });
+
+        (await chat.ListAsync()).Has("41 unreachable", "leads to another OpenCode");
+    }
+
     private static void Register(Chat chat, object fields)
     {
         var all = JsonSerializer.SerializeToNode(fields).AsObject();

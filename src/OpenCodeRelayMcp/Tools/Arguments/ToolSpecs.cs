@@ -5,7 +5,8 @@ internal static class ToolSpecs
 {
     public const string Instructions =
         "Directs OpenCode coding agents on the user's machines, which the user cannot see. Call instances to find one, send to give it work, "
-        + "read to look back or at the files. Each result names the call to make next, if there is one. A turn outlives your call: after \"still running\" or "
+        + "read to look back or at the files. Each result names the call to make next, if there is one. "
+        + "A turn outlives your call: after \"still running\" or "
         + "\"link lost\", pick it up with read and wait_seconds instead of sending again. When a turn is waiting, show the user the request "
         + "and pass on their decision; never approve on your own. To run several at once, send to each with wait_seconds 0, then call "
         + "instances with wait_seconds; in one project, give each a worktree. "
@@ -123,7 +124,8 @@ internal static class ToolSpecs
 
     public static readonly ToolSpec Read = new(
         "read",
-        "Read a session's last messages, with its state, pending requests, to-dos, tokens and cost; or the project's files. Changes nothing.",
+        "Read a session's last messages, with its state, pending requests, to-dos, tokens and cost; "
+        + "or the project's files. Changes nothing.",
         IsReadOnly: true,
         [
             Instance, MessageLimit, Session, Worktree, View,

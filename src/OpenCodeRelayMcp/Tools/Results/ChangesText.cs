@@ -86,6 +86,8 @@ internal sealed class ChangesText(Changes changes, ProjectPath path, int room)
         if (Files.Count == 0)
             return $"Nothing has changed {since}. Files that git ignores do not count.";
         var totals = $"{Words.Count(Files.Count, "file")} changed {since}, {DiffText.Totals([.. Files.Select(file => file.Change)])}";
-        return changes.ForkedFrom is null ? $"{totals}." : $"{totals}; {Files.Count(file => file.Committed != Committed.Wholly)} uncommitted.";
+        return changes.ForkedFrom is null
+            ? $"{totals}."
+            : $"{totals}; {Files.Count(file => file.Committed != Committed.Wholly)} uncommitted.";
     }
 }

@@ -19,7 +19,7 @@ internal sealed class FleetText(CallSyntax calls)
     {
         var layout = new FleetLayout(survey, finding => Entry(finding, now).Length, calls);
         var text = new StringBuilder(Heading(layout.Entries, survey.Problems));
-        var warnings = Lines.Join([Unanswered(survey.Fleet), .. Warnings(survey.Problems)]);
+        var warnings = Lines.Join([NoteOnCandidates(survey.Fleet), .. Warnings(survey.Problems)]);
         var shown = 0;
         foreach (var entry in layout.Entries.Select(finding => Entry(finding, now, layout.OtherProjectsOf(finding.Instance))))
         {
@@ -63,9 +63,12 @@ internal sealed class FleetText(CallSyntax calls)
         return "No instances are connected. Start opencode-connected on the machine that you want to reach.";
     }
 
-    private static string? Unanswered(Fleet fleet) => fleet.Candidates.Count(candidate => candidate.IsUnanswered) is > 0 and var count
-        ? $"{Words.Count(count, "other device")} had not answered yet. Any that runs OpenCode can be called by its name."
-        : null;
+    private static string? NoteOnCandidates(Fleet fleet)
+    {
+        if (fleet.Candidates.Count(candidate => candidate.IsUnanswered) is > 0 and var count)
+            return $"{Words.Count(count, "other device")} had not answered yet. Any that runs OpenCode can be called by its name.";
+        return fleet is { Launchers: [], Candidates: [_, ..] } ? "No device on the tailnet answers on TAILSCALE_PORTS." : null;
+    }
 
     private static IEnumerable<string> Warnings(IReadOnlyList<Problem> problems)
     {

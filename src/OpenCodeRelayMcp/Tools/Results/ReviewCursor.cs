@@ -39,6 +39,9 @@ internal sealed record ReviewCursor(bool IsOfChanges, string? Worktree, string? 
             return null;
         if ((Cursor.Number(from), Cursor.Number(check)) is not ({ } start, { } sum))
             return null;
-        return new(kind == "c", Cursor.OrNull(worktree), Cursor.OrNull(session), Cursor.OrNull(path)) { Cut = new(start, int.MaxValue, sum) };
+        return new(IsOfChanges: kind == "c", Cursor.OrNull(worktree), Cursor.OrNull(session), Cursor.OrNull(path))
+        {
+            Cut = new(start, int.MaxValue, sum),
+        };
     }
 }

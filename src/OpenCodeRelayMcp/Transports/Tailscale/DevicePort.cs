@@ -13,6 +13,7 @@ internal sealed class DevicePort(IPEndPoint address, TimeProvider time) : IRoute
 
     private readonly Lock _lock = new();
     private Task _look = Task.CompletedTask;
+    private DateTimeOffset? _lookedAt;
     private DateTimeOffset? _refusedSince;
     private volatile bool _isSeen;
     private volatile string? _blocked;
@@ -22,7 +23,14 @@ internal sealed class DevicePort(IPEndPoint address, TimeProvider time) : IRoute
     public bool IsSeen => _isSeen;
 
     /// <summary>Null until the first look has ended.</summary>
-    public DateTimeOffset? LookedAt { get; private set; }
+    public DateTimeOffset? LookedAt
+    {
+        get
+        {
+            lock (_lock)
+                return _lookedAt;
+        }
+    }
 
     /// <summary>Why nothing may be sent there, if so. Without Tailscale, its addresses lead to the internet provider's network.</summary>
     public string? Blocked { get => _blocked; set => _blocked = value; }
@@ -66,6 +74,7 @@ internal sealed class DevicePort(IPEndPoint address, TimeProvider time) : IRoute
             // Most devices run no OpenCode.
         }
 
-        LookedAt = time.GetUtcNow();
+        lock (_lock)
+            _lookedAt = time.GetUtcNow();
     }
 }

@@ -64,7 +64,8 @@ internal sealed class StatusCommand(string? program, string? searchPath)
         try
         {
             process.StandardInput.Close();
-            var output = await Task.WhenAll(process.StandardOutput.ReadToEndAsync(timeUp.Token), process.StandardError.ReadToEndAsync(timeUp.Token));
+            var output = await Task.WhenAll(
+                process.StandardOutput.ReadToEndAsync(timeUp.Token), process.StandardError.ReadToEndAsync(timeUp.Token));
             await process.WaitForExitAsync(timeUp.Token);
             timeUp.Token.ThrowIfCancellationRequested();
             return Interpret(process.ExitCode, output[0], output[1]);

@@ -20,8 +20,7 @@ internal sealed class TailnetDevices(IReadOnlyList<int> ports, string? tag, Time
             place.Port.Blocked = reading.Fault ?? (place.Device.IsOnline ? null : "Tailscale says that it is offline; it may be asleep");
 
         var isSeen = _places.Values.ToLookup(place => place.Port.IsSeen);
-        Problem[] problems = reading.Fault is { } fault ? [new($"{fault.TrimEnd('.')}.", HidesInstances: true)] : [];
-        return new([.. isSeen[true].Select(ToEndpoint)], problems)
+        return new([.. isSeen[true].Select(ToEndpoint)], [.. ProblemsOf(reading)])
         {
             Candidates = [.. isSeen[false].Where(place => place.Port.Blocked is null).Select(LookIfDue)],
         };
@@ -29,6 +28,14 @@ internal sealed class TailnetDevices(IReadOnlyList<int> ports, string? tag, Time
 
     private static Endpoint ToEndpoint(Place place) =>
         new(place.Name, "tailscale", place.Launch, place.Port) { Hostname = place.Device.Name, Blocked = place.Port.Blocked };
+
+    private IEnumerable<Problem> ProblemsOf(StatusReading reading)
+    {
+        if (reading.Fault is { } fault)
+            yield return new($"{fault.TrimEnd('.')}.", HidesInstances: true);
+        if (tag is null && reading.Status is { Self.IsTagged: true })
+            yield return new("This machine is tagged in Tailscale, so it has no user whose devices could count. Set TAILSCALE_TAG.");
+    }
 
     private IEnumerable<Place> PlacesOf(Device device)
     {

@@ -12,7 +12,8 @@ internal sealed record TailnetStatus(
     /// <summary>What is wrong and the cure; null if devices can be reached.</summary>
     public string? Fault => BackendState switch
     {
-        "Running" when Tun == false => "Tailscale runs with userspace networking, which gives this server no route to it. Run tailscaled with a TUN device",
+        "Running" when Tun == false =>
+            "Tailscale runs with userspace networking, which gives this server no route to it. Run tailscaled with a TUN device",
         "Running" => null,
         "NeedsLogin" => "Tailscale is logged out. Run tailscale login",
         "NeedsMachineAuth" => "Tailscale waits for this machine to be approved. Approve it in the admin console",

@@ -41,6 +41,7 @@ public sealed class TailscaleStatusTests : TransportFixture
     [InlineData("""echo '{"BackendState": "NeedsLogin", "AuthURL": "https://login.example/a/secret", "Self": null, "Peer": null}'""", "logged out. Run tailscale login")]
     [InlineData("""echo '{"BackendState": "Stopped"}'""", "stopped. Run tailscale up")]
     [InlineData("""echo '{"BackendState": "Running", "TUN": false}'""", "userspace networking")]
+    [InlineData("""echo '{"BackendState": "Running", "Self": {"Tags": ["tag:relay"]}}'""", "Set TAILSCALE_TAG")]
     [InlineData("echo Usage", "something else than a status")]
     [InlineData("sleep 600", "does not answer. Restart tailscaled")]
     public async Task What_is_wrong_is_said_with_its_cure_and_hides_no_other_transport(string? behaviour, string complaint)
