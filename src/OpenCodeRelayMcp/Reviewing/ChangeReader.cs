@@ -20,8 +20,10 @@ internal sealed class ChangeReader(IOpenCode client, string folder, ProjectPath 
         var (head, uncommitted, sinceFork) = await Concurrently.All(
             repository.ReadHeadAsync(cancellation), tree.ListUncommittedAsync(cancellation), ListSinceForkAsync(repository, tree));
         if (uncommitted is null)
+        {
             throw new CallException(
                 $"OpenCode opened {checkout.OneLine()} before it was a git repository. Restart OpenCode to see its changes.");
+        }
 
         var files = Combine(uncommitted, sinceFork?.Files ?? [])
             .Select(file => WithinFolder(file, checkout))

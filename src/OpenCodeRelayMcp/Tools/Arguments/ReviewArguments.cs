@@ -17,8 +17,11 @@ internal static class ReviewArguments
         if (cursor is not null)
             throw new UsageException("cursor is not one that a file or view \"changes\" gave. Leave out cursor, or else path and view.");
         if (view is "full" or "diff")
+        {
             throw new UsageException(
                 $"view \"{view}\" is of a session, and takes no path. Use view \"changes\" for a file's diff, or leave view out.");
+        }
+
         return new(isOfChanges, arguments.Text(ToolSpecs.Worktree), arguments.Text(ToolSpecs.Session), path);
     }
 }
