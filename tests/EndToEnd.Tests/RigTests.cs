@@ -37,6 +37,10 @@ public sealed class RigTests
         Assert.Equal(1, model.AskCount(marker));
         Assert.False(last.HasHungUp);
 
+        // The model is ahead of OpenCode, which may not yet be reading the stream that it is to hang up on.
+        await Wait.Until(
+            async () => (await opencode.Http.GetStringAsync($"{session}/message?limit=1")).Contains("\"type\":\"text\"", StringComparison.Ordinal),
+            "OpenCode to begin the reply's text");
         await PostAsync(opencode.Http, session + (isV2 ? "/interrupt" : "/abort"), new { });
         await last.HungUpAsync();
     }

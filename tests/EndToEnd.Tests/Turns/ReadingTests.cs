@@ -71,7 +71,10 @@ public class ReadingTests
         var asking = await HandOutAsync(new Step().WaitAt(asks).Call(chat.Tools.Shell("touch watched.txt")));
         var failing = await HandOutAsync(new Step().WaitAt(fails).Fail(400, "No luck"));
 
-        (await WatchAsync(3)).Has("Nothing finished", "Still busy: laptop-shop (no activity for ");
+        // On a loaded machine OpenCode can miss the second that the closing listing waits.
+        await Wait.Until(
+            async () => (await WatchAsync(3)).Has("Nothing finished").Text.Contains("Still busy: laptop-shop (no activity for ", StringComparison.Ordinal),
+            "a watch to say what is still busy");
         var watch = WatchAsync(50);
         ends.Open();
         (await watch).Has($"laptop-shop finished. Get its reply with read {{\"instance\": \"laptop-shop\", \"session\": \"{ending}\"");

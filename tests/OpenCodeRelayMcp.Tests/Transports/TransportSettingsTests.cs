@@ -19,7 +19,7 @@ public class TransportSettingsTests
     [Fact]
     public void Every_bad_setting_is_reported_together() => Assert.Collection(
         Errors(("TRANSPORT", "pigeon,ssh-relay,direct"), ("RELAY_SSH_KEY", "-----BEGIN hunter2")),
-        error => Assert.Equal("TRANSPORT names \"pigeon\"; use any of local-relay, ssh-relay, direct, separated by commas.", error),
+        error => Assert.Equal("TRANSPORT names \"pigeon\"; use any of local-relay, ssh-relay, direct, tailscale, separated by commas.", error),
         error => Assert.StartsWith("RELAY_SSH_HOSTS is needed", error),
         error => Assert.Matches("^RELAY_SSH_KEY names no file(?!.*hunter2)", error),
         error => Assert.StartsWith("DIRECT_INSTANCES is needed", error));
