@@ -5,6 +5,8 @@ namespace Benchmarks;
 /// <summary>A new process's first call, as a gateway that starts one for each call makes it.</summary>
 internal static class ColdBench
 {
+    public static readonly string[] Projects = ["shop", "blog", "wiki"];
+
     private const int Runs = 9;
     private const int RoundTripMs = 200;
 
@@ -23,7 +25,7 @@ internal static class ColdBench
         using var registry = new RegistryFolder();
         using var laptop = await Laptop.StartAsync("laptop", version, relay, registry);
         var target = new Target(laptop.Name, registry, laptop.Link, laptop.Sandbox.Model);
-        await WarmAsync(target, laptop.Name);
+        await WarmAsync(registry, target.Model, laptop.Name);
         laptop.Link.Delay = TimeSpan.FromMilliseconds(RoundTripMs / 2);
         var floor = await Sample.TakeAsync(Runs, () => Sample.TimeAsync(async () =>
         {
@@ -40,20 +42,19 @@ internal static class ColdBench
     {
         using var registry = new RegistryFolder();
         using var machine = new Workstation(version, relay, registry);
-        string[] projects = ["shop", "blog", "wiki"];
-        Array.ForEach(projects, project => machine.AddRepository(project));
+        Array.ForEach(Projects, project => machine.AddRepository(project));
         await machine.LaunchAsync();
-        var target = new Target(projects[0], registry, machine.Link, machine.Sandbox.Model);
-        await WarmAsync(target, projects);
+        var target = new Target(Projects[0], registry, machine.Link, machine.Sandbox.Model);
+        await WarmAsync(registry, target.Model, Projects);
         await MeasureAsync(target, Contender.Ours, $"ours, {version}, a project");
     }
 
     /// <summary>OpenCode's first turns are slow, and a launcher publishes the latest session within 10 s.</summary>
-    private static async Task WarmAsync(Target target, params string[] instances)
+    public static async Task WarmAsync(RegistryFolder registry, ScriptedModel model, params string[] instances)
     {
-        using var server = await Contender.Ours.StartAsync(target.Registry);
+        using var server = await Contender.Ours.StartAsync(registry);
         foreach (var instance in instances)
-            await Sample.TakeAsync(3, () => Contender.TimeAsync(server, "send", new { instance, message = target.Model.Script("Relayed.") }, "Relayed."));
+            await Sample.TakeAsync(3, () => Contender.TimeAsync(server, "send", new { instance, message = model.Script("Relayed.") }, "Relayed."));
         await Task.Delay(TimeSpan.FromSeconds(11));
     }
 

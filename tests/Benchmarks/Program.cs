@@ -10,6 +10,7 @@ if (args is ["soak", .. var soak])
 var groups = new Dictionary<string, Func<Contender[], Task>>
 {
     ["cold"] = ColdBench.RunAsync,
+    ["profile"] = _ => ColdProfile.RunAsync(),
     ["start"] = StartBench.RunAsync,
     ["link"] = LinkBench.RunAsync,
     ["fleet"] = FleetBench.RunAsync,

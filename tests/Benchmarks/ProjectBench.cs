@@ -22,7 +22,7 @@ internal static class ProjectBench
             await UseAsync(server, names.Take(Used));
             await ListAsync(machine, server, $"{version}:");
 
-            var openCode = machine.Service.Process ?? machine.Launcher.Process.Descendants().First(process => process.Name == "opencode");
+            var openCode = machine.OpenCodeProcess;
             var before = Usage.ResidentMebibytes(openCode.Id);
             await UseAsync(server, names.Skip(Used).Take(OpenedForMemory));
             new Sample([(Usage.ResidentMebibytes(openCode.Id) - before) / OpenedForMemory]).Print($"{version}: OpenCode's memory for each project that has run a turn", "MiB");

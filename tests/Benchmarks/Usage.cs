@@ -11,6 +11,12 @@ internal static class Usage
         return Sample.Mebibytes(process.WorkingSet64);
     }
 
+    public static double ProcessorMs(int processId)
+    {
+        using var process = Process.GetProcessById(processId);
+        return process.TotalProcessorTime.TotalMilliseconds;
+    }
+
     public static async Task<double> PercentOfCoreAsync(int processId, TimeSpan over)
     {
         using var process = Process.GetProcessById(processId);

@@ -28,6 +28,8 @@ public sealed class Workstation : IDisposable
 
     public LauncherProcess Launcher { get; private set; } = null!;
 
+    public RunningProcess OpenCodeProcess => Service.Process ?? Launcher.Process.Descendants().First(process => process.Name == "opencode");
+
     public async Task<LauncherProcess> LaunchAsync(string name = Name)
     {
         var throughLink = new Variables { ["RELAY_SSH_CMD"] = _relay.SshCommandThrough(Link.Port) };
