@@ -14,7 +14,7 @@ public class FileTests(Workstations workstations)
     public async Task Text_folders_and_pictures_are_shown_as_they_are_and_no_session_is_made(string version)
     {
         const string instance = "laptop-files", Odd = "a dir/50% \"é\" #1?.html";
-        var away = await workstations.OfAsync(version);
+        var away = await workstations.WithOpenAsync(version, instance);
         var isOldest = version == OpenCodeBinaries.Oldest;
         var lines = string.Concat(Enumerable.Range(1, 1_500).Select(line => $"line {line} 😀\n"));
         var picture = Png.Of(400, 300);
@@ -61,7 +61,7 @@ public class FileTests(Workstations workstations)
     public async Task What_is_closed_stays_closed_however_it_is_asked_for(string version)
     {
         const string instance = "guarded";
-        var away = await workstations.OfAsync(version);
+        var away = await workstations.WithOpenAsync(version, instance);
         var outside = away.Machine.Sandbox.Write(Path.Combine(away.Machine.Sandbox.Home, ".outside/secret.txt"), "neverShown\n");
         Write(away, instance, ("deploy/notes.txt", Encoding.UTF8.GetBytes(Key)), ("id_rsa", "neverShown"u8.ToArray()), ("deploy/.env.local", "A=neverShown"u8.ToArray()));
         away.Machine.Run(instance, $"echo A=sample >.env.example && ln -s {outside} out.txt && ln -s {Path.GetDirectoryName(outside)} away && ln -s .env in.txt && ln -s .git history");
@@ -93,7 +93,7 @@ public class FileTests(Workstations workstations)
     public async Task A_file_of_a_gigabyte_and_a_folder_of_100000_entries_get_a_first_page_or_a_refusal(string version)
     {
         const string instance = "laptop-huge";
-        var away = await workstations.OfAsync(version);
+        var away = await workstations.WithOpenAsync(version, instance);
         away.Machine.Run("huge", "mkdir -p out/many && cd out && yes 'a line of a log' | head -c 1073741824 >log.txt && cd many && seq 100000 | xargs touch");
         using var server = await away.StartServerAsync(SizeTests.MemoryCap);
 

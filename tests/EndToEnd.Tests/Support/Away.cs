@@ -79,6 +79,15 @@ public sealed class Workstations : IDisposable
 
     public Task<Away> OfAsync(string version) => _byVersion.GetOrAdd(version, _ => Away.StartAsync(version, Prepare));
 
+    /// <summary>On a loaded machine, opening a project can outlast the 10 s that a read waits.</summary>
+    public async Task<Away> WithOpenAsync(string version, params string[] instances)
+    {
+        var away = await OfAsync(version);
+        foreach (var instance in instances)
+            await Wait.Until(async () => !(await away.ReadAsync(new { instance, path = "." })).IsError, $"{instance} to open", TimeSpan.FromMinutes(2));
+        return away;
+    }
+
     public void Dispose()
     {
         foreach (var started in _byVersion.Values.Where(starting => starting.IsCompletedSuccessfully))
