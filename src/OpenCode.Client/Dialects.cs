@@ -6,6 +6,9 @@ namespace OpenCode.Client;
 
 public static class Dialects
 {
+    /// <summary>Every version answers this in some way, at once and without loading a folder.</summary>
+    internal static Route Probe => V1Routes.Health;
+
     /// <summary>Whether <see cref="PresumeAsync"/> has to ask before its client can be used.</summary>
     public static bool AsksBeforePresuming(string version) => version.StartsWith("2.", StringComparison.Ordinal);
 

@@ -35,8 +35,10 @@ public interface IOpenCode
     /// <summary>Whether this same server could have had that fingerprint earlier, as it has before its folder becomes a git repository.</summary>
     Task<bool> HadFingerprintAsync(string fingerprint, CancellationToken cancellation);
 
-    /// <param name="withCommands">OpenCode lists those only once its MCP servers have started, which can take minutes.</param>
-    Task<Catalog> GetCatalogAsync(bool withCommands, CancellationToken cancellation);
+    Task<Catalog> GetCatalogAsync(CancellationToken cancellation);
+
+    /// <summary>OpenCode answers only once its MCP servers have started, which can take minutes.</summary>
+    Task<IReadOnlyList<CatalogEntry>> ListCommandsAsync(CancellationToken cancellation);
 
     /// <summary>Fails when the server drops what it had loaded, or goes away. It never ends where reloading is harmless.</summary>
     Task UntilUnloadedAsync(CancellationToken cancellation);

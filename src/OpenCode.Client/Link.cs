@@ -11,17 +11,29 @@ namespace OpenCode.Client;
 public sealed class Link(Uri baseUrl, Credentials? credentials, Func<CancellationToken, ValueTask<Stream>>? connect = null)
     : IDisposable
 {
+    public static readonly TimeSpan UsualPatience = TimeSpan.FromSeconds(10);
+
     private readonly SpareConnections? _spares = connect is null ? null : new(connect);
     private readonly string _prefix = baseUrl.GetLeftPart(UriPartial.Path).TrimEnd('/');
     private readonly Lock _lock = new();
     private Credentials? _credentials = credentials;
     private HttpMessageInvoker? _pool;
+    private CancellationTokenSource? _probing;
+    private Liveness? _liveness;
     private bool _disposed;
     private long _clockOffsetTicks;
-    private long _lastHeard;
+    private long _lastProbed;
 
     /// <summary>Offered only to a server that asks for a password, when the link has none of its own.</summary>
     public Credentials? FallbackCredentials { get; init; }
+
+    /// <summary>How long its machine may answer nothing at all before it is taken to be asleep.</summary>
+    public TimeSpan Patience { get; init; } = UsualPatience;
+
+    /// <summary>Called while an answer is late, to look for a sign of life that does not come from OpenCode. It must not block.</summary>
+    public Action? LookForOtherSigns { get; init; }
+
+    public Liveness Liveness => LazyInitializer.EnsureInitialized(ref _liveness, () => new(Patience, AskForSign));
 
     /// <summary>True waits out any silence, for a server on this machine whose link cannot be the cause.</summary>
     public bool IsPatient { get; init; }
@@ -45,9 +57,6 @@ public sealed class Link(Uri baseUrl, Credentials? credentials, Func<Cancellatio
     /// <summary>How far the server's clock is ahead of this machine's.</summary>
     public TimeSpan ClockOffset => new(Volatile.Read(ref _clockOffsetTicks));
 
-    /// <summary>How long ago the server last sent anything.</summary>
-    public TimeSpan Silence => Stopwatch.GetElapsedTime(Volatile.Read(ref _lastHeard));
-
     internal bool HasCredentials => _credentials is not null;
 
     public void Dispose()
@@ -64,9 +73,23 @@ public sealed class Link(Uri baseUrl, Credentials? credentials, Func<Cancellatio
         {
             _pool?.Dispose();
             _pool = null;
+            _ = _probing?.CancelAsync();
+            _probing = null;
         }
 
         _spares?.Drop();
+    }
+
+    /// <summary>For a first request, which is worth less patience than one to a machine that has answered.</summary>
+    /// <param name="stop">Ends the work if no sign comes.</param>
+    /// <exception cref="OpenCodeException">In that time the work did not end, and the machine gave no sign of life.</exception>
+    public async Task RequireSignAsync(Task work, TimeSpan within, CancellationTokenSource stop)
+    {
+        if (await Liveness.WaitForSignAsync(work, within))
+            return;
+        await stop.CancelAsync();
+        DropConnections();
+        throw OpenCodeException.Silent(within);
     }
 
     /// <summary>Opens connections now for requests that will follow within seconds.</summary>
@@ -79,6 +102,19 @@ public sealed class Link(Uri baseUrl, Credentials? credentials, Func<Cancellatio
     internal async Task<HttpResponseMessage> TransmitAsync(Route route, RequestParts parts, CancellationToken cancellation)
     {
         var offered = _credentials;
+        var response = await Pool().SendAsync(Compose(route, parts, offered), cancellation);
+        Liveness.Heard();
+        NoteClock(response.Headers.Date);
+        if (response.StatusCode != HttpStatusCode.Unauthorized || offered is not null || FallbackCredentials is null)
+            return response;
+
+        response.Dispose();
+        _credentials = FallbackCredentials;
+        return await TransmitAsync(route, parts, cancellation);
+    }
+
+    private HttpRequestMessage Compose(Route route, RequestParts parts, Credentials? offered)
+    {
         var request = new HttpRequestMessage(route.Method, _prefix + parts.Target) { Content = route.Content(parts.Body) };
 
         // Every version decodes this header once. OpenCode 1 decodes its "directory" parameter twice.
@@ -98,18 +134,42 @@ public sealed class Link(Uri baseUrl, Credentials? credentials, Func<Cancellatio
             request.Headers.Authorization = new AuthenticationHeaderValue("Basic", Convert.ToBase64String(pair));
         }
 
-        var response = await Pool().SendAsync(request, cancellation);
-        Heard();
-        NoteClock(response.Headers.Date);
-        if (response.StatusCode != HttpStatusCode.Unauthorized || offered is not null || FallbackCredentials is null)
-            return response;
-
-        response.Dispose();
-        _credentials = FallbackCredentials;
-        return await TransmitAsync(route, parts, cancellation);
+        return request;
     }
 
-    internal void Heard() => Volatile.Write(ref _lastHeard, Stopwatch.GetTimestamp());
+    private void AskForSign()
+    {
+        LookForOtherSigns?.Invoke();
+        lock (_lock)
+        {
+            if (_disposed || Stopwatch.GetElapsedTime(_lastProbed) < Patience / 5)
+                return;
+            _lastProbed = Stopwatch.GetTimestamp();
+            var dropped = (_probing ??= new()).Token;
+            _ = Task.Run(() => ProbeAsync(dropped));
+        }
+    }
+
+    /// <summary>On a connection of its own: the pooled ones may be dead, and a launcher answers each new one with a heartbeat.</summary>
+    private async Task ProbeAsync(CancellationToken dropped)
+    {
+        using var expiry = CancellationTokenSource.CreateLinkedTokenSource(dropped);
+        expiry.CancelAfter(Patience);
+        using var once = NewPool(connect);
+        try
+        {
+            var request = Compose(Dialects.Probe, new(Dialects.Probe.Fill(), Folder: null, Body: null), _credentials);
+            using var response = await once.SendAsync(request, expiry.Token);
+
+            // A server error may come from a proxy in front of a sleeping machine.
+            if (response.StatusCode < HttpStatusCode.InternalServerError)
+                Liveness.Heard();
+        }
+        catch (Exception failure) when (failure is HttpRequestException or IOException or OperationCanceledException)
+        {
+            // The silence goes on, and the request that waits reports it.
+        }
+    }
 
     private void NoteClock(DateTimeOffset? remote)
     {
@@ -124,17 +184,19 @@ public sealed class Link(Uri baseUrl, Credentials? credentials, Func<Cancellatio
         {
             if (_disposed)
                 throw new OpenCodeException(Fault.Unreachable, "its registration changed or went away") { NeverSent = true };
-            return _pool ??= new HttpMessageInvoker(new SocketsHttpHandler
-            {
-                AllowAutoRedirect = false,
-                UseProxy = false,
-                UseCookies = false,
-                ActivityHeadersPropagator = null,
-                ConnectTimeout = Limits.SlowWork,
-                PooledConnectionLifetime = KeepsConnections ? Timeout.InfiniteTimeSpan : TimeSpan.Zero,
-                ResponseDrainTimeout = TimeSpan.Zero,
-                ConnectCallback = _spares is null ? null : (_, cancellation) => _spares.TakeAsync(cancellation),
-            });
+            return _pool ??= NewPool(_spares is null ? null : _spares.TakeAsync);
         }
     }
+
+    private HttpMessageInvoker NewPool(Func<CancellationToken, ValueTask<Stream>>? open) => new(new SocketsHttpHandler
+    {
+        AllowAutoRedirect = false,
+        UseProxy = false,
+        UseCookies = false,
+        ActivityHeadersPropagator = null,
+        ConnectTimeout = Limits.Connecting,
+        PooledConnectionLifetime = KeepsConnections ? Timeout.InfiniteTimeSpan : TimeSpan.Zero,
+        ResponseDrainTimeout = TimeSpan.Zero,
+        ConnectCallback = open is null ? null : (_, cancellation) => open(cancellation),
+    });
 }

@@ -8,8 +8,11 @@ public enum Fault
     /// <summary>The connection could not be made, or broke.</summary>
     Unreachable,
 
-    /// <summary>Connected, but no answer came in time.</summary>
+    /// <summary>Connected, but its machine answers nothing at all.</summary>
     Silent,
+
+    /// <summary>Its machine answers, but this answer did not come in time. It may have been lost with its connection.</summary>
+    Late,
     Unauthorized,
     NotOpenCode,
 
@@ -42,7 +45,10 @@ public sealed class OpenCodeException(Fault fault, string message, Exception? ca
     /// <summary>OpenCode answered with an error.</summary>
     public bool IsRefusal => Fault is Fault.NotFound or Fault.Rejected;
 
-    public bool IsLinkFault => Fault is Fault.Refused or Fault.Unreachable or Fault.Silent;
+    public bool IsLinkFault => Fault is Fault.Refused or Fault.Unreachable or Fault.Silent or Fault.Late;
+
+    public static OpenCodeException Silent(TimeSpan waited) =>
+        new(Fault.Silent, $"it answered nothing for {waited.TotalSeconds:0.##} s; its machine may be asleep");
 
     internal static OpenCodeException NotOpenCode(string behaviour, Exception? cause = null) =>
         new(Fault.NotOpenCode, $"what answers there is not a working OpenCode: it {behaviour}", cause);

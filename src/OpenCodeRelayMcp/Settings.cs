@@ -23,7 +23,7 @@ internal sealed record Settings
 
     public TimeSpan DiscoveryInterval { get; init; }
 
-    public TimeSpan HealthCheckTimeout { get; init; }
+    public Timeouts Timeouts { get; init; } = new();
 
     /// <summary>Null unless set, because the default depends on the call.</summary>
     public TimeSpan? SendTimeout { get; init; }
@@ -40,9 +40,9 @@ internal sealed record Settings
     public static Settings Read(SettingsReader reader) => new()
     {
         Transports = TransportCatalog.Read(reader),
-        DiscoveryInterval = TimeSpan.FromMilliseconds(reader.Number("DISCOVERY_INTERVAL_MS", 100, OneDayMs) ?? 30_000),
-        HealthCheckTimeout = TimeSpan.FromMilliseconds(reader.Number("HEALTH_CHECK_TIMEOUT_MS", 50, 60_000) ?? 3_000),
-        SendTimeout = reader.Number("SEND_TIMEOUT_MS", 0, OneDayMs) is { } timeout ? TimeSpan.FromMilliseconds(timeout) : null,
+        DiscoveryInterval = reader.Milliseconds("DISCOVERY_INTERVAL_MS", 100, OneDayMs) ?? TimeSpan.FromSeconds(30),
+        Timeouts = Timeouts.Read(reader),
+        SendTimeout = reader.Milliseconds("SEND_TIMEOUT_MS", 0, OneDayMs),
         MaxResultChars = reader.Number("MAX_RESULT_CHARS", 1_000, 50_000_000) ?? 30_000,
         ReadsFiles = reader.Flag("READ_FILES") ?? true,
         FallbackCredentials = ReadCredentials(reader),

@@ -8,7 +8,8 @@ internal sealed class SettingsReader(Func<string, string?> variable)
     private readonly List<string> _errors = [];
     private readonly List<string> _warnings = [];
 
-    public IReadOnlyList<string> Errors => _errors;
+    /// <summary>Several parts may read one variable.</summary>
+    public IReadOnlyList<string> Errors => [.. _errors.Distinct()];
 
     public IReadOnlyList<string> Warnings => _warnings;
 
@@ -29,6 +30,9 @@ internal sealed class SettingsReader(Func<string, string?> variable)
         Reject(name, $"is \"{text}\"; use a whole number from {min} to {max}.");
         return null;
     }
+
+    public TimeSpan? Milliseconds(string name, int min, int max) =>
+        Number(name, min, max) is { } value ? TimeSpan.FromMilliseconds(value) : null;
 
     public bool? Flag(string name)
     {

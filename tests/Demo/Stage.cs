@@ -19,13 +19,7 @@ internal sealed record Stage(Sandbox Shop, Workstation Desktop, FaultProxy Link,
             UnlessSignalled(() => LauncherProcess.StartAsync(shop, "laptop-shop", registry, environment: new() { ["RELAY_SSH_CMD"] = sshd.SshCommandThrough(link.Port) })),
             UnlessSignalled(() => desktop.LaunchAsync("desktop")));
 
-        // OpenCode takes seconds to load a project, and longer when two do so at once.
-        var server = await UnlessSignalled(() => McpServerProcess.StartAsync(registry, new() { ["HEALTH_CHECK_TIMEOUT_MS"] = "20000" }));
-        var listing = "";
-        await Wait.Until(
-            async () => (listing = (await server.CallAsync("instances")).Text).Contains("2 idle", StringComparison.Ordinal),
-            "both instances to answer",
-            details: () => listing);
+        var server = await UnlessSignalled(() => McpServerProcess.StartAsync(registry, Patience.ForSigns));
         return new(shop, desktop, link, server, registry, launchers);
     }
 

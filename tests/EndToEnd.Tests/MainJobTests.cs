@@ -1,19 +1,20 @@
 namespace EndToEnd.Tests;
 
+[Trait("Native", "Too")]
 public class MainJobTests
 {
-    [Fact]
-    public async Task A_chat_drives_both_dialects_through_launchers_and_a_real_sshd()
+    [Theory, QuickOn(OpenCodeBinaries.V1, OpenCodeBinaries.Oldest)]
+    public async Task A_chat_drives_both_dialects_through_launchers_and_a_real_sshd(string older)
     {
         using var sshd = await Sshd.StartAsync();
         using var registry = new RegistryFolder();
-        using var server = await McpServerProcess.StartAsync(registry, new() { ["HEALTH_CHECK_TIMEOUT_MS"] = "20000" });
+        using var server = await McpServerProcess.StartAsync(registry, Patience.ForSigns);
         (await server.CallAsync("instances")).Has("No instances are connected");
 
-        using Sandbox old = new(OpenCodeBinaries.V1), next = new(OpenCodeBinaries.V2);
+        using Sandbox old = new(older), next = new(OpenCodeBinaries.V2);
         using var laptop = await LauncherProcess.StartAsync(old, "laptop-shop", registry, sshd);
         using var desk = await LauncherProcess.StartAsync(next, "desk-blog", registry, sshd);
-        (await server.ListAnsweredAsync()).Has("2 instances: 2 idle", "laptop-shop", "OpenCode 1.19.5", old.Directory, "desk-blog", "OpenCode 2.2.5", "no session yet");
+        (await server.ListAsync()).Has("2 instances: 2 idle", "laptop-shop", $"OpenCode {older}", old.Directory, "desk-blog", "OpenCode 2.2.5", "no session yet");
 
         foreach (var (sandbox, instance) in new[] { (old, "shop"), (next, "BLOG") })
         {

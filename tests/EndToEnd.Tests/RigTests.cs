@@ -9,10 +9,7 @@ namespace EndToEnd.Tests;
 /// <summary>The parts of the rig that, if they broke quietly, would let other tests pass for the wrong reason.</summary>
 public sealed class RigTests
 {
-    public static TheoryData<string> Versions => [.. OpenCodeBinaries.All];
-
-    [Theory]
-    [MemberData(nameof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V1)]
     public async Task A_script_drives_the_real_tools_and_an_abort_hangs_up(string version)
     {
         var opencode = await OpenCodeServer.SharedAsync(version);

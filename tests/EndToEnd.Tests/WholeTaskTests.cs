@@ -1,8 +1,9 @@
 namespace EndToEnd.Tests;
 
+[Trait("Native", "Too")]
 public class WholeTaskTests
 {
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V2)]
     public async Task A_whole_task_is_done_through_MCP_alone(string version)
     {
         using var chat = await Chat.StartAloneAsync(version);

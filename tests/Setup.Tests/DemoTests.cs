@@ -1,8 +1,10 @@
 namespace Setup.Tests;
 
+/// <summary>The demo compiles the native programs, so the quick suite leaves it out.</summary>
+[Trait("Suite", "Slow")]
 public class DemoTests
 {
-    [Fact]
+    [Fact, Trait("Native", "Too")]
     public async Task The_demo_shows_every_scene_and_leaves_nothing_behind()
     {
         using var temp = new TempFolder();
@@ -15,7 +17,7 @@ public class DemoTests
         await AssertCleanAsync(temp, started);
     }
 
-    [Fact, Trait("Suite", "Slow")]
+    [Fact]
     public async Task Ctrl_C_leaves_nothing_behind()
     {
         using var temp = new TempFolder();

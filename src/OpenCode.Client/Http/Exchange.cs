@@ -7,15 +7,28 @@ using System.Text.Json.Serialization.Metadata;
 
 namespace OpenCode.Client.Http;
 
-/// <summary>One request and its reply, under a deadline, with every way that it can fail turned into a fault.</summary>
+/// <summary>One request and its reply, waited for as its <see cref="Pace"/> says, with every way that it can fail turned into a fault.</summary>
 internal sealed class Exchange(Link link, Route route, CancellationToken cancellation) : IDisposable
 {
     private readonly CancellationTokenSource _deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+    private readonly long _began = Stopwatch.GetTimestamp();
     private HttpResponseMessage? _response;
 
     public CancellationToken Token => _deadline.Token;
 
-    private TimeSpan Patience => link.IsPatient ? Timeout.InfiniteTimeSpan : route.Patience;
+    /// <summary>How long its own connection may be silent, however awake the machine is.</summary>
+    private TimeSpan Patience => route.Pace switch
+    {
+        Pace.Quick when !link.IsPatient => link.Liveness.Patience,
+        Pace.Stream when !link.IsPatient => Limits.StreamSilence,
+        _ => Timeout.InfiniteTimeSpan,
+    };
+
+    private bool EndsIfMachineSleeps => !link.IsPatient && route.Pace is Pace.Quick or Pace.Slow or Pace.Loading;
+
+    private string Lateness =>
+        $"OpenCode has not answered {route.Method} {route.Template.Split('?')[0]} in {Stopwatch.GetElapsedTime(_began).TotalSeconds:0} s. "
+        + $"It may be waiting for {route.WaitsFor}";
 
     private HttpResponseMessage Response => _response ?? throw new InvalidOperationException("Nothing was sent yet.");
 
@@ -30,8 +43,8 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
 
     public Task SendAsync(RequestParts parts) => GuardAsync(async () =>
     {
+        _response = await TransmitAsync(parts);
         _deadline.CancelAfter(Patience);
-        _response = await link.TransmitAsync(route, parts, Token);
         if (!_response.IsSuccessStatusCode && !IsEmptyFile)
             throw await ExplainStatusAsync();
         if (parts.MostBytes is null && _response.Content.Headers.ContentType?.MediaType == "text/html")
@@ -56,7 +69,7 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
         while (kept.Length <= most && await body.ReadAsync(buffer, Token) is > 0 and var read)
         {
             kept.Write(buffer, 0, read);
-            link.Heard();
+            link.Liveness.Heard();
             _deadline.CancelAfter(Patience);
         }
 
@@ -75,7 +88,7 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
         {
             if (Stopwatch.GetElapsedTime(opened) > longest)
                 throw new OpenCodeException(Fault.TooLarge, $"its reply had not ended after {longest.TotalSeconds:0} s");
-            link.Heard();
+            link.Liveness.Heard();
             _deadline.CancelAfter(Patience);
         });
     }
@@ -84,16 +97,22 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
     {
         try
         {
-            return await step();
+            var work = step();
+            if (EndsIfMachineSleeps && !await link.Liveness.WaitWhileAwakeAsync(work))
+                await _deadline.CancelAsync();
+            return await work;
         }
         catch (Exception failure) when (failure is HttpRequestException or IOException or JsonException or InvalidDataException
             or OperationCanceledException or ObjectDisposedException)
         {
-            cancellation.ThrowIfCancellationRequested();
+            if (cancellation.IsCancellationRequested)
+                throw new UnansweredException(Lateness, cancellation);
             if (!_deadline.IsCancellationRequested)
                 throw Explain(failure);
             link.DropConnections();
-            throw new OpenCodeException(Fault.Silent, $"it did not answer within {route.Patience.TotalSeconds:0} s; its machine may be asleep");
+            if (link.Liveness.IsAwake)
+                throw new OpenCodeException(Fault.Late, UnansweredException.Explain(new UnansweredException(Lateness, cancellation)));
+            throw OpenCodeException.Silent(route.Pace == Pace.Stream ? Limits.StreamSilence : link.Liveness.Patience);
         }
     }
 
@@ -117,6 +136,51 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
             OpenCodeException.NotOpenCode($"answers with malformed or unexpected JSON, or JSON nested deeper than {Limits.JsonDepth}", failure),
         _ => new(Fault.Unreachable, "the connection broke before it had answered", failure),
     };
+
+    /// <summary>For a request whose answer nobody will read, so that its connection is let go.</summary>
+    private static void Abandon(Task<HttpResponseMessage> request) =>
+        request.ContinueWith(ended => ended.Result.Dispose(), default, TaskContinuationOptions.OnlyOnRanToCompletion, TaskScheduler.Default);
+
+    private Task<HttpResponseMessage> TransmitAsync(RequestParts parts)
+    {
+        if (route.Pace == Pace.Loading)
+            return TransmitWithoutHangingUpAsync(parts);
+        if (route.Pace == Pace.Quick && route.Method == HttpMethod.Get)
+            return TransmitAgainIfLateAsync(parts);
+        _deadline.CancelAfter(Patience);
+        return link.TransmitAsync(route, parts, Token);
+    }
+
+    private async Task<HttpResponseMessage> TransmitWithoutHangingUpAsync(RequestParts parts)
+    {
+        var request = link.TransmitAsync(route, parts, CancellationToken.None);
+        try
+        {
+            return await request.WaitAsync(Token);
+        }
+        catch (OperationCanceledException)
+        {
+            Abandon(request);
+            throw;
+        }
+    }
+
+    /// <summary>A dead connection cannot be told from a folder that is loading, so the first stays open beside a new one.</summary>
+    private async Task<HttpResponseMessage> TransmitAgainIfLateAsync(RequestParts parts)
+    {
+        using var answered = CancellationTokenSource.CreateLinkedTokenSource(Token);
+        var first = link.TransmitAsync(route, parts, answered.Token);
+        await ((Task)first).WaitAsync(Patience, CancellationToken.None).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (first.IsCompleted || !link.Liveness.IsAwake)
+            return await first;
+
+        link.DropConnections();
+        var second = link.TransmitAsync(route, parts, answered.Token);
+        var quicker = await Task.WhenAny(first, second);
+        await answered.CancelAsync();
+        Abandon(quicker == first ? second : first);
+        return await quicker;
+    }
 
     private async Task<OpenCodeException> ExplainStatusAsync() => (int)Response.StatusCode switch
     {

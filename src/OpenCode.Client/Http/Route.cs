@@ -14,8 +14,10 @@ internal record Route(HttpMethod Method, string Template)
 
     public JsonTypeInfo? Reply { get; init; }
 
-    /// <summary>How long the server may stay silent, before its answer and within it.</summary>
-    public TimeSpan Patience { get; init; } = Limits.Silence;
+    public Pace Pace { get; init; }
+
+    /// <summary>What can hold its answer up, to follow "it may be waiting for".</summary>
+    public string WaitsFor { get; init; } = "a plugin to load, or be overloaded or suspended";
 
     /// <summary>Given the dotted path of a long string in the reply, says whether its start is enough.</summary>
     public Func<string, bool>? IsBulky { get; init; }

@@ -67,7 +67,10 @@ internal sealed record Wrapped<T>(T Data);
 
 internal sealed record RevertWire(string MessageID);
 
-internal sealed record CommandWire(string Name, string? Description = null);
+internal sealed record CommandWire(string Name, string? Description = null)
+{
+    public CatalogEntry ToEntry() => new(Name, Description);
+}
 
 /// <summary>What is stored with each text prompt of ours.</summary>
 internal sealed record MarkWire(string? RelayMark = null, double? RelayAfter = null, bool? RelayQueued = null)

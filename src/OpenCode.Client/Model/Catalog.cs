@@ -1,8 +1,7 @@
 namespace OpenCode.Client;
 
 /// <summary>Names only: the replies that it is made from also hold API keys.</summary>
-public sealed record Catalog(
-    IReadOnlyList<AgentEntry> AllAgents, IReadOnlyList<ModelRef> Models, IReadOnlyList<CatalogEntry> Commands)
+public sealed record Catalog(IReadOnlyList<AgentEntry> AllAgents, IReadOnlyList<ModelRef> Models)
 {
     /// <summary>Those that a caller may choose.</summary>
     public IEnumerable<AgentEntry> Agents => AllAgents.Where(agent => agent.CanLead);

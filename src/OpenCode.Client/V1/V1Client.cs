@@ -53,27 +53,17 @@ internal sealed class V1Client(FolderLink link, string version, FolderScope scop
         return projects.Exists(project => IdentityOf(paths, project).Fingerprint == fingerprint);
     }
 
-    public async Task<Catalog> GetCatalogAsync(bool withCommands, CancellationToken cancellation)
+    public async Task<Catalog> GetCatalogAsync(CancellationToken cancellation)
     {
-        // These requests are left to finish. If the first to ask hangs up while 1.19 is loading, it fails every later prompt.
-        var never = CancellationToken.None;
-        var loading = Concurrently.All(
-            link.GetAsync(V1Routes.Agents, never),
-            link.GetAsync(V1Routes.Providers, never),
-            withCommands ? link.GetAsync(V1Routes.Commands, never) : Task.FromResult<List<CommandWire>>([]));
-        try
-        {
-            var (agents, providers, commands) = await loading.WaitAsync(Limits.SlowWork, cancellation);
-            return new(
-                [.. agents.Select(V1Mapping.ToAgent)],
-                [.. providers.Providers.SelectMany(provider => provider.Models.Keys.Select(model => new ModelRef(provider.Id, model)))],
-                [.. commands.Select(command => new CatalogEntry(command.Name, command.Description))]);
-        }
-        catch (TimeoutException)
-        {
-            throw new OpenCodeException(Fault.Silent, $"it had not loaded its providers and MCP servers after {Limits.SlowWork.TotalSeconds:0} s; try again shortly");
-        }
+        var (agents, providers) = await Concurrently.Both(
+            link.GetAsync(V1Routes.Agents, cancellation), link.GetAsync(V1Routes.Providers, cancellation));
+        return new(
+            [.. agents.Select(V1Mapping.ToAgent)],
+            [.. providers.Providers.SelectMany(provider => provider.Models.Keys.Select(model => new ModelRef(provider.Id, model)))]);
     }
+
+    public async Task<IReadOnlyList<CatalogEntry>> ListCommandsAsync(CancellationToken cancellation) =>
+        (await link.GetAsync(V1Routes.Commands, cancellation)).ConvertAll(command => command.ToEntry());
 
     public async Task UntilUnloadedAsync(CancellationToken cancellation)
     {
@@ -86,7 +76,7 @@ internal sealed class V1Client(FolderLink link, string version, FolderScope scop
     public async Task<bool> MayDelayPromptsAsync(CancellationToken cancellation)
     {
         // A cold OpenCode stores a prompt only once it has loaded what the catalog also waits for.
-        var (config, _) = await Concurrently.Both(link.GetAsync(V1Routes.Config, cancellation), GetCatalogAsync(withCommands: false, cancellation));
+        var (config, _) = await Concurrently.Both(link.GetAsync(V1Routes.Config, cancellation), GetCatalogAsync(cancellation));
         return config.Plugin is { Count: > 0 };
     }
 

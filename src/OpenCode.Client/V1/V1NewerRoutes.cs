@@ -11,14 +11,14 @@ internal static class V1NewerRoutes
     private static readonly V1Json Json = V1Json.Default;
 
     public static readonly Route<Wrapped<List<PathEntryWire>>> Files =
-        new(Get, "/api/fs/list?path={path}", Json.WrappedListPathEntryWire) { Patience = Limits.SlowWork };
+        new(Get, "/api/fs/list?path={path}", Json.WrappedListPathEntryWire) { Pace = Pace.Slow };
 
     // OpenCode reads the whole file before it answers.
-    public static readonly Route FileBytes = new(Get, "/api/fs/read/*") { Patience = Limits.SlowWork };
+    public static readonly Route FileBytes = new(Get, "/api/fs/read/*") { Pace = Pace.Slow };
 
     public static readonly Route<VcsWire> Vcs = new(Get, "/vcs", Json.VcsWire);
     public static readonly Route<List<VcsDiffWire>> VcsDiff =
-        new(Get, "/vcs/diff?mode={mode}&context=3", Json.ListVcsDiffWire) { Patience = Limits.SlowWork };
+        new(Get, "/vcs/diff?mode={mode}&context=3", Json.ListVcsDiffWire) { Pace = Pace.Slow, WaitsFor = "git" };
 
     public static bool AreIn(string version) => Version.TryParse(version.Split('-')[0], out var parsed) && parsed >= new Version(1, 19);
 }

@@ -14,11 +14,11 @@ internal static class V1Routes
         new(Get, "/project", Json.ListProjectWire) { IsBulky = _ => true };
     public static readonly Route<ConfigWire> Config = new(Get, "/config", Json.ConfigWire) { IsBulky = _ => true };
     public static readonly Route<List<AgentWire>> Agents =
-        new(Get, "/agent", Json.ListAgentWire) { Patience = Limits.Loading };
+        new(Get, "/agent", Json.ListAgentWire) { Pace = Pace.Loading };
     public static readonly Route<List<CommandWire>> Commands =
-        new(Get, "/command", Json.ListCommandWire) { Patience = Limits.Loading };
+        new(Get, "/command", Json.ListCommandWire) { Pace = Pace.Loading, WaitsFor = "one of its MCP servers to start" };
     public static readonly Route<ProvidersWire> Providers =
-        new(Get, "/config/providers", Json.ProvidersWire) { Patience = Limits.Loading };
+        new(Get, "/config/providers", Json.ProvidersWire) { Pace = Pace.Loading, WaitsFor = "a plugin or a provider to load" };
 
     public static readonly Route<List<SessionWire>> Sessions =
         new(Get, "/session?directory={directory}&roots=true&limit={limit}", Json.ListSessionWire) { IsBulky = IsBaggage };
@@ -30,7 +30,7 @@ internal static class V1Routes
         new(Get, "/session/{sessionID}", Json.SessionWire) { IsBulky = IsBaggage };
     public static readonly Route<SessionWire> CreateSession = new(Post, "/session", Json.SessionWire);
     public static readonly Route<SessionWire> Fork =
-        new(Post, "/session/{sessionID}/fork", Json.SessionWire) { Patience = Limits.SlowWork };
+        new(Post, "/session/{sessionID}/fork", Json.SessionWire) { Pace = Pace.Slow };
 
     public static readonly Route<List<MessageWire>> FullMessages =
         new(Get, "/session/{sessionID}/message?limit={limit}&before={before}", Json.ListMessageWire) { IsBulky = IsBaggage };
@@ -56,39 +56,39 @@ internal static class V1Routes
 
     public static readonly Route<List<QuestionsWire>> Questions = new(Get, "/question", Json.ListQuestionsWire);
     public static readonly Route Events =
-        new(Get, "/event") { Reply = Json.EventWire, Patience = Limits.StreamSilence, IsBulky = IsBaggageOrOutput };
+        new(Get, "/event") { Reply = Json.EventWire, Pace = Pace.Stream, IsBulky = IsBaggageOrOutput };
 
     public static readonly Route AllEvents = Events with { Template = "/global/event", Reply = Json.FolderEventWire };
 
     public static readonly Route<List<FileEntryWire>> Files =
-        new(Get, "/file?path={path}", Json.ListFileEntryWire) { Patience = Limits.SlowWork };
+        new(Get, "/file?path={path}", Json.ListFileEntryWire) { Pace = Pace.Slow };
     public static readonly Route<FileContentWire> FileContent =
         new(Get, "/file/content?path={path}", Json.FileContentWire) { IsBulky = path => path != "content" };
 
     // OpenCode reads the whole file, and diffs it, before it answers.
     public static readonly Route<FileContentWire> ReviewedFile =
-        FileContent with { Patience = Limits.SlowWork, IsBulky = path => path is not ("content" or "diff") };
+        FileContent with { Pace = Pace.Slow, IsBulky = path => path is not ("content" or "diff") };
 
     public static readonly Route<List<FileStatusWire>> FileStatus =
-        new(Get, "/file/status", Json.ListFileStatusWire) { Patience = Limits.SlowWork };
+        new(Get, "/file/status", Json.ListFileStatusWire) { Pace = Pace.Slow, WaitsFor = "git" };
 
     public static readonly Route<List<string>> Worktrees = new(Get, "/experimental/worktree", Json.ListString);
     public static readonly Route<WorktreeWire> CreateWorktree =
-        new(Post, "/experimental/worktree", Json.WorktreeWire) { Body = Json.NewWorktreeBody, Patience = Limits.Loading };
+        new(Post, "/experimental/worktree", Json.WorktreeWire) { Body = Json.NewWorktreeBody, Pace = Pace.Unbounded };
     public static readonly Route RemoveWorktree =
-        new(Delete, "/experimental/worktree") { Body = Json.WorktreeWire, Patience = Limits.SlowWork };
-    public static readonly Route Release = new(Post, "/instance/dispose") { Patience = Limits.SlowWork };
+        new(Delete, "/experimental/worktree") { Body = Json.WorktreeWire, Pace = Pace.Slow };
+    public static readonly Route Release = new(Post, "/instance/dispose") { Pace = Pace.Slow };
 
     public static readonly Route Prompt = new(Post, "/session/{sessionID}/prompt_async") { Body = Json.PromptBody };
     public static readonly Route Command =
-        new(Post, "/session/{sessionID}/command") { Body = Json.CommandBody, Patience = Limits.WholeTurn };
+        new(Post, "/session/{sessionID}/command") { Body = Json.CommandBody, Pace = Pace.Unbounded };
     public static readonly Route Compact =
-        new(Post, "/session/{sessionID}/summarize") { Body = Json.ModelBody, Patience = Limits.WholeTurn };
+        new(Post, "/session/{sessionID}/summarize") { Body = Json.ModelBody, Pace = Pace.Unbounded };
     public static readonly Route DeleteMessage = new(Delete, "/session/{sessionID}/message/{messageID}");
     public static readonly Route Abort = new(Post, "/session/{sessionID}/abort");
     public static readonly Route Revert =
-        new(Post, "/session/{sessionID}/revert") { Body = Json.RevertWire, Patience = Limits.SlowWork };
-    public static readonly Route Unrevert = new(Post, "/session/{sessionID}/unrevert") { Patience = Limits.SlowWork };
+        new(Post, "/session/{sessionID}/revert") { Body = Json.RevertWire, Pace = Pace.Slow, WaitsFor = "git" };
+    public static readonly Route Unrevert = new(Post, "/session/{sessionID}/unrevert") { Pace = Pace.Slow };
     public static readonly Route AnswerPermission =
         new(Post, "/permission/{requestID}/reply") { Body = Json.PermissionBody };
     public static readonly Route AnswerQuestion = new(Post, "/question/{requestID}/reply") { Body = Json.AnswersBody };

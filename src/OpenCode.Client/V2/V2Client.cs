@@ -53,19 +53,18 @@ internal sealed class V2Client(FolderLink link, InfoWire detected, FolderScope s
 
     public Task UntilUnloadedAsync(CancellationToken cancellation) => Task.Delay(Timeout.Infinite, cancellation);
 
-    public async Task<Catalog> GetCatalogAsync(bool withCommands, CancellationToken cancellation)
+    public async Task<Catalog> GetCatalogAsync(CancellationToken cancellation)
     {
-        var (agents, commands) = await Concurrently.Both(
-            link.GetAsync(V2Routes.Agents, cancellation),
-            withCommands ? link.GetAsync(V2Routes.Commands, cancellation) : Task.FromResult(new Wrapped<List<CommandWire>>([])));
-
         // Only the agent list waits for plugins to load, and they may add models.
+        var agents = await link.GetAsync(V2Routes.Agents, cancellation);
         var models = await link.GetAsync(V2Routes.Models, cancellation);
         return new(
             [.. agents.Data.Select(V2Mapping.ToAgent)],
-            [.. models.Data.Where(model => model.Enabled).Select(model => new ModelRef(model.ProviderID, model.Id))],
-            [.. commands.Data.Select(command => new CatalogEntry(command.Name, command.Description))]);
+            [.. models.Data.Where(model => model.Enabled).Select(model => new ModelRef(model.ProviderID, model.Id))]);
     }
+
+    public async Task<IReadOnlyList<CatalogEntry>> ListCommandsAsync(CancellationToken cancellation) =>
+        (await link.GetAsync(V2Routes.Commands, cancellation)).Data.ConvertAll(command => command.ToEntry());
 
     // Its plugins run before a prompt is acknowledged, and a repeat is ignored anyway.
     public Task<bool> MayDelayPromptsAsync(CancellationToken cancellation) => Task.FromResult(false);

@@ -14,11 +14,11 @@ internal static class V2Routes
     public static readonly Route<LocationWire> Location = new(Get, "/api/location" + AtLocation, Json.LocationWire);
     public static readonly Route<OwnProjectWire> OwnProject = new(Get, "/api/location", Json.OwnProjectWire);
     public static readonly Route<Wrapped<List<AgentWire>>> Agents =
-        new(Get, "/api/agent", Json.WrappedListAgentWire) { Patience = Limits.SlowWork };
+        new(Get, "/api/agent", Json.WrappedListAgentWire) { Pace = Pace.Slow };
     public static readonly Route<Wrapped<List<ModelWire>>> Models =
-        new(Get, "/api/model", Json.WrappedListModelWire) { Patience = Limits.SlowWork };
+        new(Get, "/api/model", Json.WrappedListModelWire) { Pace = Pace.Slow, WaitsFor = "a plugin or a provider to load" };
     public static readonly Route<Wrapped<List<CommandWire>>> Commands =
-        new(Get, "/api/command", Json.WrappedListCommandWire) { Patience = Limits.SlowWork };
+        new(Get, "/api/command", Json.WrappedListCommandWire) { Pace = Pace.Slow, WaitsFor = "one of its MCP servers to start" };
 
     public static readonly Route<Wrapped<List<SessionWire>>> Sessions =
         new(Get, "/api/session?directory={directory}&parentID=null&archived=false&limit={limit}", Json.WrappedListSessionWire) { IsBulky = IsBaggage };
@@ -31,7 +31,7 @@ internal static class V2Routes
     public static readonly Route<Wrapped<SessionWire>> CreateSession =
         new(Post, "/api/session", Json.WrappedSessionWire) { Body = Json.NewSessionBody };
     public static readonly Route<Wrapped<SessionWire>> Fork =
-        new(Post, OfSession + "/fork", Json.WrappedSessionWire) { Patience = Limits.SlowWork };
+        new(Post, OfSession + "/fork", Json.WrappedSessionWire) { Pace = Pace.Slow };
 
     public static readonly Route<MessagesWire> FullMessages =
         new(Get, OfSession + "/message?limit={limit}&cursor={cursor}", Json.MessagesWire) { IsBulky = IsBaggage };
@@ -45,7 +45,7 @@ internal static class V2Routes
         new(Get, OfSession + "/message?type=location-switched&limit=200", Json.WrappedListMoveWire);
 
     public static readonly Route<Wrapped<List<DiffWire>>> Diff =
-        new(Get, OfSession + "/diff?from={from}&context=3", Json.WrappedListDiffWire) { Patience = Limits.SlowWork };
+        new(Get, OfSession + "/diff?from={from}&context=3", Json.WrappedListDiffWire) { Pace = Pace.Slow, WaitsFor = "git" };
 
     public static readonly Route<Wrapped<Dictionary<string, Unread>>> Active =
         new(Get, "/api/session/active", Json.WrappedDictionaryStringUnread);
@@ -58,25 +58,25 @@ internal static class V2Routes
     public static readonly Route<Wrapped<List<ShellWire>>> Shells =
         new(Get, "/api/shell" + AtLocation, Json.WrappedListShellWire) { IsBulky = _ => true };
     public static readonly Route Events =
-        new(Get, "/api/event") { Patience = Limits.StreamSilence, IsBulky = path => path is not ("data.delta" or "data.text") };
+        new(Get, "/api/event") { Pace = Pace.Stream, IsBulky = path => path is not ("data.delta" or "data.text") };
 
     public static readonly Route<List<LocationWire>> OpenLocations = new(Get, "/api/debug/location", Json.ListLocationWire);
     public static readonly Route<Wrapped<List<PathEntryWire>>> Files =
-        new(Get, "/api/fs/list?path={path}", Json.WrappedListPathEntryWire) { Patience = Limits.SlowWork };
+        new(Get, "/api/fs/list?path={path}", Json.WrappedListPathEntryWire) { Pace = Pace.Slow };
     public static readonly Route FileContent = new(Get, "/api/fs/read/*");
     public static readonly Route<List<ConfigSourceWire>> ConfigSources = new(Get, "/api/config", Json.ListConfigSourceWire);
     public static readonly Route<Wrapped<VcsWire>> Vcs = new(Get, "/api/vcs", Json.WrappedVcsWire);
     public static readonly Route<Wrapped<List<DiffWire>>> VcsDiff =
-        new(Get, "/api/vcs/diff?mode={mode}&base={base}&context=3", Json.WrappedListDiffWire) { Patience = Limits.SlowWork };
+        new(Get, "/api/vcs/diff?mode={mode}&base={base}&context=3", Json.WrappedListDiffWire) { Pace = Pace.Slow, WaitsFor = "git" };
     public static readonly Route<LocationWire> CreateWorktree =
-        new(Post, "/api/worktree", Json.LocationWire) { Body = Json.NewWorktreeBody, Patience = Limits.Loading };
+        new(Post, "/api/worktree", Json.LocationWire) { Body = Json.NewWorktreeBody, Pace = Pace.Unbounded };
     public static readonly Route RemoveWorktree =
-        new(Delete, "/api/worktree") { Body = Json.RemoveWorktreeBody, Patience = Limits.SlowWork };
+        new(Delete, "/api/worktree") { Body = Json.RemoveWorktreeBody, Pace = Pace.Slow };
 
     public static readonly Route Prompt =
-        new(Post, OfSession + "/prompt") { Body = Json.PromptBody, Patience = Limits.WholeTurn };
+        new(Post, OfSession + "/prompt") { Body = Json.PromptBody, Pace = Pace.Unbounded };
     public static readonly Route Command =
-        new(Post, OfSession + "/command") { Body = Json.CommandBody, Patience = Limits.WholeTurn };
+        new(Post, OfSession + "/command") { Body = Json.CommandBody, Pace = Pace.Unbounded };
     public static readonly Route<Wrapped<List<HeldWire>>> Inbox =
         new(Get, OfSession + "/inbox", Json.WrappedListHeldWire) { IsBulky = IsBaggage };
     public static readonly Route CancelInboxItem = new(Delete, OfSession + "/inbox/{inboxID}");
@@ -85,8 +85,8 @@ internal static class V2Routes
     public static readonly Route SwitchModel = new(Post, OfSession + "/model") { Body = Json.ModelBody };
     public static readonly Route Interrupt = new(Post, OfSession + "/interrupt");
     public static readonly Route StageRevert =
-        new(Post, OfSession + "/revert/stage") { Body = Json.StageBody, Patience = Limits.SlowWork };
-    public static readonly Route ClearRevert = new(Delete, OfSession + "/revert") { Patience = Limits.SlowWork };
+        new(Post, OfSession + "/revert/stage") { Body = Json.StageBody, Pace = Pace.Slow, WaitsFor = "git" };
+    public static readonly Route ClearRevert = new(Delete, OfSession + "/revert") { Pace = Pace.Slow };
     public static readonly Route AnswerPermission =
         new(Post, OfSession + "/permission/{requestID}/reply") { Body = Json.PermissionBody };
     public static readonly Route AnswerForm = new(Post, OfSession + "/form/{formID}/reply") { Body = Json.FormBody };

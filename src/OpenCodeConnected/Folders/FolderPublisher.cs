@@ -13,7 +13,7 @@ internal sealed class FolderPublisher(IOpenCode openCode, string own, ProjectRoo
     private const int MostRecentFolders = 30;
     private const int LongestTitle = 90;
 
-    private static readonly TimeSpan Interval = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan ForOpenCode = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan Recently = TimeSpan.FromDays(1);
 
     private readonly OpenFolders _open = new(openCode, TimeProvider.System);
@@ -29,10 +29,10 @@ internal sealed class FolderPublisher(IOpenCode openCode, string own, ProjectRoo
     public bool ReleasesIdleFolders { get; init; }
 
     /// <summary>Publishes once at the start, and then at every change until it is cancelled.</summary>
-    public async Task RunAsync(Action<FolderReport> publish, CancellationToken ct)
+    public async Task RunAsync(Action<FolderReport> publish, TimeSpan rescan, CancellationToken ct)
     {
         _ = _open.ListenAsync(opened => _news.Writer.TryWrite(opened), ct);
-        using var timer = TimeProvider.System.CreateTimer(_ => Rescan(), null, Interval, Interval);
+        using var timer = TimeProvider.System.CreateTimer(_ => Rescan(), null, rescan, rescan);
         Rescan();
         while (await _news.Reader.WaitToReadAsync(ct))
         {
@@ -87,11 +87,11 @@ internal sealed class FolderPublisher(IOpenCode openCode, string own, ProjectRoo
         try
         {
             // New projects must be published even while OpenCode is busy or restarting.
-            _openFolders = await _open.ListAsync(ct).WaitAsync(Interval / 2, ct);
+            _openFolders = await _open.ListAsync(ct).WaitAsync(ForOpenCode, ct);
             var listing = roots.Paths.Count > 0
                 ? openCode.Folders.ListAllSessionsAsync(SessionsSearched, ct)
                 : openCode.ListSessionsAsync(1, ct);
-            _sessions = await listing.WaitAsync(Interval / 2, ct);
+            _sessions = await listing.WaitAsync(ForOpenCode, ct);
         }
         catch (Exception failure) when (failure is OpenCodeException or TimeoutException)
         {

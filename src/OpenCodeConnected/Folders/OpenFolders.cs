@@ -58,7 +58,8 @@ internal sealed class OpenFolders(IOpenCode openCode, TimeProvider time)
     {
         try
         {
-            await openCode.Within(FolderScope.Of(folder)).GetCatalogAsync(withCommands: true, ct);
+            var there = openCode.Within(FolderScope.Of(folder));
+            await Task.WhenAll(there.GetCatalogAsync(ct), there.ListCommandsAsync(ct));
         }
         catch (OpenCodeException failure) when (failure.FailedToLoad)
         {

@@ -70,7 +70,7 @@ internal sealed class LocalServer(int port, Credentials? credentials, string? fo
         while (_openCode is { } openCode)
         {
             var began = TimeProvider.System.GetTimestamp();
-            var catalog = openCode.GetCatalogAsync(withCommands: true, ct);
+            var catalog = Task.WhenAll(openCode.GetCatalogAsync(ct), openCode.ListCommandsAsync(ct));
             await openCode.UntilUnloadedAsync(ct).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             var failedAtOnce = catalog.IsFaulted && TimeProvider.System.GetElapsedTime(began) < Patience;
             await Task.Delay(failedAtOnce ? AfterFailure : BeforeReloading, ct);

@@ -57,7 +57,8 @@ internal sealed class Announcer(LaunchRequest request, Log log, LocalServer serv
             var hasFolders = running.NextChange;
             var publishing = PublishFoldersAsync(identity?.Directory ?? folder, record.Name, running, report, ct);
             await await Task.WhenAny(hasFolders, publishing);
-            await Task.WhenAll(RegisterAsync(running, ct), running.KeepFreshAsync(server, configuration, ct), publishing);
+            await Task.WhenAll(
+                RegisterAsync(running, ct), running.KeepFreshAsync(server, configuration, Settings.Timeouts.Rescan, ct), publishing);
         }
         catch (Exception error)
         {
@@ -73,7 +74,7 @@ internal sealed class Announcer(LaunchRequest request, Log log, LocalServer serv
         {
             ReleasesIdleFolders = request.Headless,
         };
-        return publisher.RunAsync(Publish, ct);
+        return publisher.RunAsync(Publish, Settings.Timeouts.Rescan, ct);
 
         void Publish(FolderReport folders)
         {

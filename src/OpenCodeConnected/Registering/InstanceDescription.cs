@@ -12,8 +12,6 @@ internal sealed class InstanceDescription(Registration description, string? pass
     /// <summary>For the fields that are filled in or grow later: the port, the time, a numbered name and a warning.</summary>
     private const int SpareBytes = 1_500;
 
-    private static readonly TimeSpan Interval = TimeSpan.FromSeconds(10);
-
     private readonly Lock _lock = new();
     private volatile Registration _description = description;
     private volatile TaskCompletionSource _changed = new(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -49,11 +47,11 @@ internal sealed class InstanceDescription(Registration description, string? pass
     });
 
     /// <summary>Its identity changes when its folder becomes a git repository. This runs apart from the heartbeat, which a busy OpenCode must not delay.</summary>
-    public async Task KeepFreshAsync(LocalServer server, ConfigurationFiles configuration, CancellationToken ct)
+    public async Task KeepFreshAsync(LocalServer server, ConfigurationFiles configuration, TimeSpan interval, CancellationToken ct)
     {
         while (true)
         {
-            await Task.Delay(Interval, ct);
+            await Task.Delay(interval, ct);
             Update(await server.IdentifyHoweverLongAsync(ct), server.Version, configuration);
         }
     }

@@ -1,5 +1,7 @@
+using System.Diagnostics;
 using System.Threading.Channels;
 using OpenCodeConnected.Processes;
+using OpenCodeConnected.Startup;
 using OpenCodeConnected.Tunnel;
 
 namespace OpenCodeConnected.Registering;
@@ -12,8 +14,6 @@ internal sealed record RegistrarAnswer(string Word, string Rest)
 /// <summary>A conversation with <c>registrar.sh</c>, which runs beside the registry: here, or on the relay at the far end of ssh.</summary>
 internal sealed class Registrar : IAsyncDisposable
 {
-    public static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
-
     /// <summary>Reads the script from its first line of input. It means the same to every login shell, csh and fish included.</summary>
     private const string Bootstrap = "read -r mark script && eval \"$(printf %b \"$script\")\"";
 
@@ -32,6 +32,7 @@ internal sealed class Registrar : IAsyncDisposable
     private readonly OutputTail _errors;
     private readonly SshCommand? _ssh;
     private readonly ForwardReport _forwards;
+    private readonly SemaphoreSlim _writing = new(1);
     private readonly bool _stopsAtAnyForwardFailure;
     private readonly Channel<RegistrarAnswer> _answers = Channel.CreateBounded<RegistrarAnswer>(16);
 
@@ -47,6 +48,14 @@ internal sealed class Registrar : IAsyncDisposable
     }
 
     public Task Ended { get; }
+
+    /// <summary>How long an answer may take, once the login is done.</summary>
+    public TimeSpan Patience { get; init; } = Timeouts.Default.Silence;
+
+    /// <summary>How long the latest answer took.</summary>
+    public TimeSpan RoundTrip { get; private set; }
+
+    public Task NextCaller => _forwards.NextCaller;
 
     /// <summary>The registry folder, once open. A restricted account has its own, whatever was asked for.</summary>
     public string? Folder { get; private set; }
@@ -79,6 +88,9 @@ internal sealed class Registrar : IAsyncDisposable
             _errors.Clear();
         return answer;
     }
+
+    /// <summary>It has no answer, so it can go out while a request waits for one.</summary>
+    public Task BeatAsync(CancellationToken ct) => WriteAsync("beat\n", ct);
 
     public async Task<RegistrationException> WhyItEndedAsync()
     {
@@ -113,8 +125,11 @@ internal sealed class Registrar : IAsyncDisposable
         await using var hurry = Woke.Register(() => deadline.CancelAfter(PatienceAfterWake));
         try
         {
-            await Pipes.TryWriteAsync(_child.Process.Input, text, deadline.Token);
-            return await _answers.Reader.ReadAsync(deadline.Token);
+            var asked = Stopwatch.GetTimestamp();
+            await WriteAsync(text, deadline.Token);
+            var answer = await _answers.Reader.ReadAsync(deadline.Token);
+            RoundTrip = Stopwatch.GetElapsedTime(asked);
+            return answer;
         }
         catch (ChannelClosedException)
         {
@@ -126,6 +141,19 @@ internal sealed class Registrar : IAsyncDisposable
             throw new RegistrationException(FailureKind.Silent, _ssh is null
                 ? $"The registry folder did not respond {when}. Check its disk."
                 : $"The relay was silent {when}. Check the network. {LastError}");
+        }
+    }
+
+    private async Task WriteAsync(string text, CancellationToken ct)
+    {
+        await _writing.WaitAsync(ct);
+        try
+        {
+            await Pipes.TryWriteAsync(_child.Process.Input, text, ct);
+        }
+        finally
+        {
+            _writing.Release();
         }
     }
 

@@ -3,6 +3,7 @@ using OpenCodeConnected.Processes;
 using OpenCodeConnected.Startup;
 using OpenCodeConnected.State;
 using OpenCodeConnected.Tunnel;
+using OpenCodeRelay.Registry;
 
 namespace OpenCodeConnected.Registering;
 
@@ -10,11 +11,8 @@ namespace OpenCodeConnected.Registering;
 internal sealed class RegistrationSupervisor(
     Settings settings, StateFolder state, InstanceDescription instance, NameClaim name, StatusReporter report)
 {
-    /// <summary>With <see cref="Registrar.Patience"/>, this bounds how long a silent link goes unnoticed.</summary>
-    private static readonly TimeSpan Heartbeat = TimeSpan.FromSeconds(5);
-
-    /// <summary>The server takes a file that is 60 s old for abandoned.</summary>
-    private const int BeatsPerRewrite = 3;
+    /// <summary>The server takes a file that is 60 s old for abandoned, and an older copy of the script does not touch it.</summary>
+    private static readonly TimeSpan BetweenRewrites = TimeSpan.FromSeconds(15);
 
     private Forward? _forward = settings.Ssh is null ? null : Forward.To(instance.LocalPort);
     private SshWorkarounds _workarounds = new();
@@ -52,13 +50,20 @@ internal sealed class RegistrationSupervisor(
     private async Task<RegistrationException?> AttemptAsync(WakeDetector wake, CancellationToken ct)
     {
         Registrar? registrar = null;
+        using var ending = CancellationTokenSource.CreateLinkedTokenSource(ct);
+        var beating = Task.CompletedTask;
         try
         {
             var jumpShell = settings.Ssh is null ? null : state.Install("jump-shell.sh", Command.Script("jump-shell.sh"));
-            registrar = new Registrar(settings.Ssh, _forward, _workarounds with { JumpShell = jumpShell }) { Woke = wake.Next };
+            registrar = new Registrar(settings.Ssh, _forward, _workarounds with { JumpShell = jumpShell })
+            {
+                Woke = wake.Next,
+                Patience = settings.Timeouts.Silence,
+            };
             await registrar.OpenAsync(settings.RegistryFolder, ct);
             if (_forward is not null && instance.Password is null)
                 await RequireLoopbackAsync(registrar, _forward.RelayPort, ct);
+            beating = Heartbeat.RunAsync(registrar, isTunnelled: _forward is not null, ending.Token);
             if (_forward is not { IsProbe: true })
                 await StayRegisteredAsync(registrar, wake, ct);
             _forward = Forward.To(instance.LocalPort);
@@ -76,6 +81,8 @@ internal sealed class RegistrationSupervisor(
         }
         finally
         {
+            await ending.CancelAsync();
+            await beating.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             if (registrar is not null)
                 await registrar.CloseAsync(release: ct.IsCancellationRequested);
         }
@@ -98,17 +105,17 @@ internal sealed class RegistrationSupervisor(
     private async Task StayRegisteredAsync(Registrar registrar, WakeDetector wake, CancellationToken ct)
     {
         var (port, connectedAt) = (_forward?.RelayPort ?? instance.LocalPort, DateTimeOffset.UtcNow);
-        var written = instance.At(port, connectedAt);
-        for (var beat = 0; ; beat++)
+        (Registration Registration, long At)? written = null;
+        while (true)
         {
             // Taken before asking, so that a wake or a change in between is not missed.
             var woke = wake.Next;
             var changed = instance.NextChange;
             var current = instance.At(port, connectedAt);
-            var isDueForRewrite = beat % BeatsPerRewrite == 0 || current != written;
+            var isDueForRewrite = written is not { } last || current != last.Registration || Stopwatch.GetElapsedTime(last.At) > BetweenRewrites;
             if (isDueForRewrite || !(await registrar.AskAsync(["check"], ct)).Ok)
             {
-                written = current;
+                written = (current, Stopwatch.GetTimestamp());
                 var registeredName = await name.RegisterAsync(registrar, current, instance.Password, ct);
                 await report.RegisteredAsync(registeredName, port, ct);
             }
@@ -117,7 +124,7 @@ internal sealed class RegistrationSupervisor(
 
             registrar.Woke = woke;
             using var either = CancellationTokenSource.CreateLinkedTokenSource(woke, ct);
-            await Task.WhenAny(registrar.Ended, changed, Task.Delay(Heartbeat, either.Token));
+            await Task.WhenAny(registrar.Ended, changed, Task.Delay(registrar.Patience / 2, either.Token));
             ct.ThrowIfCancellationRequested();
             if (registrar.Ended.IsCompleted)
                 throw await registrar.WhyItEndedAsync();

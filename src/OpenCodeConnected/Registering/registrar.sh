@@ -5,6 +5,7 @@
 # as its forced command instead, with the registry folder as the argument.
 #
 # A request is a verb and its fields, one to a line. Fields are only ever data. The answer is one marked line.
+# Only "beat" has none, so that an older copy, which passes over what it does not know, keeps working.
 
 LC_ALL=C
 export LC_ALL
@@ -122,6 +123,7 @@ while field verb; do
     put) field stem; field json; field key; field over; [ -n "$dir" ] && safe "$stem" || exit 2; put ;;
     remove) field stem; field json; [ -n "$dir" ] && safe "$stem" || exit 2; remove ;;
     list) [ -n "$dir" ] || exit 2; list ;;
+    beat) if mine; then touch -c "$dir/$my_stem.json"; fi ;;
     check) if mine && { [ -z "$my_key" ] || plain "$dir/$my_stem.key"; }; then say ok; else say lost; fi ;;
   esac
 done

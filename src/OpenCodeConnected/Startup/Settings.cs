@@ -16,6 +16,8 @@ internal sealed record Settings(
     /// <summary>Where OpenCode 2's background service says how it is reached.</summary>
     public string OpenCodeStateFolder { get; init; } = "";
 
+    public Timeouts Timeouts { get; init; } = Timeouts.Default;
+
     /// <summary>Leaves room for a suffix such as "-2".</summary>
     public const int MaxNameLength = RegistrationFormat.MaxNameLength - 8;
 
@@ -32,6 +34,7 @@ internal sealed record Settings(
         var password = variable("OPENCODE_SERVER_PASSWORD") is { Length: > 0 } secret ? secret : null;
 
         List<string> errors = [];
+        var timeouts = Timeouts.Read(Text, errors);
         if (ssh is not null && !await ssh.IsWellFormedAsync())
             errors.Add("RELAY_SSH_CMD is not one shell command; check its quotes. An example: ssh -i '/my keys/relay' user@relay");
         if (folder.Any(char.IsControl))
@@ -50,6 +53,7 @@ internal sealed record Settings(
         {
             OpenCodeFolder = Path.Combine(Text("XDG_CONFIG_HOME") ?? Path.Combine(Home, ".config"), "opencode"),
             OpenCodeStateFolder = Path.Combine(state, "opencode"),
+            Timeouts = timeouts,
         };
     }
 

@@ -10,7 +10,7 @@ internal sealed class SshCommand(string text)
     [
         "-T",                       // gcloud asks for a terminal, which would echo what is sent
         "-S", "none",               // through a ControlMaster the forward would outlive the launcher
-        "-v",                       // undoes -q, which hides why a login failed
+        "-v",                       // tells of each caller, and undoes -q, which hides why a login failed
         "-a", "-x",                 // a login that lasts for weeks should not lend the relay an agent or a display
         "-o", "BatchMode=yes",
         "-o", "ConnectTimeout=10",

@@ -80,16 +80,16 @@ internal sealed class InstanceConnection : IDisposable
     public TimeSpan Wait { get; }
 
     /// <summary>How long getting a prompt there may take. However short the wait, that outlasts one outage.</summary>
-    public TimeSpan DeliveryTime => Durations.Max(Wait, OutagePolicy.WhenUnderWay);
+    public TimeSpan DeliveryTime => Durations.Max(Wait, Timeouts.Call);
 
     public TimeProvider Time => Registry.Time;
+
+    public Timeouts Timeouts => Registry.Timeouts;
 
     public TimeSpan Now => Time.GetElapsedTime(_began);
 
     /// <summary>Fires when the caller cancels, and a little after the call's time is up.</summary>
     public CancellationToken Token => _stop.Token;
-
-    public bool IsDown => _downSince is not null;
 
     private bool IsUnderWay => _pinned is not null;
 
@@ -147,10 +147,14 @@ internal sealed class InstanceConnection : IDisposable
         {
             await work;
         }
-        catch (OperationCanceledException) when (!_caller.IsCancellationRequested)
+        catch (OperationCanceledException timeUp) when (!_caller.IsCancellationRequested)
         {
-            var reason = _lastFailure?.Message ?? "it did not answer in time; its machine may be asleep";
-            throw new LinkLostException(Instance, reason);
+            // A heartbeat says nothing of a port that refuses.
+            var outage = _lastFailure is { Fault: not Fault.Late } ? _lastFailure.Message : null;
+            var wasWaitingForAnswer = outage is null || timeUp is UnansweredException;
+            if (wasWaitingForAnswer && Instance.Link.Liveness.IsAwake)
+                throw new TooSlowException(Instance, UnansweredException.Explain(timeUp));
+            throw new LinkLostException(Instance, outage ?? "it did not answer in time; its machine may be asleep");
         }
         catch (OpenCodeException failure)
         {
@@ -192,7 +196,9 @@ internal sealed class InstanceConnection : IDisposable
 
     private async Task WaitOutAsync(OpenCodeException failure)
     {
-        if (_lastFailure is null)
+        if (failure.Fault == Fault.Late)
+            Progress.Status($"an answer from {Instance.Name} is late; asking again");
+        else if (_lastFailure is null or { Fault: Fault.Late })
             Progress.Status($"the link to {Instance.Name} is down; waiting for it");
         var downSince = _downSince ??= Now;
         for (var pause = ShortestPause; ; pause = Durations.Min(pause * 2, LongestPause))
@@ -216,8 +222,11 @@ internal sealed class InstanceConnection : IDisposable
 
     private void GiveUpIfDue(OpenCodeException failure, TimeSpan downFor)
     {
+        if (failure.Fault == Fault.Late)
+            return;
+
         // A silent link turns into a refused one when the launcher lets go of it, which must not shorten the wait.
-        _patience = Durations.Max(_patience, OutagePolicy.Patience(failure.Fault, IsUnderWay, _callWaits));
+        _patience = Durations.Max(_patience, OutagePolicy.Patience(failure.Fault, IsUnderWay, _callWaits, Timeouts));
         if (downFor <= _patience && !OutagePolicy.GivesUpAtOnce(failure.Fault, _callWaits))
             return;
         var howLong = downFor > WorthMentioning ? $" (for {Words.Span(downFor)} so far)" : "";

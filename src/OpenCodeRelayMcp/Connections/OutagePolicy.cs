@@ -5,14 +5,8 @@ namespace OpenCodeRelayMcp.Connections;
 /// <summary>Which failures count as a cut in the link, and how long a call waits one out.</summary>
 internal static class OutagePolicy
 {
-    /// <summary>
-    /// For any outage once a call is under way, as it is during a turn. A launcher needs 20 s to notice a silent link,
-    /// and common clients give up on a call at 60 s.
-    /// </summary>
-    public static readonly TimeSpan WhenUnderWay = TimeSpan.FromSeconds(45);
-
-    /// <summary>For an instance that accepts connections and does not answer, at the start of a call.</summary>
-    private static readonly TimeSpan WhenSilentAtStart = TimeSpan.FromSeconds(30);
+    /// <summary>Of a call's time, for an instance that accepts connections and does not answer at the start of a call.</summary>
+    private const double ShareWhenSilentAtStart = 2.0 / 3;
 
     /// <summary>For any other outage at the start of a call, and in a call that does not wait.</summary>
     private static readonly TimeSpan Briefly = TimeSpan.FromSeconds(5);
@@ -28,13 +22,13 @@ internal static class OutagePolicy
     }
 
     /// <param name="callWaits">False for a call with nothing to deliver or follow, which is better answered quickly.</param>
-    public static TimeSpan Patience(Fault fault, bool isUnderWay, bool callWaits)
+    public static TimeSpan Patience(Fault fault, bool isUnderWay, bool callWaits, Timeouts timeouts)
     {
         if (!callWaits)
             return Briefly;
         if (isUnderWay)
-            return WhenUnderWay;
-        return fault == Fault.Silent ? WhenSilentAtStart : Briefly;
+            return timeouts.Call;
+        return fault == Fault.Silent ? timeouts.Call * ShareWhenSilentAtStart : Briefly;
     }
 
     /// <summary>To find an instance silent takes a timeout, which is all that a call that does not wait can spare.</summary>

@@ -6,8 +6,6 @@ namespace OpenCodeRelayMcp.Connections;
 /// <summary>One attempt to find an instance again after a cut. Its tunnel may have come back on another port.</summary>
 internal static class Reconnection
 {
-    private static readonly TimeSpan ToAnswer = TimeSpan.FromSeconds(5);
-
     /// <summary>A launch that was only cut is back within this. After it, a namesake in its place means a restart.</summary>
     private static readonly TimeSpan ToReturn = TimeSpan.FromSeconds(5);
 
@@ -28,7 +26,7 @@ internal static class Reconnection
             throw new OpenCodeException(Fault.Unreachable, "it disconnected from its relay");
         }
 
-        await VerifyInTimeAsync(candidate, registry.Time, cancellation);
+        await VerifyInTimeAsync(candidate, cancellation);
         if (pinned is not null && !await HasIdentityAsync(candidate, pinned, cancellation))
             throw new OpenCodeException(Fault.WrongInstance, "another OpenCode answers in its place");
         return candidate;
@@ -37,18 +35,12 @@ internal static class Reconnection
     private static async Task<bool> HasIdentityAsync(Instance candidate, Identity pinned, CancellationToken cancellation) =>
         candidate.Identity == pinned || await candidate.HadFingerprintAsync(pinned.Fingerprint, cancellation);
 
-    private static async Task VerifyInTimeAsync(Instance candidate, TimeProvider time, CancellationToken cancellation)
+    /// <summary>A silent port is soon left, to see whether the tunnel is back on another.</summary>
+    private static async Task VerifyInTimeAsync(Instance candidate, CancellationToken cancellation)
     {
-        using var timeout = new CancellationTokenSource(ToAnswer, time);
-        using var either = CancellationTokenSource.CreateLinkedTokenSource(timeout.Token, cancellation);
-        try
-        {
-            await candidate.VerifyAsync(either.Token);
-        }
-        catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
-        {
-            candidate.Link.DropConnections();
-            throw new OpenCodeException(Fault.Silent, "it does not answer; its machine may be asleep");
-        }
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        var verifying = candidate.VerifyAsync(stop.Token);
+        await candidate.Link.RequireSignAsync(verifying, candidate.Link.Patience / 2, stop);
+        await verifying;
     }
 }

@@ -24,12 +24,9 @@ internal enum Resend
 }
 
 /// <summary>Decides when a prompt is sent, so that it is stored once. Times are offsets from the start of the call.</summary>
-internal sealed class Delivery(Resend resend, DeliveryState state = DeliveryState.NotSent)
+internal sealed class Delivery(Resend resend, Timeouts timeouts, DeliveryState state = DeliveryState.NotSent)
 {
     public static readonly TimeSpan Settling = TimeSpan.FromSeconds(4);
-
-    /// <summary>How long one that cannot be sent again is waited for, in case it did arrive.</summary>
-    public static readonly TimeSpan LongestDoubt = TimeSpan.FromSeconds(30);
 
     private Resend _resend = resend;
     private TimeSpan? _absentSince;
@@ -96,7 +93,7 @@ internal sealed class Delivery(Resend resend, DeliveryState state = DeliveryStat
             _absentSince ??= answered;
             var absentFor = asked - _absentSince;
             if (_resend == Resend.Never)
-                return absentFor < LongestDoubt ? null : Unstarted();
+                return absentFor < timeouts.Doubt ? null : Unstarted();
             if (absentFor < Settling)
                 return null;
             State = DeliveryState.NotSent;

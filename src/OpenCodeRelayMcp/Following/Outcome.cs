@@ -1,5 +1,6 @@
 using OpenCode.Client;
 using OpenCode.Client.Git;
+using OpenCodeRelayMcp.Connections;
 using OpenCodeRelayMcp.Instances;
 using OpenCodeRelayMcp.Sessions;
 
@@ -25,6 +26,9 @@ internal sealed record Verdict(OutcomeKind Kind, string? Reason = null)
 
     /// <summary>The turn has no ending, and was never seen running on this instance.</summary>
     public bool MayRunElsewhere { get; init; }
+
+    public static Verdict On(NoAnswerException failure) =>
+        new(failure is LinkLostException ? OutcomeKind.LinkLost : OutcomeKind.Failed, failure.Reason);
 }
 
 /// <summary>Where a turn stood when a call stopped following it.</summary>

@@ -65,7 +65,7 @@ internal sealed class PromptRequest(
             return;
         try
         {
-            var catalog = await client.GetCatalogAsync(withCommands: false, connection.Token);
+            var catalog = await client.GetCatalogAsync(connection.Token);
             if (catalog.AllAgents.Any(known => known.Name == agent))
                 return;
             var reason = $"the session's agent {Words.Quote(agent)} no longer exists. Name another with agent";

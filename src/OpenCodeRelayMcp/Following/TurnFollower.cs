@@ -10,9 +10,6 @@ internal sealed class TurnFollower
 {
     private const int MostRejectedLooks = 3;
 
-    /// <summary>An accepted prompt is given this long to start, however short the wait.</summary>
-    private static readonly TimeSpan ToStart = TimeSpan.FromSeconds(10);
-
     /// <summary>Prompts are normally stored well within this.</summary>
     private static readonly TimeSpan ToBeStored = TimeSpan.FromSeconds(3);
 
@@ -32,7 +29,7 @@ internal sealed class TurnFollower
     {
         _connection = connection;
         _sessionId = target.SessionId;
-        _tracker = new(new TurnTracker(target, connection.Instance.TurnRules, connection.Progress), connection.Time);
+        _tracker = new(new TurnTracker(target, connection.Instance.TurnRules, connection.Progress, connection.Timeouts), connection.Time);
         _prompt = target is NewTurn turn ? new(connection, _tracker, turn, own) : null;
         _own = own;
         _latestStart = connection.DeliveryTime;
@@ -51,7 +48,7 @@ internal sealed class TurnFollower
                 return _connection.Wait;
             if (_prompt is null || _tracker.Delivery != DeliveryState.Delivered)
                 return _latestStart;
-            return Durations.Min(_latestStart, Durations.Max(_connection.Wait, _prompt.HandedOverAt + ToStart));
+            return Durations.Min(_latestStart, Durations.Max(_connection.Wait, _prompt.HandedOverAt + _connection.Timeouts.Start));
         }
     }
 
@@ -94,21 +91,22 @@ internal sealed class TurnFollower
         {
             return await _connection.RetryAsync(FollowWhileLinkHoldsAsync);
         }
-        catch (LinkLostException) when ((_isRunning || IsHeld) && AreBytesArriving())
+        catch (TooSlowException) when (_isRunning || IsHeld)
         {
-            // Time ran out in the middle of a slow look.
             return new(OutcomeKind.StillRunning);
         }
-        catch (LinkLostException lost)
+        catch (TooSlowException) when (_prompt is not null && _tracker.Delivery != DeliveryState.NotSent)
         {
-            return new(OutcomeKind.LinkLost, lost.Reason);
+            return _tracker.Use(locked => locked.Delivery.Unstarted());
+        }
+        catch (NoAnswerException failure)
+        {
+            return Verdict.On(failure);
         }
         catch (CallException failure)
         {
             return new(OutcomeKind.Failed, $"the turn could not be followed. {failure.Message}");
         }
-
-        bool AreBytesArriving() => !_connection.IsDown && _connection.Instance.Link.Silence < TimeSpan.FromSeconds(1);
     }
 
     private async Task<Verdict> FollowWhileLinkHoldsAsync(Instance instance)

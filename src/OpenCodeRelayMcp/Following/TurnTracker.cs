@@ -31,7 +31,7 @@ internal sealed class TurnTracker
     private bool _heardIdle;
     private Look _look;
 
-    public TurnTracker(TurnTarget target, ITurnRules rules, IProgressSink progress)
+    public TurnTracker(TurnTarget target, ITurnRules rules, IProgressSink progress, Timeouts timeouts)
     {
         _target = target;
         _rules = rules;
@@ -44,8 +44,8 @@ internal sealed class TurnTracker
         StartId = (target as StoredTurn)?.StartId;
         Delivery = target switch
         {
-            NewTurn turn => new(turn.Resend, turn.Delivery),
-            _ => new(Resend.Never, DeliveryState.Delivered),
+            NewTurn turn => new(turn.Resend, timeouts, turn.Delivery),
+            _ => new(Resend.Never, timeouts, DeliveryState.Delivered),
         };
         _heldJudge = target is NewTurn { MayBeHeld: true } ? new() : null;
         _sawBusy = target is StoredTurn or NewTurn { MayBePassedOver: true } or NewTurn { Prompt.Placement: Placement.Steer };

@@ -10,6 +10,7 @@ internal enum InstanceState
     NeedsPassword,
     Unreachable,
     NotAnsweringYet,
+    Slow,
     Busy,
     Idle,
 }
@@ -20,7 +21,7 @@ internal abstract record Health(DateTimeOffset CheckedAt)
     public abstract InstanceState State { get; }
 }
 
-/// <param name="WasSlow">It answered, but later than a listing normally waits.</param>
+/// <param name="WasSlow">It answered, but gave no sign of life for longer than a listing normally waits.</param>
 internal sealed record Answering(DateTimeOffset CheckedAt, string Version, Session? Latest, Workload Workload, bool WasSlow)
     : Health(CheckedAt)
 {
@@ -33,10 +34,16 @@ internal sealed record Answering(DateTimeOffset CheckedAt, string Version, Sessi
     public override InstanceState State => Workload.State;
 }
 
-/// <summary>Asked, and neither an answer nor a failure has come so far.</summary>
+/// <summary>Asked, and no sign of life has come so far.</summary>
 internal sealed record Overdue(DateTimeOffset CheckedAt) : Health(CheckedAt)
 {
     public override InstanceState State => InstanceState.NotAnsweringYet;
+}
+
+/// <summary>Its machine is awake, and OpenCode has not said what it is doing.</summary>
+internal sealed record Slow(DateTimeOffset CheckedAt, string Reason) : Health(CheckedAt)
+{
+    public override InstanceState State => InstanceState.Slow;
 }
 
 internal sealed record Failing(DateTimeOffset CheckedAt, Fault Fault, string Reason, DateTimeOffset Since)

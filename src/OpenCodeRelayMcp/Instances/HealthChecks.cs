@@ -5,11 +5,8 @@ using OpenCode.Client;
 namespace OpenCodeRelayMcp.Instances;
 
 /// <summary>Checks instances so that a sleeping one delays nobody, and a large fleet fits within 1,024 descriptors.</summary>
-internal sealed partial class HealthChecks(TimeSpan timeout, TimeProvider time, ILogger logger) : IDisposable
+internal sealed partial class HealthChecks(Timeouts timeouts, TimeProvider time, ILogger logger) : IDisposable
 {
-    /// <summary>How much silence a listing sits through before it moves on.</summary>
-    private static readonly TimeSpan Promptly = TimeSpan.FromSeconds(1);
-
     private readonly SemaphoreSlim _slots = new(128);
     private readonly SemaphoreSlim _slotsForSleepers = new(64);
     private readonly ConcurrentDictionary<Instance, bool> _rechecking = new();
@@ -18,7 +15,7 @@ internal sealed partial class HealthChecks(TimeSpan timeout, TimeProvider time, 
     /// <summary>Leaves the result in <see cref="Instance.Health"/>. A check that is not waited out goes on in the background.</summary>
     public async Task CheckPromptlyAsync(Instance instance, CancellationToken cancellation)
     {
-        if (instance.Health.Latest is Overdue or Failing { Fault: Fault.Silent })
+        if (instance.Health.Latest is Overdue or Slow or Failing { Fault: Fault.Silent })
         {
             _ = RecheckAsync(instance);
             return;
@@ -28,54 +25,50 @@ internal sealed partial class HealthChecks(TimeSpan timeout, TimeProvider time, 
         var before = instance.Health.Latest;
         var asked = time.GetUtcNow();
         var check = CheckThenReleaseAsync(instance, _slots);
-        while (!check.IsCompleted)
-        {
-            var silence = Durations.Min(instance.Link.Silence, time.GetUtcNow() - asked);
-            var left = before is Answering { WasSlow: true } ? timeout : Promptly - silence;
-            if (left <= TimeSpan.Zero)
-            {
-                instance.Health.NoteOverdue(before, asked);
-                return;
-            }
 
-            await check
-                .WaitAsync(left + TimeSpan.FromMilliseconds(1), time, cancellation)
-                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            cancellation.ThrowIfCancellationRequested();
-        }
-
-        await check;
+        // Without a launcher's heartbeat, a slow link is known only from the check before.
+        var patience = before is Answering { WasSlow: true } ? timeouts.HealthCheck : timeouts.ListingSilence;
+        if (await instance.Link.Liveness.WaitForSignAsync(check, patience).WaitAsync(cancellation))
+            await check.WaitAsync(cancellation);
+        else
+            instance.Health.NoteOverdue(before, asked);
     }
 
-    /// <summary>Waits for the answer or the timeout.</summary>
+    /// <summary>For one of several instances, which must not hold up the rest for long.</summary>
+    public Task<Health> CheckAsync(Instance instance) => CheckAsync(instance, timeouts.Listing);
+
+    /// <param name="longest">How long to wait for one whose machine is awake.</param>
     /// <param name="isInSurvey">Its launcher is being checked too, if it is a project.</param>
-    public async Task<Health> CheckAsync(Instance instance, bool isInSurvey = false)
+    public async Task<Health> CheckAsync(Instance instance, TimeSpan longest, bool isInSurvey = false)
     {
         var asked = time.GetUtcNow();
-        using var expiry = new CancellationTokenSource(timeout, time);
-        using var either = CancellationTokenSource.CreateLinkedTokenSource(expiry.Token, _stopping.Token);
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(_stopping.Token);
         Health health;
         try
         {
-            var isVouchedFor = isInSurvey && instance.Launcher is not null;
-            var (latest, elsewhere, workload, end) = await AskAsync(instance, isVouchedFor, either.Token);
-            var answered = time.GetUtcNow();
-            health = new Answering(answered, instance.Version, latest, workload, WasSlow: answered - asked > Promptly)
+            var asking = AskAsync(instance, isVouchedFor: isInSurvey && instance.Launcher is not null, stop.Token);
+            await instance.Link.RequireSignAsync(asking, timeouts.HealthCheck, stop);
+            var waited = time.GetUtcNow() - asked;
+            stop.CancelAfter(Durations.Max(longest - waited, TimeSpan.Zero));
+            var (latest, elsewhere, workload, end) = await asking;
+            health = new Answering(time.GetUtcNow(), instance.Version, latest, workload, WasSlow: waited > timeouts.ListingSilence)
             {
                 LatestElsewhere = elsewhere,
                 EndOfLatest = end,
             };
+        }
+        catch (OpenCodeException failure) when (failure.Fault == Fault.Late)
+        {
+            health = new Slow(time.GetUtcNow(), failure.Message);
         }
         catch (OpenCodeException failure)
         {
             var pruned = failure.Fault == Fault.Refused && await instance.Endpoint.Route.PruneAsync(_stopping.Token);
             health = new Failing(time.GetUtcNow(), failure.Fault, failure.Message, asked) { Pruned = pruned };
         }
-        catch (OperationCanceledException)
+        catch (OperationCanceledException timeUp)
         {
-            instance.Link.DropConnections();
-            var reason = $"no answer within {timeout.TotalSeconds:0.##} s; its machine may be asleep";
-            health = new Failing(time.GetUtcNow(), Fault.Silent, reason, asked);
+            health = new Slow(time.GetUtcNow(), UnansweredException.Explain(timeUp));
         }
 
         return Publish(instance, health, asked);
@@ -135,6 +128,8 @@ internal sealed partial class HealthChecks(TimeSpan timeout, TimeProvider time, 
         var (before, now) = instance.Health.Publish(found, asked);
         if (now is Failing failing && failing.Fault != (before as Failing)?.Fault)
             LogFailing(instance.Name, failing.Reason);
+        else if (now is Slow slow && before is not Slow)
+            LogSlow(instance.Name, slow.Reason);
         else if (now is Answering && before is not Answering)
             LogAnswering(instance.Name);
         return now;
@@ -159,7 +154,7 @@ internal sealed partial class HealthChecks(TimeSpan timeout, TimeProvider time, 
     {
         try
         {
-            await CheckAsync(instance, isInSurvey: true);
+            await CheckAsync(instance, timeouts.Listing, isInSurvey: true);
         }
         finally
         {
@@ -169,6 +164,9 @@ internal sealed partial class HealthChecks(TimeSpan timeout, TimeProvider time, 
 
     [LoggerMessage(LogLevel.Information, "{Name} is unreachable: {Reason}")]
     private partial void LogFailing(string name, string reason);
+
+    [LoggerMessage(LogLevel.Information, "{Name} is slow: {Reason}")]
+    private partial void LogSlow(string name, string reason);
 
     [LoggerMessage(LogLevel.Information, "{Name} answers")]
     private partial void LogAnswering(string name);

@@ -19,7 +19,7 @@ internal sealed class HealthRecord
             _latest = (found, before) switch
             {
                 // A slow check that fails must not undo a later one that succeeded.
-                (Failing, Answering newer) when newer.CheckedAt > asked => newer,
+                (Failing or Slow, Answering newer) when newer.CheckedAt > asked => newer,
                 (Failing failing, Failing earlier) => failing with { Since = earlier.Since },
                 _ => found,
             };
@@ -42,7 +42,7 @@ internal sealed class HealthRecord
     {
         lock (_lock)
         {
-            if (_latest is Failing or Overdue)
+            if (_latest is Failing or Overdue or Slow)
                 _latest = null;
         }
     }

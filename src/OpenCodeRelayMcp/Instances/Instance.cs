@@ -13,12 +13,12 @@ internal sealed class Instance : IDisposable
     private readonly ConcurrentDictionary<string, (IOpenCode Source, IOpenCode Client)> _clients = new(concurrencyLevel: 1, capacity: 1);
 
     /// <summary>A launcher's own instance, or a server that was found some other way.</summary>
-    public Instance(string name, Endpoint endpoint, Credentials? fallback, DialectDetector detect)
+    public Instance(string name, Endpoint endpoint, Link link, DialectDetector detect)
     {
         Name = name;
         Endpoint = endpoint;
         Folders = new(this, new());
-        _server = new(endpoint, fallback, detect, Folders);
+        _server = new(endpoint, link, detect, Folders);
     }
 
     /// <summary>One of a launcher's projects.</summary>
@@ -42,6 +42,8 @@ internal sealed class Instance : IDisposable
     public InstanceFolders Folders { get; }
 
     public Link Link => _server.Link;
+
+    public Heartbeat Heartbeat => field ??= new(Link.Liveness);
 
     public SessionAncestry Ancestry => field ??= new();
 

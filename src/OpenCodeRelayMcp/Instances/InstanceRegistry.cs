@@ -1,4 +1,5 @@
 using Microsoft.Extensions.Logging;
+using OpenCode.Client;
 using OpenCodeRelayMcp.Transports;
 using OpenCodeRelayMcp.Wording;
 
@@ -14,31 +15,42 @@ internal sealed class InstanceRegistry(Settings settings, TimeProvider time, ILo
     /// <summary>A device that drops connections never answers, so a listing waits only as long as a slow link needs.</summary>
     private static readonly TimeSpan ForCandidates = TimeSpan.FromMilliseconds(400);
 
+    /// <summary>Many instances can be late at once, and one reading of the registry serves them all.</summary>
+    private static readonly TimeSpan BetweenLooksForHeartbeats = TimeSpan.FromMilliseconds(100);
+
     private readonly ITransport[] _transports = [.. settings.Transports.Select(create => create(logging))];
     private readonly Lock _lock = new();
     private Fleet _fleet = Fleet.Empty;
     private long _roundsStarted;
     private long _roundPublished;
+    private long _lookedForHeartbeats;
 
-    public HealthChecks Checks { get; } = new(settings.HealthCheckTimeout, time, logging.CreateLogger<HealthChecks>());
+    public HealthChecks Checks { get; } = new(settings.Timeouts, time, logging.CreateLogger<HealthChecks>());
 
     public TimeProvider Time => time;
+
+    public Timeouts Timeouts => settings.Timeouts;
 
     public Fleet Current => Volatile.Read(ref _fleet);
 
     public async Task<Fleet> RefreshAsync(CancellationToken cancellation)
     {
         var round = Interlocked.Increment(ref _roundsStarted);
-        var found = await Task.WhenAll(_transports.Select(transport => transport.DiscoverAsync(cancellation)));
+        var found = Discovery.Of(await Task.WhenAll(_transports.Select(transport => transport.DiscoverAsync(cancellation))));
         lock (_lock)
         {
             if (round < _roundPublished)
                 return _fleet;
-            var next = new FleetBuilder(_fleet, Discovery.Of(found), CreateInstance).Build(time.GetUtcNow());
+            var next = new FleetBuilder(_fleet, found, CreateInstance).Build(time.GetUtcNow());
             foreach (var replaced in _fleet.Launchers.Except(next.Launchers))
                 replaced.Dispose();
             foreach (var instance in next.Launchers)
+            {
                 instance.Link.KeepsConnections = next.Launchers.Count <= MostWithOpenConnections;
+                if (found.Heartbeats.TryGetValue(instance.Endpoint.Launch, out var touched))
+                    instance.Heartbeat.Read(touched);
+            }
+
             _roundPublished = round;
             return _fleet = next;
         }
@@ -90,6 +102,26 @@ internal sealed class InstanceRegistry(Settings settings, TimeProvider time, ILo
             await transport.DisposeAsync();
     }
 
-    private Instance CreateInstance(string name, Endpoint endpoint) =>
-        new(name, endpoint, settings.FallbackCredentials, detect);
+    private Instance CreateInstance(string name, Endpoint endpoint)
+    {
+        var link = new Link(endpoint.Route.BaseUrl, endpoint.Credentials, endpoint.Route.ConnectAsync)
+        {
+            FallbackCredentials = settings.FallbackCredentials,
+            Patience = settings.Timeouts.Silence,
+            LookForOtherSigns = LookForHeartbeats,
+        };
+        return new(name, endpoint, link, detect);
+    }
+
+    private void LookForHeartbeats()
+    {
+        lock (_lock)
+        {
+            if (time.GetElapsedTime(_lookedForHeartbeats) < BetweenLooksForHeartbeats)
+                return;
+            _lookedForHeartbeats = time.GetTimestamp();
+        }
+
+        _ = Task.Run(() => RefreshAsync(CancellationToken.None));
+    }
 }

@@ -12,7 +12,7 @@ internal delegate Task<IOpenCode> DialectDetector(Link link, CancellationToken c
 /// from it until it has proved to be who it is registered as.
 /// </summary>
 /// <param name="folders">Of the launcher's own instance.</param>
-internal sealed class VerifiedServer(Endpoint endpoint, Credentials? fallback, DialectDetector detect, InstanceFolders folders) : IDisposable
+internal sealed class VerifiedServer(Endpoint endpoint, Link link, DialectDetector detect, InstanceFolders folders) : IDisposable
 {
     /// <summary>As many as a call asks questions at once.</summary>
     private const int SparesForOwnFolder = 12;
@@ -26,10 +26,7 @@ internal sealed class VerifiedServer(Endpoint endpoint, Credentials? fallback, D
     private IOpenCode? _client;
     private ITurnRules? _turnRules;
 
-    public Link Link { get; } = new(endpoint.Route.BaseUrl, endpoint.Credentials, endpoint.Route.ConnectAsync)
-    {
-        FallbackCredentials = fallback,
-    };
+    public Link Link => link;
 
     /// <summary>As last verified.</summary>
     public Identity? Identity { get; private set; }

@@ -105,6 +105,10 @@ internal sealed partial class ServerMonitor : IDisposable
         {
             return NoteOutage(launcher, failure.Message);
         }
+        catch (OperationCanceledException timeUp) when (!cancellation.IsCancellationRequested)
+        {
+            return NoteOutage(launcher, UnansweredException.Explain(timeUp));
+        }
         catch (Exception defect) when (!cancellation.IsCancellationRequested)
         {
             LogDefect(launcher.Name, defect);
@@ -118,7 +122,7 @@ internal sealed partial class ServerMonitor : IDisposable
         var wasListening = _events.IsListening && _listenedTo == launcher;
         if (!wasListening)
         {
-            await InSlotAsync(() => launcher.VerifyAsync(cancellation), cancellation);
+            await InSlotAsync(launcher.VerifyAsync, cancellation);
             await _events.ListenAsync(launcher.Client, toAllFolders: true);
             _listenedTo = launcher;
         }
@@ -126,7 +130,7 @@ internal sealed partial class ServerMonitor : IDisposable
         var isListening = _events.IsListening;
         var isPoll = !wasListening || Now >= _nextPoll;
         var afterOutage = _outage is not null || !HasLooked.IsCompleted;
-        await InSlotAsync(() => _looks.LookAsync(launcher, isPoll, afterOutage, cancellation), cancellation);
+        await InSlotAsync(limited => _looks.LookAsync(launcher, isPoll, afterOutage, limited), cancellation);
         _outage = null;
 
         var interval = _looks.Monitors.Any(monitor => monitor.IsRunning) ? PollWhileRunning : PollWhileIdle;
@@ -143,7 +147,7 @@ internal sealed partial class ServerMonitor : IDisposable
         if (_outage is null)
         {
             // A link that went silent has been down since it was last heard.
-            var silence = launcher.Link.Silence;
+            var silence = launcher.Link.Liveness.Silence;
             _outage = new(silence > LongestRetry * 2 ? Now - Durations.Min(silence, LongestSilence) : Now);
             _retry = ShortestPause;
             LogUnreachable(launcher.Name, reason);
@@ -163,13 +167,17 @@ internal sealed partial class ServerMonitor : IDisposable
     }
 
     /// <summary>Only quick requests wait for each other, so that sleeping laptops cannot hold up the rest.</summary>
-    private async Task InSlotAsync(Func<Task> requests, CancellationToken cancellation)
+    private async Task InSlotAsync(Func<CancellationToken, Task> requests, CancellationToken cancellation)
     {
         await _slots.WaitAsync(cancellation);
+
+        // An OpenCode that hangs on a machine that is awake would otherwise be waited for in silence, for ever.
+        using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        limit.CancelAfter(_registry.Timeouts.Call);
         Task work;
         try
         {
-            work = requests();
+            work = requests(limit.Token);
             await work.WaitAsync(TimeSpan.FromMilliseconds(500), _registry.Time, cancellation)
                 .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }

@@ -10,7 +10,7 @@ internal sealed record NotifySettings(IReadOnlyList<IPushChannel> Channels, Time
     public static NotifySettings Read(SettingsReader reader)
     {
         IPushChannel?[] channels = [NtfyChannel.Read(reader), CommandChannel.Read(reader)];
-        var after = TimeSpan.FromMilliseconds(reader.Number("NOTIFY_AFTER_MS", 0, OneDayMs) ?? 30_000);
+        var after = reader.Milliseconds("NOTIFY_AFTER_MS", 0, OneDayMs) ?? TimeSpan.FromSeconds(30);
         return new([.. channels.OfType<IPushChannel>()], after, reader.Flag("NOTIFY_DETAIL") ?? false);
     }
 }

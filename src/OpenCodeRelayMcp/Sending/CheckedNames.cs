@@ -34,14 +34,17 @@ internal sealed record CheckedNames(AgentEntry? Agent, ModelRef? Model, string? 
     {
         if (agent is null && model is null && command is null)
             return new(null, null, null);
-        var catalog = await connection.RetryAsync(instance => instance.AskAsync(
-            _ => connection.Client.GetCatalogAsync(withCommands: command is not null, connection.Token), connection.Token));
+        var (catalog, commands) = await connection.RetryAsync(instance => instance.AskAsync(
+            _ => Concurrently.Both(connection.Client.GetCatalogAsync(connection.Token), ListCommandsIfNamedAsync()), connection.Token));
         var modelName = Pick("model", model, catalog.Models.Select(known => known.ToString()));
         var agentName = Pick("agent", agent, catalog.Agents.Select(known => known.Name));
         return new(
             catalog.Agents.FirstOrDefault(known => known.Name == agentName),
             catalog.Models.FirstOrDefault(known => known.ToString() == modelName),
-            Pick("command", command, catalog.Commands.Select(known => known.Name).Concat(BuiltInCommands.All)));
+            Pick("command", command, commands.Select(known => known.Name).Concat(BuiltInCommands.All)));
+
+        async Task<IReadOnlyList<CatalogEntry>> ListCommandsIfNamedAsync() =>
+            command is null ? [] : await connection.Client.ListCommandsAsync(connection.Token);
 
         string? Pick(string what, string? wanted, IEnumerable<string> known)
         {

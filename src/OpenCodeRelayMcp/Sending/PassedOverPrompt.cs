@@ -51,7 +51,7 @@ internal sealed class PassedOverPrompt(InstanceConnection connection)
             await connection.WithinTimeAsync(connection.PauseAsync(ToBeTakenUp));
             return await new SessionFinder(connection) { PageSize = 10 }.FindExistingAsync(sessionId);
         }
-        catch (LinkLostException)
+        catch (NoAnswerException)
         {
             return null;
         }

@@ -27,10 +27,9 @@ internal sealed class RequestAnswerer(InstanceConnection connection)
         {
             await DeliverAsync(request, answer);
         }
-        catch (LinkLostException lost)
+        catch (NoAnswerException failure)
         {
-            var verdict = new Verdict(OutcomeKind.LinkLost, lost.Reason);
-            return new(verdict, connection.Instance, DeliveryState.InDoubt) { SessionId = sessionId };
+            return new(Verdict.On(failure), connection.Instance, DeliveryState.InDoubt) { SessionId = sessionId };
         }
 
         if (sessionId is null || turn is null)

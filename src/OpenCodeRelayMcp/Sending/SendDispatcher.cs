@@ -24,14 +24,14 @@ internal sealed class SendDispatcher(InstanceRegistry registry, UnstartedPrompts
                 await UntilFolderIsPublishedAsync(connection, cancellation);
             return outcome with { Worktree = connection.Worktree };
         }
-        catch (LinkLostException lost) when (order is PromptOrder or AnswerOrder)
+        catch (NoAnswerException failure) when (order is PromptOrder or AnswerOrder)
         {
-            // Once either may have been sent, a lost link comes back as an outcome and not as an exception.
-            return new(new(OutcomeKind.LinkLost, lost.Reason), connection.Instance, DeliveryState.NotSent);
+            // Once either may have been sent, a missing answer comes back as an outcome and not as an exception.
+            return new(Verdict.On(failure), connection.Instance, DeliveryState.NotSent);
         }
-        catch (LinkLostException lost)
+        catch (NoAnswerException failure)
         {
-            throw new CallException($"{lost.Message} This call may not have taken effect; check with read once it is back.");
+            throw new CallException($"{failure.Message} This call may not have taken effect; check with read once it answers.");
         }
     }
 

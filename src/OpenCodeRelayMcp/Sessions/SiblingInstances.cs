@@ -32,7 +32,7 @@ internal sealed class SiblingInstances(InstanceConnection connection)
         }
 
         var silent = findings
-            .Where(finding => finding.Health is Failing { Fault: Fault.Silent })
+            .Where(finding => finding.Health is Slow or Failing { Fault: Fault.Silent })
             .Select(finding => finding.Instance)
             .FirstOrDefault(other => other.Directory == instance.Directory);
         return new(Owner: null, Workload: null, silent);

@@ -57,6 +57,7 @@ internal static class Doctor
             Failing { Pruned: true } => Fine($"{instance.Name} was dead, and its registration has been removed"),
             Failing failing => ToFix(
                 $"{instance.Name}: {Faults.Explain(failing.Fault, failing.Reason)} On its machine, opencode-connected status says more."),
+            Slow slow => ToFix($"{instance.Name} is slow: {slow.Reason}."),
             _ => Fine($"{instance.Name} is {health.State.Name()}: OpenCode {(health as Answering)?.Version} in {instance.Directory}"),
         };
     }

@@ -11,8 +11,6 @@ namespace OpenCodeRelayMcp.Tools;
 internal sealed class InstancesTool(
     InstanceRegistry registry, FleetWatch fleetWatch, FailedTurns failedTurns, ReportedWork reported, int maxChars, CallSyntax calls)
 {
-    private const int RecentSessions = 10;
-
     private readonly FleetText _fleetText = new(calls);
 
     public async Task<ToolResult> RunAsync(ToolArguments arguments, CancellationToken cancellation)
@@ -45,29 +43,30 @@ internal sealed class InstancesTool(
         Instance instance, string? news, CallStatus status, CancellationToken cancellation)
     {
         var fleet = registry.Current;
+        var began = registry.Time.GetTimestamp();
         var findings = await failedTurns.AddToAsync(await CheckWithItsProjectsAsync(instance, fleet), cancellation);
         var finding = findings[0];
         NoteRequestsShown(findings);
         var entries = findings.Select(found => _fleetText.Entry(found, registry.Time.GetUtcNow()));
         var summary = Lines.Join([news, .. entries, FleetLayout.AllProjectsOf(instance, fleet)]);
         if (finding.Health is not Answering answering)
-            return new(CallStatus.Failed, summary) { Data = () => ResultData.Of(finding, fleet) };
+            return new(finding.Health is Slow ? CallStatus.Pending : CallStatus.Failed, summary) { Data = () => ResultData.Of(finding, fleet) };
 
         using var connection = new InstanceConnection(registry, instance, wait: null, NoProgress.Instance, cancellation);
-        var (sessions, catalog) = await connection.RetryAsync(current => Concurrently.Both(
-            SessionMatching.ListEverywhereAsync(current, RecentSessions, connection.Token),
-            current.Client.GetCatalogAsync(withCommands: true, connection.Token)));
-        var detail = DetailText.Of(instance, answering.Workload, sessions, catalog, maxChars - summary.Length);
-        return new(status, Lines.Join(summary, detail)) { Data = () => ResultData.Of(finding, fleet, sessions, catalog) };
+        connection.StopAt(registry.Timeouts.Call - registry.Time.GetElapsedTime(began));
+        var detail = await InstanceDetail.ReadAsync(connection);
+        var text = DetailText.Of(instance, answering.Workload, detail, maxChars - summary.Length);
+        return new(status, Lines.Join(summary, text)) { Data = () => ResultData.Of(finding, fleet, detail) };
     }
 
     /// <returns>The instance itself, and then those of its projects, or its twin, in which something is going on.</returns>
     private async Task<List<Finding>> CheckWithItsProjectsAsync(Instance instance, Fleet fleet)
     {
         var related = fleet.OpenProjects.Where(other => other.Launcher == instance || (other != instance && other.Name == instance.Name));
-        var findings = await Task.WhenAll(related.Prepend(instance)
-            .Select(async each => new Finding(each, await registry.Checks.CheckAsync(each))));
-        return [findings[0], .. findings.Skip(1).Where(Survey.IsActive)];
+        var (own, others) = await Concurrently.Both(
+            registry.Checks.CheckAsync(instance, registry.Timeouts.Call),
+            Task.WhenAll(related.Select(async other => new Finding(other, await registry.Checks.CheckAsync(other)))));
+        return [new(instance, own), .. others.Where(other => Survey.IsActive(other) || other.Health is Slow)];
     }
 
     private void NoteRequestsShown(IEnumerable<Finding> shown)

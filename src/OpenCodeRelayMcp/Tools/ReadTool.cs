@@ -14,8 +14,6 @@ namespace OpenCodeRelayMcp.Tools;
 internal sealed class ReadTool(
     InstanceRegistry registry, UnstartedPrompts unstarted, ReportedWork reported, ReviewTool review, Pager pager, CallSyntax calls)
 {
-    private static readonly TimeSpan ToRead = TimeSpan.FromSeconds(45);
-
     private readonly OutcomeResults _outcomes = new(pager, reported, calls);
 
     public async Task<ToolResult> RunAsync(ToolArguments arguments, IProgressSink progress, CancellationToken cancellation)
@@ -101,7 +99,7 @@ internal sealed class ReadTool(
     private async Task<ToolResult> ReadAsync(
         InstanceConnection connection, string? session, View view, MessageRange range, string? outcomeLine)
     {
-        connection.StopAt(connection.Now + ToRead);
+        connection.StopAt(connection.Now + connection.Timeouts.Call);
         if (await new ExcerptReader(connection, view, range).ReadAsync(session) is not { } excerpt)
             return new(CallStatus.Done, $"{SessionFinder.Describe(connection)} {NoSession(connection)}. Send it a message to start one.");
 

@@ -28,7 +28,7 @@ internal sealed partial class Toolbox
         var reported = new ReportedWork();
         var unstarted = new UnstartedPrompts(registry.Time, outlivesCalls);
         _pager = new(settings.MaxResultChars, calls);
-        var failedTurns = new FailedTurns(settings.HealthCheckTimeout, registry.Time);
+        var failedTurns = new FailedTurns(settings.Timeouts.Listing, registry.Time);
         _instances = new(registry, new FleetWatch(registry, reported, unstarted), failedTurns, reported, settings.MaxResultChars, calls);
         _send = new(new SendDispatcher(registry, unstarted), new OutcomeResults(_pager, reported, calls), settings.SendTimeout);
         _read = new(registry, unstarted, reported, new ReviewTool(settings, calls), _pager, calls);

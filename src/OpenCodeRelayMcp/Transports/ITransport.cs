@@ -17,6 +17,9 @@ internal sealed record Discovery(IReadOnlyList<Endpoint> Endpoints, IReadOnlyLis
     /// <summary>By <see cref="Endpoint.Launch"/>. These change all the time, so they are no part of an endpoint.</summary>
     public IReadOnlyDictionary<string, FolderReport> Folders { get; init; } = new Dictionary<string, FolderReport>();
 
+    /// <summary>Likewise: when each registration was last written or touched, by its relay's clock.</summary>
+    public IReadOnlyDictionary<string, decimal> Heartbeats { get; init; } = new Dictionary<string, decimal>();
+
     public IReadOnlyList<Candidate> Candidates { get; init; } = [];
 
     public static Discovery Of(IReadOnlyList<Discovery> parts)
@@ -26,6 +29,7 @@ internal sealed record Discovery(IReadOnlyList<Endpoint> Endpoints, IReadOnlyLis
         return new([.. parts.SelectMany(part => part.Endpoints)], [.. parts.SelectMany(part => part.Problems)])
         {
             Folders = parts.SelectMany(part => part.Folders).DistinctBy(entry => entry.Key).ToDictionary(),
+            Heartbeats = parts.SelectMany(part => part.Heartbeats).DistinctBy(entry => entry.Key).ToDictionary(),
             Candidates = [.. parts.SelectMany(part => part.Candidates)],
         };
     }

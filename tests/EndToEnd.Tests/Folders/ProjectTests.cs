@@ -5,7 +5,7 @@ namespace EndToEnd.Tests.Folders;
 [Collection(nameof(Workstations))]
 public class ProjectTests(Workstations workstations)
 {
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V1)]
     public async Task A_project_that_was_never_opened_takes_a_message_and_an_answer(string version)
     {
         var away = await workstations.OfAsync(version);
@@ -24,7 +24,7 @@ public class ProjectTests(Workstations workstations)
         (await away.CallAsync("instances", new { instance = "laptop" })).Has($"projects under {machine.Root}", "laptop-clients, laptop-clients-acme");
     }
 
-    [Theory, MemberData(nameof(Versions.QuickOn), OpenCodeBinaries.V1, MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V1)]
     public async Task Listing_opens_no_project(string version)
     {
         var away = await workstations.OfAsync(version);
@@ -40,7 +40,7 @@ public class ProjectTests(Workstations workstations)
         Assert.Contains("blog-archive", await openCode.GetStringAsync(route));
     }
 
-    [Theory, MemberData(nameof(Versions.QuickOn), OpenCodeBinaries.Oldest, MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.Oldest)]
     public async Task A_folder_s_name_stays_text(string version)
     {
         var away = await workstations.OfAsync(version);
@@ -58,7 +58,7 @@ public class ProjectTests(Workstations workstations)
         }
     }
 
-    [Theory, MemberData(nameof(Versions.QuickOn), OpenCodeBinaries.Oldest, MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.Oldest)]
     public async Task A_project_that_is_deleted_or_renamed_is_an_error_at_once_and_from_then_on(string version)
     {
         var away = await workstations.OfAsync(version);

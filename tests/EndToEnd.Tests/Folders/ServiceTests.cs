@@ -60,7 +60,9 @@ public class ServiceTests
         await terminal.ShowsAsync(message);
         terminal.Press("Enter");
 
-        var listing = (await away.ListUntilAsync("touch typed.txt")).Has($"- {listedAs}: waiting").Lacks($"- {listedAs}: idle");
+        await terminal.ShowsAsync("Allow once");
+        await Wait.Until(() => away.Machine.OpenFolders.Contains(away.Machine.PathOf("shop")), "the launcher to publish the folder");
+        var listing = (await away.ListAsync()).Has("touch typed.txt", $"- {listedAs}: waiting").Lacks($"- {listedAs}: idle");
         (await away.ReadAsync(new { instance = "shop" })).Has(message, "waiting").Lacks("not running here");
         (await away.SendAsync(new { instance = "shop", message = "Another" })).IsRefused("is busy");
         var approved = await away.SendAsync(new { instance = "shop", request = listing.RequestId(), approve = "once" });

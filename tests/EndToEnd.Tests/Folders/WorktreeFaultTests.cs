@@ -5,7 +5,7 @@ public class WorktreeFaultTests
 {
     private const string Request = "POST .*/worktree";
 
-    [Theory, MemberData(nameof(Versions.Current), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V2, OpenCodeBinaries.V1)]
     public async Task A_cut_while_it_is_being_made_leaves_one_whose_request_a_new_process_sees(string version)
     {
         using var chat = await Chat.StartAloneAsync(version);
@@ -14,7 +14,7 @@ public class WorktreeFaultTests
 
         var asked = (await chat.SendAsync(new { worktree = "cut", message })).Is("waiting");
         await cuts;
-        (await (await chat.StartServerAsync()).ListAnsweredAsync()).Has(": waiting", asked.RequestId());
+        (await (await chat.StartServerAsync()).ListAsync()).Has(": waiting", asked.RequestId());
         (await chat.CallAfreshAsync("send", new { request = asked.RequestId(), approve = "once" })).Replies("Touched.").Has("worktree cut");
         Assert.True(File.Exists(Path.Combine(Assert.Single(WorktreesLike(chat, "cut")), "there.txt")));
     }

@@ -5,7 +5,7 @@ namespace EndToEnd.Tests.Folders;
 [Collection(nameof(Workstations))]
 public class WorktreeTests(Workstations workstations)
 {
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V1)]
     public async Task Two_worktrees_run_at_once_across_a_cut_and_leave_the_checkout_alone(string version)
     {
         const string instance = "shop";
@@ -52,7 +52,7 @@ public class WorktreeTests(Workstations workstations)
         (await away.SendAsync(new { instance, worktree = "fix-tax", abort = true })).Is("aborted");
     }
 
-    [Theory, MemberData(nameof(Versions.QuickOn), OpenCodeBinaries.V2, MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V2)]
     public async Task What_cannot_have_a_worktree_says_why_and_leaves_nothing_behind(string version)
     {
         var away = await workstations.OfAsync(version);
@@ -70,7 +70,7 @@ public class WorktreeTests(Workstations workstations)
         (await away.SendAsync(new { instance = "unborn", worktree = "修正", message })).Replies("echo: Hello");
     }
 
-    [Theory, MemberData(nameof(Versions.QuickOn), OpenCodeBinaries.V1, MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V1)]
     public async Task Calls_at_once_leave_one_worktree_and_a_clone_gets_its_own(string version)
     {
         var away = await workstations.OfAsync(version);
@@ -92,7 +92,7 @@ public class WorktreeTests(Workstations workstations)
         Assert.Single(away.Machine.WorktreesOf("clone"));
     }
 
-    [Theory, MemberData(nameof(Versions.QuickOn), OpenCodeBinaries.Oldest, MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.Oldest)]
     public async Task A_worktree_that_the_person_made_is_used_by_its_folder_or_its_branch(string version)
     {
         const string instance = "existing";

@@ -5,7 +5,7 @@ namespace EndToEnd.Tests.Launching;
 /// <summary>OpenCode 1.19 fails every later prompt if the first request for something that it is loading hangs up.</summary>
 public class LoadingTests
 {
-    [Fact]
+    [Fact, Trait("Suite", "Slow")]
     public async Task An_MCP_server_that_takes_longer_to_fail_than_any_deadline_of_ours_does_no_harm()
     {
         using var launched = await Launched.StartAsync(WithStuckServer(seconds: 50));

@@ -5,10 +5,7 @@ public class SetUpTests
 {
     private const string Broken = "{\n  \"provider\": { \"own\": { \"options\": { \"apiKey\": \"sk-in-the-file\" } } },\n  \"model\": oops\n}\n";
 
-    [Theory]
-    [InlineData(OpenCodeBinaries.V1)]
-    [InlineData(OpenCodeBinaries.Oldest, Traits = ["Suite", "Slow"])]
-    [InlineData(OpenCodeBinaries.V2, Traits = ["Suite", "Slow"])]
+    [Theory, QuickOn(OpenCodeBinaries.V1)]
     public async Task Sessions_that_the_chat_starts_take_the_launchs_agent_and_model_unless_it_names_others(string version)
     {
         using var launched = await Launched.StartAsync(new(version), "--agent", "plan", "--model=scripted/two");
@@ -67,12 +64,11 @@ public class SetUpTests
         Assert.Contains($"{calledItself} at ", await launched.StatusAsync());
     }
 
-    [Theory]
-    [InlineData(OpenCodeBinaries.V1)]
-    [InlineData(OpenCodeBinaries.Oldest, Traits = ["Suite", "Slow"])]
+    [Theory, QuickOn(OpenCodeBinaries.V1, OpenCodeBinaries.Oldest)]
     public async Task A_folder_that_becomes_a_repository_goes_on_before_its_launcher_has_noticed(string version)
     {
         var sandbox = new Sandbox(version);
+        sandbox.Environment["RESCAN_INTERVAL_MS"] = "1000";
         Directory.Delete(sandbox.PathOf(".git"), recursive: true);
         using var launched = await Launched.StartAsync(sandbox);
         using var server = await launched.StartServerAsync();
@@ -92,10 +88,7 @@ public class SetUpTests
         (await server.CallAsync("send", new { instance = Launched.Name, message = "later" })).Replies("echo: later");
     }
 
-    [Theory]
-    [InlineData(OpenCodeBinaries.V1)]
-    [InlineData(OpenCodeBinaries.Oldest, Traits = ["Suite", "Slow"])]
-    [InlineData(OpenCodeBinaries.V2, Traits = ["Suite", "Slow"])]
+    [Theory, QuickOn(OpenCodeBinaries.V1)]
     public async Task A_syntax_error_in_the_configuration_is_named_everywhere_and_the_file_is_never_quoted(string version)
     {
         using var launched = await Launched.StartAsync(new(version, files: new() { ["opencode.json"] = Broken }));
@@ -114,9 +107,7 @@ public class SetUpTests
         Assert.DoesNotContain("sk-in-the-file", await (await registered.GetAsync("/path")).Content.ReadAsStringAsync() + launched.Launcher.Process.Stderr);
     }
 
-    [Theory]
-    [InlineData(OpenCodeBinaries.Oldest)]
-    [InlineData(OpenCodeBinaries.V1, Traits = ["Suite", "Slow"])]
+    [Theory, QuickOn(OpenCodeBinaries.Oldest, OpenCodeBinaries.V1)]
     public async Task A_configuration_that_breaks_at_a_reload_is_named_and_never_quoted(string version)
     {
         using var launched = await Launched.StartAsync(new(version));

@@ -8,7 +8,7 @@ namespace EndToEnd.Tests.Links;
 
 public class AnywhereTests
 {
-    [Fact]
+    [Fact, Trait("Native", "Too")]
     public async Task Two_relays_and_a_URL_serve_one_chat_and_a_reply_outlives_its_relay()
     {
         // Each relay has a home of its own, and so a registry of its own under the same name.
@@ -21,7 +21,7 @@ public class AnywhereTests
         var byUrl = await OpenCodeServer.SharedAsync(OpenCodeBinaries.V2);
         await File.AppendAllTextAsync(southRelay.AuthorizedKeysPath, await File.ReadAllTextAsync(northRelay.AuthorizedKeysPath));
         var (northName, southName) = ($"shop@127.0.0.1:{northRelay.Port}", $"shop@127.0.0.1:{southRelay.Port}");
-        using var server = await McpServerProcess.StartAsync(new Variables
+        using var server = await McpServerProcess.StartAsync(Patience.ForSigns.With(new Variables
         {
             ["TRANSPORT"] = "ssh-relay,direct",
             ["RELAY_SSH_HOSTS"] = $"{northRelay.Address},{southRelay.Address}",
@@ -29,11 +29,9 @@ public class AnywhereTests
             ["RELAY_SSH_KNOWN_HOSTS"] = files.Write("known_hosts", await File.ReadAllTextAsync(northRelay.KnownHostsPath) + await File.ReadAllTextAsync(southRelay.KnownHostsPath)),
             ["RELAY_REGISTRY_DIR"] = "~/registry",
             ["DIRECT_INSTANCES"] = $"vm=http://opencode:{byUrl.Password}@127.0.0.1:{byUrl.Port}",
-            ["HEALTH_CHECK_TIMEOUT_MS"] = "20000",
-        });
+        }));
 
-        await server.ListUntilAsync(text => text.StartsWith("3 instances", StringComparison.Ordinal));
-        (await server.ListAnsweredAsync()).Has($"- {northName}: idle", $"- {southName}: idle", "- vm: ").Lacks(byUrl.Password, desk.Password);
+        (await server.ListAsync()).Has("3 instances", $"- {northName}: idle", $"- {southName}: idle", "- vm: ").Lacks(byUrl.Password, desk.Password);
         (await server.CallAsync("send", new { instance = "shop", message = "x" })).IsRefused("several", northName, southName);
         foreach (var (instance, model) in new[] { (northName, old.Model), (southName, next.Model), ("vm", byUrl.Model) })
             (await server.CallAsync("send", new { instance, session = "new", message = model.Script($"From {instance}.") })).Replies($"From {instance}.");
@@ -44,7 +42,8 @@ public class AnywhereTests
         await call.WaitForProgressAsync("Before the crash, ");
         await northRelay.KillAsync();
         gate.Open();
-        (await server.ListUntilAsync(text => text.Contains("Warning:", StringComparison.Ordinal))).Has($"- {northName}: unreachable", $"- {southName}: ");
+        await server.Process.WaitForLineAsync("is down");
+        (await server.ListAsync()).Has("Warning:", $"- {northName}: unreachable", $"- {southName}: ");
         (await server.CallAsync("send", new { instance = southName, message = "meanwhile" })).Replies("echo: meanwhile");
         await northRelay.RestartAsync();
 
@@ -52,16 +51,15 @@ public class AnywhereTests
         Assert.Equal(1, old.Model.AskCount(message));
     }
 
-    [Trait("Suite", "Slow")]
-    [Theory, MemberData(nameof(Versions.Current), MemberType = typeof(Versions))]
+    [Theory, Trait("Suite", "Slow"), InlineData(OpenCodeBinaries.V1), InlineData(OpenCodeBinaries.V2)]
     public async Task Twenty_sends_run_at_once_over_one_login(string version)
     {
         var openCode = await OpenCodeServer.SharedAsync(version);
         using var registry = new RegistryFolder();
         using var relay = await Sshd.StartAsync();
         registry.Register("shop", openCode);
-        using var server = await McpServerProcess.StartAsync(registry, relay.ServerSettings);
-        await server.ListUntilAsync(text => text.Contains("- shop", StringComparison.Ordinal));
+        using var server = await McpServerProcess.StartAsync(registry, Patience.ForSigns.With(relay.ServerSettings));
+        (await server.ListAsync()).Has("- shop");
         var gate = new Gate();
         var messages = Enumerable.Range(0, 20).Select(number => openCode.Model.Script(new Step().Say("Reply ").WaitAt(gate).Say($"{number}."))).ToList();
 
@@ -75,7 +73,7 @@ public class AnywhereTests
         Assert.Equal(1, relay.LoginCount);
     }
 
-    [Fact]
+    [Fact, Trait("Native", "Too")]
     public async Task An_https_instance_is_used_only_with_a_trusted_certificate_for_its_name()
     {
         var openCode = await OpenCodeServer.SharedAsync(OpenCodeBinaries.V2);

@@ -2,9 +2,7 @@ namespace EndToEnd.Tests.Links;
 
 public class ClockTests
 {
-    public static MatrixTheoryData<string, string> Skews => new(OpenCodeBinaries.All, ["+10m", "-10m"]);
-
-    [Theory, MemberData(nameof(Skews))]
+    [Theory, QuickOn(OpenCodeBinaries.V1, With = ["+10m", "-10m"])]
     public async Task A_relay_clock_that_is_ten_minutes_off_changes_nothing(string version, string skew)
     {
         using var chat = await Chat.StartAsync(version);

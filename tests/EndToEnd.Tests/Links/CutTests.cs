@@ -4,9 +4,7 @@ public class CutTests
 {
     private const string PromptRequest = "POST .*/prompt";
 
-    public static MatrixTheoryData<string, string> Moments => new([OpenCodeBinaries.V1, OpenCodeBinaries.V2], ["before", "during", "after", "unanswered", "session"]);
-
-    [Theory, MemberData(nameof(Moments))]
+    [Theory, QuickOn(OpenCodeBinaries.V1, OpenCodeBinaries.V2, With = ["before", "during", "after", "unanswered", "session"])]
     public async Task A_cut_around_the_prompt_stores_it_once(string version, string moment)
     {
         using var chat = await Chat.StartAsync(version);
@@ -29,7 +27,7 @@ public class CutTests
         Assert.Equal("The whole reply.", result.StreamedText());
     }
 
-    [Theory, MemberData(nameof(Versions.Current), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V2, OpenCodeBinaries.V1)]
     public async Task A_link_that_is_down_at_first_is_waited_for(string version)
     {
         using var chat = await Chat.StartAsync(version);
@@ -43,7 +41,7 @@ public class CutTests
         Assert.Equal(["late"], await chat.StoredPromptsAsync());
     }
 
-    [Theory, MemberData(nameof(Versions.Current), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V1, OpenCodeBinaries.V2)]
     public async Task A_command_and_an_answer_whose_acknowledgements_are_lost_happen_once(string version)
     {
         using var chat = await Chat.StartAsync(version);

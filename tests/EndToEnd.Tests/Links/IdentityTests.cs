@@ -20,11 +20,11 @@ public class IdentityTests
             chat.SendAsync(new { instance = "same-folder", message, session = "new" }));
 
         Assert.All(results, result => result.IsRefused("leads to another OpenCode", "not delivered"));
-        (await fresh.ListAnsweredAsync()).Has("2 unreachable");
+        (await fresh.ListAsync()).Has("2 unreachable");
         Assert.Equal(0, other.Model.AskCount(message));
     }
 
-    [Theory, MemberData(nameof(Versions.V1), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V1, OpenCodeBinaries.Oldest)]
     public async Task A_registration_may_spell_its_directory_through_a_symlink(string version)
     {
         using var chat = await Chat.StartAsync(version);

@@ -4,7 +4,7 @@ namespace EndToEnd.Tests.Links;
 
 public class LossTests
 {
-    [Theory, MemberData(nameof(Versions.Current), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V2, OpenCodeBinaries.V1)]
     public async Task A_link_that_stays_down_says_whether_the_prompt_was_delivered(string version)
     {
         using var chat = await Chat.StartAsync(version);
@@ -22,7 +22,7 @@ public class LossTests
         (await chat.ReadAsync(new { wait_seconds = 60 })).Replies("So far so good.");
     }
 
-    [Theory, MemberData(nameof(Versions.Current), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V2, OpenCodeBinaries.V1)]
     public async Task A_restart_mid_turn_is_reported_and_its_leftovers_are_not_live_work(string version)
     {
         using var openCode = await OpenCodeServer.StartAsync(version);
@@ -46,7 +46,7 @@ public class LossTests
         using var sandbox = new Sandbox(OpenCodeBinaries.V2);
         using var registry = new RegistryFolder();
         using var first = await LauncherProcess.StartAsync(sandbox, "shop", registry);
-        using var server = await McpServerProcess.StartAsync(registry);
+        using var server = await McpServerProcess.StartAsync(registry, Patience.ForSigns);
         var call = server.Begin("send", new { instance = "shop", message = sandbox.Model.Script(new Step().Say("Half").WaitAt(new Gate())) });
         await call.WaitForProgressAsync("Half");
 
@@ -70,7 +70,7 @@ public class LossTests
             await http.GetStringAsync("/global/health");
         }
 
-        using var server = await McpServerProcess.StartAsync(registry);
+        using var server = await McpServerProcess.StartAsync(registry, Patience.ForSigns);
         (await server.CallAsync("send", new { instance = "shop", message = "hello" })).Replies("echo: hello");
     }
 
@@ -82,15 +82,16 @@ public class LossTests
         sleeper.GoSilent();
         chat.Registry.Register("sleeper", chat.OpenCode, sleeper.Port);
         chat.Registry.Age("sleeper", TimeSpan.FromHours(1));
-        var server = await chat.StartServerAsync(new() { ["HEALTH_CHECK_TIMEOUT_MS"] = "3000" });
+        var server = await chat.StartServerAsync(Patience.Usual.With(new Variables { ["LOG_LEVEL"] = "info" }));
 
         (await server.CallAsync("instances")).Has("sleeper: not answering yet");
-        (await server.ListUntilAsync(text => text.Contains("sleeper: unreachable", StringComparison.Ordinal))).Has("may be asleep", "Since ");
+        await server.Process.WaitForLineAsync("sleeper is unreachable");
+        (await server.ListAsync()).Has("sleeper: unreachable", "may be asleep", "Since ");
         (await chat.Begin("send", new { message = "awake" }, server).ResultAsync()).Replies("echo: awake");
         Assert.NotNull(chat.Registry.Read("sleeper"));
 
         sleeper.Resume();
-        await server.ListUntilAsync(text => !text.Contains("unreachable", StringComparison.Ordinal));
+        await Wait.Until(async () => !(await server.ListAsync()).Text.Contains("unreachable", StringComparison.Ordinal), "a check in the background to find it awake");
     }
 
     [Fact]
@@ -101,9 +102,9 @@ public class LossTests
         registry.Register("dead", FreePort.Next(), "secret");
         registry.Age("dead", TimeSpan.FromSeconds(61));
         registry.Write("notes.json", "[1, 2]");
-        using var server = await McpServerProcess.StartAsync(registry);
+        using var server = await McpServerProcess.StartAsync(registry, Patience.ForSigns);
 
-        (await server.ListAnsweredAsync()).Has("blip: unreachable", "refuses connections", "notes.json").Lacks("- dead");
+        (await server.ListAsync()).Has("blip: unreachable", "refuses connections", "notes.json").Lacks("- dead");
         Assert.Equal(["blip.json", "notes.json"], registry.FileNames);
     }
 
@@ -111,7 +112,7 @@ public class LossTests
     public async Task A_dead_registration_is_left_out_whichever_server_prunes_it()
     {
         using var registry = new RegistryFolder();
-        using McpServerProcess first = await McpServerProcess.StartAsync(registry), second = await McpServerProcess.StartAsync(registry);
+        using McpServerProcess first = await McpServerProcess.StartAsync(registry, Patience.ForSigns), second = await McpServerProcess.StartAsync(registry, Patience.ForSigns);
         using var staged = new RegistryFolder();
         foreach (var name in Enumerable.Range(0, 100).Select(number => $"dead-{number}"))
         {
@@ -120,7 +121,7 @@ public class LossTests
             File.Move(staged.RegistrationPath(name), registry.RegistrationPath(name));
         }
 
-        var listings = await Task.WhenAll(first.ListAnsweredAsync(), second.ListAnsweredAsync());
+        var listings = await Task.WhenAll(first.ListAsync(), second.ListAsync());
 
         Assert.All(listings, listing => listing.Has("No instances are connected"));
         Assert.Empty(registry.FileNames);

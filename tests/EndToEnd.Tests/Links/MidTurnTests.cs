@@ -4,11 +4,7 @@ namespace EndToEnd.Tests.Links;
 
 public class MidTurnTests
 {
-    public static MatrixTheoryData<string, string> Faults => new([OpenCodeBinaries.V1, OpenCodeBinaries.V2], ["cut", "down while it ends", "another port", "stranded"]);
-
-    public static MatrixTheoryData<string, string> Losses => new([OpenCodeBinaries.V1, OpenCodeBinaries.V2], [".", "two |idle|succeeded|permission"]);
-
-    [Theory, MemberData(nameof(Faults))]
+    [Theory, QuickOn(OpenCodeBinaries.V2, OpenCodeBinaries.V1, With = ["cut", "down while it ends", "another port", "stranded"])]
     public async Task The_reply_arrives_whole_and_progress_never_repeats(string version, string fault)
     {
         using var chat = await Chat.StartAsync(version);
@@ -62,7 +58,7 @@ public class MidTurnTests
         (await call.ResultAsync()).Replies("one two");
     }
 
-    [Theory, MemberData(nameof(Losses))]
+    [Theory, QuickOn(OpenCodeBinaries.V1, OpenCodeBinaries.V2, With = [".", "two |idle|succeeded|permission"])]
     public async Task Lost_events_cost_neither_the_request_nor_the_reply(string version, string lost)
     {
         using var chat = await Chat.StartAsync(version);
@@ -73,7 +69,7 @@ public class MidTurnTests
         Assert.Single(Regex.Matches(result.StreamedText(), "one"));
     }
 
-    [Theory, MemberData(nameof(Versions.Current), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V1, OpenCodeBinaries.V2)]
     public async Task A_prompt_held_up_in_a_silent_link_is_not_doubled_when_it_comes_out(string version)
     {
         using var chat = await Chat.StartAsync(version);

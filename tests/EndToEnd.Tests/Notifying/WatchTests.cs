@@ -6,7 +6,7 @@ public class WatchTests
 {
     private const string Title = "$(touch pwned) `x` \"é\" 日本\r\nX-Evil: 1 \u001b[2J";
 
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V1)]
     public async Task What_is_typed_at_the_desk_is_announced_once_through_a_cut_and_a_restart(string version)
     {
         using var chat = await Chat.StartAsync(version);
@@ -28,28 +28,26 @@ public class WatchTests
         await chat.SendAsync(new { request = (string)waiting.Json["request"]["id"], approve = "once" });
         Assert.Equal("Touched.", (string)(await watch.WaitForAsync("finished", session)).Json["reply"]);
 
-        // While the link is down, one turn begins and ends, and another session begins one.
+        // While the link is down, one turn begins and ends, and the next begins.
         chat.Proxy.Refuse();
         chat.Proxy.Cut();
         var doomed = chat.Model.Script(new Step().Fail(400, "Credit is used up"));
         await chat.Desk.TypeAsync(doomed);
         await chat.Model.AskedAsync(doomed);
-        await Wait.Until(async () => !await chat.Desk.IsBusyAsync(), "the turn to fail");
+        await chat.Desk.TurnClosedAsync();
         var asking = chat.Model.Script(chat.Tools.Shell("touch later.txt"), "Touched.");
-        var other = await chat.CreateSessionAsync();
-        await new Desk(chat.OpenCode, other).TypeAsync(asking);
+        await chat.Desk.TypeAsync(asking);
         await chat.Model.AskedAsync(asking);
         chat.Proxy.Accept();
 
         foreach (var each in new[] { watch, restarted })
         {
             Assert.Contains("Credit is used up", (string)(await each.WaitForAsync("failed", session)).Json["reason"]);
-            await each.WaitForAsync("waiting", other);
-            var announced = each.Events.Where(heard => heard.Session == session || heard.Session == other);
-            Assert.Equal(["waiting", "finished", "failed", "waiting"], announced.Select(heard => heard.Event));
+            await each.WaitForAsync(heard => heard.Session == session && heard.Json["request"]?.ToJsonString().Contains("later.txt") == true, "the second request");
+            Assert.Equal(["waiting", "finished", "failed", "waiting"], each.Of(session));
         }
 
-        await chat.SendAsync(new { session = other, abort = true });
+        await chat.SendAsync(new { abort = true });
 
         watch.Process.Send(Signal.Terminate);
         Assert.Equal(0, await watch.Process.WaitForExitAsync());
@@ -126,7 +124,7 @@ public class WatchTests
         Assert.DoesNotContain("hidden", doctor);
     }
 
-    [Theory, Trait("Suite", "Slow"), MemberData(nameof(Versions.Current), MemberType = typeof(Versions))]
+    [Theory, Trait("Suite", "Slow"), InlineData(OpenCodeBinaries.V1), InlineData(OpenCodeBinaries.V2)]
     public async Task A_sleeping_laptop_s_turn_is_link_lost_and_then_broke_off(string version)
     {
         using var openCode = await OpenCodeServer.StartAsync(version);
@@ -141,6 +139,6 @@ public class WatchTests
 
         await watch.WaitForAsync("failed", chat.Session);
         Assert.Equal(["link lost", "failed"], watch.Of(chat.Session));
-        (await (await chat.StartServerAsync()).ListAnsweredAsync()).Has("last turn failed", "broke off");
+        (await (await chat.StartServerAsync()).ListAsync()).Has("last turn failed", "broke off");
     }
 }

@@ -5,11 +5,11 @@ namespace EndToEnd.Tests.Reviewing;
 [Collection(nameof(Workstations))]
 public class ChangesTests(Workstations workstations)
 {
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V1)]
     public async Task Every_kind_of_change_has_its_line_and_no_file_crowds_out_the_rest(string version)
     {
         const string instance = "laptop-changed";
-        var away = await workstations.WithOpenAsync(version, instance, "laptop-blank");
+        var away = await workstations.OfAsync(version);
         using var server = await away.StartServerAsync();
         Task<ToolResult> ChangesAsync(string path = null) => server.CallAsync("read", new { instance, view = "changes", path });
 
@@ -34,17 +34,16 @@ public class ChangesTests(Workstations workstations)
         (await server.CallAsync("read", new { instance, view = "diff", path = "src" })).IsRefused("takes no path");
     }
 
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V2)]
     public async Task A_worktree_shows_what_it_has_committed_since_it_forked(string version)
     {
         const string instance = "forked";
-        var away = await workstations.WithOpenAsync(version, instance);
+        var away = await workstations.OfAsync(version);
         away.Machine.Run(instance, """
             git worktree add -q -b mine ../../forked-mine && echo >later.txt && git add -A && git commit -qm Later && cd ../../forked-mine &&
             echo one >done.txt && echo two >>README.md && git add -A && git commit -qm Work && echo three >>README.md && echo four >new.txt
             """);
 
-        await Wait.Until(async () => !(await away.ReadAsync(new { instance, worktree = "mine", path = "." })).IsError, "the worktree to open");
 
         var changes = (await away.ReadAsync(new { instance, worktree = "mine", view = "changes" })).Has("worktree forked-mine · branch mine", "+three", "+four").Lacks("later.txt");
         if (version == OpenCodeBinaries.Oldest)

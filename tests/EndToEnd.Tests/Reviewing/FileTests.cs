@@ -10,11 +10,11 @@ public class FileTests(Workstations workstations)
 {
     public static readonly string Key = $"-----BEGIN OPENSSH PRIVATE KEY-----\n{string.Concat(Enumerable.Repeat("neverShown", 7))}\n-----END OPENSSH PRIVATE KEY-----\n";
 
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V1)]
     public async Task Text_folders_and_pictures_are_shown_as_they_are_and_no_session_is_made(string version)
     {
         const string instance = "laptop-files", Odd = "a dir/50% \"é\" #1?.html";
-        var away = await workstations.WithOpenAsync(version, instance);
+        var away = await workstations.OfAsync(version);
         var isOldest = version == OpenCodeBinaries.Oldest;
         var lines = string.Concat(Enumerable.Range(1, 1_500).Select(line => $"line {line} 😀\n"));
         var picture = Png.Of(400, 300);
@@ -57,11 +57,11 @@ public class FileTests(Workstations workstations)
         (await server.CallAsync("read", new { instance })).Has("no session yet");
     }
 
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V2)]
     public async Task What_is_closed_stays_closed_however_it_is_asked_for(string version)
     {
         const string instance = "guarded";
-        var away = await workstations.WithOpenAsync(version, instance);
+        var away = await workstations.OfAsync(version);
         var outside = away.Machine.Sandbox.Write(Path.Combine(away.Machine.Sandbox.Home, ".outside/secret.txt"), "neverShown\n");
         Write(away, instance, ("deploy/notes.txt", Encoding.UTF8.GetBytes(Key)), ("id_rsa", "neverShown"u8.ToArray()), ("deploy/.env.local", "A=neverShown"u8.ToArray()));
         away.Machine.Run(instance, $"echo A=sample >.env.example && ln -s {outside} out.txt && ln -s {Path.GetDirectoryName(outside)} away && ln -s .env in.txt && ln -s .git history");
@@ -89,11 +89,11 @@ public class FileTests(Workstations workstations)
         (await forbidding.CallAsync("read", new { instance, view = "changes" })).IsRefused("READ_FILES=false");
     }
 
-    [Theory, MemberData(nameof(Versions.QuickOn), OpenCodeBinaries.V2, MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V2)]
     public async Task A_file_of_a_gigabyte_and_a_folder_of_100000_entries_get_a_first_page_or_a_refusal(string version)
     {
         const string instance = "laptop-huge";
-        var away = await workstations.WithOpenAsync(version, instance);
+        var away = await workstations.OfAsync(version);
         away.Machine.Run("huge", "mkdir -p out/many && cd out && yes 'a line of a log' | head -c 1073741824 >log.txt && cd many && seq 100000 | xargs touch");
         using var server = await away.StartServerAsync(SizeTests.MemoryCap);
 

@@ -3,7 +3,7 @@ namespace EndToEnd.Tests.Reviewing;
 /// <summary>What is shown depends on where OpenCode was started.</summary>
 public class FolderRuleTests
 {
-    [Theory, MemberData(nameof(Versions.QuickOn), OpenCodeBinaries.V2, MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V2)]
     public async Task Nothing_is_shown_of_a_folder_above_the_home(string version)
     {
         using var sandbox = new Sandbox(version);
@@ -15,7 +15,7 @@ public class FolderRuleTests
         (await chat.ReadAsync(new { view = "changes" })).IsRefused("is a home folder or lies above one");
     }
 
-    [Theory, MemberData(nameof(Versions.QuickOn), OpenCodeBinaries.V1, MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V1)]
     public async Task A_folder_below_the_top_of_its_checkout_shows_only_its_own_files(string version)
     {
         using var sandbox = new Sandbox(version, folderName: "repo/app");

@@ -4,7 +4,7 @@ namespace EndToEnd.Tests.Reviewing;
 
 public class ToolPictureTests
 {
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V2)]
     public async Task Send_names_the_pictures_of_the_agent_s_tools_and_the_full_view_gives_the_latest(string version)
     {
         using var chat = await Chat.StartAsync(version);

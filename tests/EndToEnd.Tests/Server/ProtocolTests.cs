@@ -15,7 +15,7 @@ public sealed class ProtocolTests : IDisposable
 
     public void Dispose() => _registry.Dispose();
 
-    [Fact]
+    [Fact, Trait("Native", "Too")]
     public async Task The_tool_list_matches_its_snapshot_and_stays_small()
     {
         using var server = await McpServerProcess.StartAsync(_registry);
@@ -56,6 +56,7 @@ public sealed class ProtocolTests : IDisposable
     [Theory]
     [InlineData("TRANSPORT", "pigeon", "local-relay, ssh-relay, direct")]
     [InlineData("MAX_RESULT_CHARS", "12", "from 1000 to")]
+    [InlineData("SILENCE_TIMEOUT_MS", "10s", "from 100 to")]
     public async Task A_bad_setting_stops_the_start_and_says_what_is_allowed(string name, string value, string allowed)
     {
         var (code, stdout, stderr) = await ChildProcess.RunAsync(Programs.Server, environment: new() { [name] = value, ["SEND_TIMEOUT_MS"] = "soon" });

@@ -5,7 +5,7 @@ namespace EndToEnd.Tests.Server;
 
 public class ShellTests
 {
-    [Theory, MemberData(nameof(Versions.Current), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V2, OpenCodeBinaries.V1)]
     public async Task Send_streams_the_reply_alone_to_stdout_and_takes_its_message_from_stdin(string version)
     {
         using var chat = await Chat.StartAsync(version);
@@ -23,7 +23,7 @@ public class ShellTests
         Assert.Equal($"--- a/x\n+++ b/x\n{marker} 待办", (await chat.Model.AskedAsync(marker)).Prompt);
     }
 
-    [Fact]
+    [Fact, Trait("Native", "Too")]
     public async Task Exit_codes_and_json_tell_a_script_what_happened()
     {
         using var chat = await Chat.StartAsync(OpenCodeBinaries.V1);
@@ -112,5 +112,5 @@ public class ShellTests
         Assert.Matches("(?s)FIX .*broken.json.*FIX  laptop-shop: it needs a password.*OPENCODE_SERVER_PASSWORD", report);
     }
 
-    private static Variables Settings(Chat chat) => new() { ["RELAY_REGISTRY_DIR"] = chat.Registry.Path, ["HEALTH_CHECK_TIMEOUT_MS"] = "20000" };
+    private static Variables Settings(Chat chat) => Patience.ForSigns.With(new Variables { ["RELAY_REGISTRY_DIR"] = chat.Registry.Path });
 }

@@ -10,7 +10,7 @@ public class SizeTests
 
     public static Variables MemoryCap => new() { ["DOTNET_GCHeapHardLimit"] = $"{384 * Megabyte:x}" };
 
-    [Theory, MemberData(nameof(Versions.Current), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V2, OpenCodeBinaries.V1)]
     public async Task A_reply_of_ten_megabytes_arrives_and_can_be_paged(string version)
     {
         using var openCode = await OpenCodeServer.StartAsync(version);

@@ -41,7 +41,7 @@ public class StrangerTests
         using var registry = new RegistryFolder();
         var proxy = $"http://127.0.0.1:{elsewhere.Port}";
         using var server = await McpServerProcess.StartAsync(
-            registry, new Variables { ["http_proxy"] = proxy, ["ALL_PROXY"] = proxy, ["HEALTH_CHECK_TIMEOUT_MS"] = "30000" }.With(SizeTests.MemoryCap));
+            registry, new Variables { ["http_proxy"] = proxy, ["ALL_PROXY"] = proxy }.With(SizeTests.MemoryCap));
         await server.CallAsync("instances");
         registry.Register("odd", stranger.Port);
 

@@ -6,7 +6,7 @@ namespace EndToEnd.Tests.Server;
 /// <summary>A model in strict mode must give every argument, and some clients add one of their own.</summary>
 public class StrictModeTests
 {
-    [Theory, MemberData(nameof(Versions.Current), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V2, OpenCodeBinaries.V1)]
     public async Task Every_job_can_be_done_with_every_argument_filled_in_from_the_schema(string version)
     {
         using var chat = await Chat.StartAloneAsync(version);

@@ -33,29 +33,19 @@ public sealed class Away : IDisposable
     }
 
     public Task<McpServerProcess> StartServerAsync(Variables environment = null) =>
-        McpServerProcess.StartAsync(Registry, new Variables { ["HEALTH_CHECK_TIMEOUT_MS"] = "20000" }.With(environment));
+        McpServerProcess.StartAsync(Registry, Patience.ForSigns.With(environment));
 
     public Task<ToolResult> SendAsync(object arguments) => CallAsync("send", arguments);
 
     public Task<ToolResult> ReadAsync(object arguments) => CallAsync("read", arguments);
 
-    public async Task<ToolResult> CallAsync(string tool, object arguments)
+    public async Task<ToolResult> CallAsync(string tool, object arguments, Variables environment = null)
     {
-        using var server = await StartServerAsync();
+        using var server = await StartServerAsync(environment);
         return await server.CallAsync(tool, arguments, within: TimeSpan.FromSeconds(150));
     }
 
-    public async Task<ToolResult> ListAsync()
-    {
-        using var server = await StartServerAsync();
-        return await server.ListAnsweredAsync();
-    }
-
-    public async Task<ToolResult> ListUntilAsync(string text)
-    {
-        using var server = await StartServerAsync();
-        return await server.ListUntilAsync(listing => listing.Contains(text, StringComparison.Ordinal));
-    }
+    public Task<ToolResult> ListAsync() => CallAsync("instances", null);
 
     public void Dispose()
     {
@@ -66,7 +56,7 @@ public sealed class Away : IDisposable
 }
 
 /// <summary>One workstation for each version, which the tests of a collection take turns on, each in projects of its own.</summary>
-public sealed class Workstations : IDisposable
+public class Workstations : IDisposable
 {
     public const string OddName = "50% \"off\" 'sale' #1 $(x) 日本";
     public const string EscapedName = "a%41";
@@ -77,25 +67,23 @@ public sealed class Workstations : IDisposable
 
     private readonly ConcurrentDictionary<string, Task<Away>> _byVersion = new();
 
-    public Task<Away> OfAsync(string version) => _byVersion.GetOrAdd(version, _ => Away.StartAsync(version, Prepare));
-
-    /// <summary>On a loaded machine, opening a project can outlast the 10 s that a read waits.</summary>
-    public async Task<Away> WithOpenAsync(string version, params string[] instances)
+    public async Task<Away> OfAsync(string version)
     {
-        var away = await OfAsync(version);
-        foreach (var instance in instances)
-            await Wait.Until(async () => !(await away.ReadAsync(new { instance, path = "." })).IsError, $"{instance} to open", TimeSpan.FromMinutes(2));
+        var away = await _byVersion.GetOrAdd(version, _ => Away.StartAsync(version, Prepare));
+        await away.Machine.ResetAsync();
         return away;
     }
 
     public void Dispose()
     {
+        GC.SuppressFinalize(this);
         foreach (var started in _byVersion.Values.Where(starting => starting.IsCompletedSuccessfully))
             started.Result.Dispose();
     }
 
-    private static void Prepare(Workstation machine)
+    protected virtual void Prepare(Workstation machine)
     {
+        machine.Sandbox.Environment["RESCAN_INTERVAL_MS"] = "3000";
         Array.ForEach(Repositories, project => machine.AddRepository(project));
         machine.Run("", "mkdir blank unborn deleted-too && git init -q --template= unborn && git clone -q races clone");
     }

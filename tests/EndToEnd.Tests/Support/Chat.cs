@@ -55,14 +55,16 @@ public sealed class Chat : IDisposable
         return chat;
     }
 
-    /// <summary>On an OpenCode that no other test uses meanwhile, for what concerns the whole instance. It must be left idle.</summary>
+    /// <summary>On an OpenCode that no other test uses meanwhile, for what concerns the whole instance.</summary>
     public static async Task<Chat> StartAloneAsync(string version)
     {
         var (lease, server) = Quiet.GetOrAdd(version, _ => (new(1), new(() => OpenCodeServer.StartAsync(new Sandbox(version, RichConfig(version), RichFiles)))));
         await lease.WaitAsync();
         try
         {
-            var chat = await StartAsync(await server.Value);
+            var openCode = await server.Value;
+            await openCode.ResetAsync();
+            var chat = await StartAsync(openCode);
             chat._lease = lease;
             return chat;
         }
@@ -80,9 +82,8 @@ public sealed class Chat : IDisposable
         return chat;
     }
 
-    /// <summary>Health checks get long enough for a machine that runs several OpenCodes at once.</summary>
     public async Task<McpServerProcess> StartServerAsync(Variables environment = null) =>
-        Own(await McpServerProcess.StartAsync(Registry, new Variables { ["HEALTH_CHECK_TIMEOUT_MS"] = "20000" }.With(environment)));
+        Own(await McpServerProcess.StartAsync(Registry, Patience.ForSigns.With(environment)));
 
     public T Own<T>(T thing)
         where T : IDisposable
@@ -100,7 +101,7 @@ public sealed class Chat : IDisposable
     /// <summary>In a server process of its own, as some gateways make every call.</summary>
     public async Task<ToolResult> CallAfreshAsync(string tool, object arguments = null) => await Begin(tool, arguments, await StartServerAsync()).ResultAsync();
 
-    public Task<ToolResult> ListAsync() => Server.ListAnsweredAsync();
+    public Task<ToolResult> ListAsync() => Server.ListAsync();
 
     public PendingCall Begin(string tool, object arguments, McpServerProcess server = null)
     {

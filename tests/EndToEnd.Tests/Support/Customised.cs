@@ -29,7 +29,8 @@ public static class Customised
     private static readonly ConcurrentDictionary<string, Lazy<Task<OpenCodeServer>>> Shared = new();
 
     /// <summary>In a session of its own, on an OpenCode that other tests share.</summary>
-    public static async Task<Chat> ChatAsync(string version) => await Chat.StartInOwnSessionAsync(await Shared.GetOrAdd(version, _ => new(() => StartAsync(version))).Value);
+    public static async Task<Chat> ChatAsync(string version, Variables environment = null) =>
+        await Chat.StartInOwnSessionAsync(await Shared.GetOrAdd(version, _ => new(() => StartAsync(version))).Value, environment);
 
     /// <summary>A message that the plugin holds back until the gate opens.</summary>
     public static string HeldAt(ShellGate gate, string message) => $"{message} hold:{gate.Command}";

@@ -21,7 +21,7 @@ public sealed class Launched : IDisposable
         return launched;
     }
 
-    public Task<McpServerProcess> StartServerAsync() => McpServerProcess.StartAsync(Registry, new() { ["HEALTH_CHECK_TIMEOUT_MS"] = "20000" });
+    public Task<McpServerProcess> StartServerAsync() => McpServerProcess.StartAsync(Registry, Patience.ForSigns);
 
     public async Task<ToolResult> SendAsync(string message, string session = null, string agent = null, string model = null)
     {
@@ -32,7 +32,7 @@ public sealed class Launched : IDisposable
     public async Task<ToolResult> ListAsync()
     {
         using var server = await StartServerAsync();
-        return await server.ListAnsweredAsync();
+        return await server.ListAsync();
     }
 
     public async Task<string> StatusAsync() =>

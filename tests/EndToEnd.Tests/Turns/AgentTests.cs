@@ -2,7 +2,7 @@ namespace EndToEnd.Tests.Turns;
 
 public class AgentTests
 {
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V2)]
     public async Task Switching_to_an_agent_takes_its_own_model_unless_another_is_named(string version)
     {
         using var chat = await Customised.ChatAsync(version);
@@ -22,7 +22,7 @@ public class AgentTests
         Assert.Equal("two", await ModelUsedAsync(agent: "quick"));
     }
 
-    [Theory, MemberData(nameof(Versions.V1), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V1, OpenCodeBinaries.Oldest)]
     public async Task After_an_approved_plan_the_next_message_goes_to_the_build_agent(string version)
     {
         using var chat = await Customised.ChatAsync(version);
@@ -33,9 +33,7 @@ public class AgentTests
         (await chat.ReadAsync()).Has("agent build");
     }
 
-    [Theory]
-    [InlineData(OpenCodeBinaries.Oldest)]
-    [InlineData(OpenCodeBinaries.V1, Traits = ["Suite", "Slow"])]
+    [Theory, QuickOn(OpenCodeBinaries.Oldest, OpenCodeBinaries.V1)]
     public async Task A_session_whose_agent_has_been_removed_says_so(string version)
     {
         using var sandbox = new Sandbox(version, files: new() { [".opencode/agent/guild.md"] = "---\nmode: primary\n---\nHelp.\n" });

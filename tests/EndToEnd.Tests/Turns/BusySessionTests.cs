@@ -2,7 +2,7 @@ namespace EndToEnd.Tests.Turns;
 
 public class BusySessionTests
 {
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V1)]
     public async Task A_steered_message_joins_the_turn_once_through_a_cut_and_a_retry(string version)
     {
         using var chat = await Chat.StartAsync(version);
@@ -24,7 +24,7 @@ public class BusySessionTests
         (await chat.SendAsync(new { message = "idle", if_busy = "steer" })).Replies("echo: idle").Lacks("steered");
     }
 
-    [Theory, MemberData(nameof(Versions.QuickOn), OpenCodeBinaries.V2, MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V2)]
     public async Task A_steered_message_does_not_answer_a_request(string version)
     {
         using var chat = await Chat.StartAsync(version);
@@ -35,7 +35,7 @@ public class BusySessionTests
         (await chat.SendAsync(new { request = asked.RequestId(), approve = "once" })).Replies("Noted.");
     }
 
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V2)]
     public async Task Interrupt_stops_the_turn_and_then_sends(string version)
     {
         using var chat = await Chat.StartAsync(version);
@@ -93,7 +93,7 @@ public class BusySessionTests
         (await chat.ReadAsync()).Lacks("Queued");
     }
 
-    [Theory, MemberData(nameof(Versions.V1), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V1, OpenCodeBinaries.Oldest)]
     public async Task OpenCode_1_refuses_to_queue_and_a_steer_that_was_stopped_is_sent_again_without_doubling(string version)
     {
         using var chat = await Chat.StartAsync(version);
@@ -106,7 +106,7 @@ public class BusySessionTests
         Assert.Equal([first, "also"], await chat.StoredPromptsAsync());
     }
 
-    [Theory, MemberData(nameof(Versions.V1), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V1, OpenCodeBinaries.Oldest)]
     public async Task A_message_that_arrives_as_the_turn_is_ending_is_answered_once(string version)
     {
         using var chat = await Chat.StartAsync(version);

@@ -2,7 +2,7 @@ namespace EndToEnd.Tests.Turns;
 
 public class CommandTests
 {
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V1)]
     public async Task Commands_run_by_name_and_a_leading_slash_is_only_text(string version)
     {
         using var chat = await Chat.StartAloneAsync(version);
@@ -19,7 +19,7 @@ public class CommandTests
         (await chat.SendAsync(new { command = "audit", message = audit })).Is("finished");
         await chat.Model.AskedAsync(audit);
         await chat.Server.CallAsync("instances", new { wait_seconds = 60 });
-        await chat.Server.ListUntilAsync(text => text.Contains(": idle", StringComparison.Ordinal));
+        (await chat.ListAsync()).Has(": idle");
         (await chat.Server.CallAsync("instances", new { instance = "shop" }))
             .Has("Recent sessions:", "  build", "  plan", "greet: Greets someone", "Models: scripted/one, scripted/two").Lacks(Sandbox.ApiKey, "  general", "  title");
     }
@@ -37,7 +37,7 @@ public class CommandTests
         (await chat.ReadAsync(new { view = "full" })).Has("> deploy (done)", "output:\ndeployed");
     }
 
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V2)]
     public async Task Undo_and_redo_move_one_turn_at_a_time(string version)
     {
         using var chat = await Chat.StartAloneAsync(version);
@@ -58,7 +58,7 @@ public class CommandTests
         (await chat.ReadAsync()).Has("echo: one", "three").Lacks("echo: two", "undone");
     }
 
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V2)]
     public async Task A_fork_keeps_history_and_agent_and_a_compaction_is_no_reply(string version)
     {
         using var chat = await Chat.StartAsync(version);

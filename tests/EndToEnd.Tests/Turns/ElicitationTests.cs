@@ -38,7 +38,7 @@ public class ElicitationTests
 
         var asked = (await chat.SendAsync(new { session = "new", message = prompt })).Is("waiting");
         var request = asked.Has("from the MCP server \"ops\"", "Where should it go?", "2. replicas (a whole number)", "5. note (one answer; free text allowed; [] to leave it out)").RequestId();
-        (await (await chat.StartServerAsync()).ListAnsweredAsync()).Has(": waiting", "Where should it go?");
+        (await (await chat.StartServerAsync()).ListAsync()).Has(": waiting", "Where should it go?");
         (await chat.ReadAsync(new { session = bystander })).Has("· busy ·").Lacks(request);
         (await chat.SendAsync(new { request, answers = """[["live"], ["2.5"], [], [], []]""" })).IsRefused("\"replicas\" takes a whole number");
         (await chat.SendAsync(new { request, answers = """[[], ["2"], [], [], []]""" })).IsRefused("\"target\" needs an answer");

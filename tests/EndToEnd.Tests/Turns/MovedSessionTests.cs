@@ -22,7 +22,7 @@ public class MovedSessionTests
 
         var asked = (await chat.SendAsync(new { session = "new", message })).Is("waiting").Has("touch after.txt", "The session moved to ");
         var moved = asked.SessionId();
-        (await (await chat.StartServerAsync()).ListAnsweredAsync()).Has(": waiting", $"latest {moved}", asked.RequestId());
+        (await (await chat.StartServerAsync()).ListAsync()).Has(": waiting", $"latest {moved}", asked.RequestId());
         (await chat.CallAfreshAsync("send", new { request = asked.RequestId(), approve = "once" })).Replies("Moved.");
         (await chat.CallAfreshAsync("read", new { view = "diff" })).Has(moved, "moved to ", "before.txt", "after.txt", "makes no diff").Lacks("HTTP");
         (await chat.CallAfreshAsync("send", new { command = "undo" })).IsRefused("Nothing was undone");

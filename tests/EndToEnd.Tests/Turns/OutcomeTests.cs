@@ -2,7 +2,7 @@ namespace EndToEnd.Tests.Turns;
 
 public class OutcomeTests
 {
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V2)]
     public async Task The_reply_has_no_reasoning_and_ends_with_one_line_of_facts(string version)
     {
         using var chat = await Chat.StartAsync(version);
@@ -18,7 +18,7 @@ public class OutcomeTests
         (await chat.ReadAsync()).Has($"> {shell}: echo one (done)", "00 tokens in").Lacks("output:");
     }
 
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V1)]
     public async Task A_provider_error_gives_its_message_alone_and_does_not_leak_into_the_next_turn(string version)
     {
         using var chat = await Chat.StartAsync(version);
@@ -29,7 +29,7 @@ public class OutcomeTests
         (await chat.ReadAsync()).Has("(failed: Your credit is used up)");
     }
 
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V2)]
     public async Task A_retry_is_sat_out_or_reported_with_its_reason_and_next_attempt(string version)
     {
         using var chat = await Chat.StartAsync(version);
@@ -44,7 +44,7 @@ public class OutcomeTests
         (await chat.SendAsync(new { abort = true })).Is("aborted").Has("and 1 subagent");
     }
 
-    [Theory, MemberData(nameof(Versions.V1), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V1, OpenCodeBinaries.Oldest)]
     public async Task An_overflow_followed_by_compaction_ends_with_the_good_answer(string version)
     {
         using var chat = await Chat.StartAsync(version);
@@ -56,7 +56,7 @@ public class OutcomeTests
         (await chat.ReadAsync()).Has("[compaction ");
     }
 
-    [Theory, MemberData(nameof(Versions.V1), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V1, OpenCodeBinaries.Oldest)]
     public async Task A_session_stuck_on_an_unknown_model_says_so_and_can_be_mended(string version)
     {
         using var chat = await Chat.StartAsync(version);

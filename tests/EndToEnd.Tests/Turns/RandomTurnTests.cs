@@ -2,7 +2,7 @@ namespace EndToEnd.Tests.Turns;
 
 public class RandomTurnTests
 {
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V2)]
     public async Task What_is_told_of_a_random_turn_is_what_OpenCode_and_the_model_saw(string version)
     {
         var report = await RandomTurns.RunAsync(version, Enumerable.Range(1, 3));

@@ -4,7 +4,7 @@ namespace EndToEnd.Tests.Turns;
 
 public class ReadingTests
 {
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V2)]
     public async Task Cursors_reach_every_character_and_every_older_message(string version)
     {
         const int Max = 1500;
@@ -35,7 +35,7 @@ public class ReadingTests
         (await chat.ReadAsync(new { cursor = "0:nonsense" })).IsRefused("cursor is not one");
     }
 
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V2)]
     public async Task Attachments_are_named_and_never_inlined(string version)
     {
         using var chat = await Chat.StartAsync(version);
@@ -49,7 +49,7 @@ public class ReadingTests
         (await chat.ReadAsync(new { view = "full", wait_seconds = 60 })).Has("> attachment dot.png (image/png)", "A dot.", "[finished").Lacks(Pixel[..20]);
     }
 
-    [Theory, MemberData(nameof(Versions.V1), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V1, OpenCodeBinaries.Oldest)]
     public async Task To_dos_are_shown(string version)
     {
         using var chat = await Chat.StartAsync(version);
@@ -58,7 +58,7 @@ public class ReadingTests
         (await chat.ReadAsync()).Has("To-dos:\n  [completed] Write tests\n  [pending] Ship");
     }
 
-    [Theory, MemberData(nameof(Versions.Current), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V2, OpenCodeBinaries.V1)]
     public async Task A_watch_collects_work_as_it_ends_or_starts_to_wait(string version)
     {
         using var chat = await Chat.StartAloneAsync(version);
@@ -71,10 +71,7 @@ public class ReadingTests
         var asking = await HandOutAsync(new Step().WaitAt(asks).Call(chat.Tools.Shell("touch watched.txt")));
         var failing = await HandOutAsync(new Step().WaitAt(fails).Fail(400, "No luck"));
 
-        // On a loaded machine OpenCode can miss the second that the closing listing waits.
-        await Wait.Until(
-            async () => (await WatchAsync(3)).Has("Nothing finished").Text.Contains("Still busy: laptop-shop (no activity for ", StringComparison.Ordinal),
-            "a watch to say what is still busy");
+        (await WatchAsync(3)).Has("Nothing finished", "Still busy: laptop-shop (no activity for ");
         var watch = WatchAsync(50);
         ends.Open();
         (await watch).Has($"laptop-shop finished. Get its reply with read {{\"instance\": \"laptop-shop\", \"session\": \"{ending}\"");

@@ -2,7 +2,7 @@ namespace EndToEnd.Tests.Turns;
 
 public class RequestTests
 {
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V1)]
     public async Task A_permission_shows_everywhere_and_is_answered_only_by_its_id(string version)
     {
         using var chat = await Chat.StartAsync(version);
@@ -11,7 +11,7 @@ public class RequestTests
         var request = asked.RequestId();
 
         var fresh = await chat.StartServerAsync();
-        (await fresh.ListAnsweredAsync()).Has($"{Chat.Name}: waiting", request, Command);
+        (await fresh.ListAsync()).Has($"{Chat.Name}: waiting", request, Command);
         (await chat.Begin("read", null, fresh).ResultAsync()).Has("· waiting ·", request, Command);
         (await chat.SendAsync("something else")).IsRefused("busy waiting", request);
         (await chat.SendAsync(new { approve = "once" })).IsRefused("request is missing");
@@ -25,7 +25,7 @@ public class RequestTests
         Assert.False(File.Exists(chat.OpenCode.Sandbox.PathOf("a b.txt")));
     }
 
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V2)]
     public async Task A_request_to_edit_a_file_shows_the_change_and_how_to_see_all_of_it(string version)
     {
         using var chat = await Customised.ChatAsync(version);
@@ -37,7 +37,7 @@ public class RequestTests
         await chat.SendAsync(new { request = asked.RequestId(), approve = "reject" });
     }
 
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V2)]
     public async Task Approving_always_spares_the_next_request_of_its_kind(string version)
     {
         // The approval outlasts the session, so this OpenCode is not shared.
@@ -51,7 +51,7 @@ public class RequestTests
         Assert.All(["one.txt", "two.txt", "three.txt"], name => Assert.True(File.Exists(sandbox.PathOf(name)), name));
     }
 
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V2)]
     public async Task A_reason_for_rejecting_reaches_the_agent(string version)
     {
         using var chat = await Chat.StartAsync(version);
@@ -62,7 +62,7 @@ public class RequestTests
         Assert.Contains("use mkdir", (await chat.Model.AskedAsync(prompt, step: 1)).ToolResults[0]);
     }
 
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V1)]
     public async Task The_request_of_an_aborted_turn_never_comes_back(string version)
     {
         using var chat = await Chat.StartAsync(version);
@@ -83,7 +83,7 @@ public class RequestTests
         (await chat.ReadAsync(new { wait_seconds = 60 })).Replies("Next.");
     }
 
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V2)]
     public async Task Questions_take_labels_or_free_text_and_can_be_dismissed(string version)
     {
         using var chat = await Chat.StartAsync(version);
@@ -97,7 +97,7 @@ public class RequestTests
         (await chat.SendAsync(new { request = second.RequestId(), approve = "reject" })).Is("finished").Has("question call was rejected");
     }
 
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V2)]
     public async Task A_request_from_two_levels_down_is_found_and_an_abort_stops_every_level(string version)
     {
         using var chat = await Chat.StartAloneAsync(version);

@@ -4,7 +4,7 @@ namespace EndToEnd.Tests.Turns;
 
 public class SessionTests
 {
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V2)]
     public async Task The_default_is_the_latest_session_that_is_neither_archived_nor_a_subagents_nor_elsewhere(string version)
     {
         using var chat = await Chat.StartAloneAsync(version);
@@ -24,7 +24,7 @@ public class SessionTests
         (await chat.SendAsync(new { session = (string)(child["data"] ?? child)["id"], message = "x" })).IsRefused("subagent", wanted);
     }
 
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V2)]
     public async Task Agent_model_and_variant_are_kept_and_unknown_ones_are_refused_before_anything_is_stored(string version)
     {
         using var chat = await Chat.StartAsync(version);
@@ -55,7 +55,7 @@ public class SessionTests
         (await chat.ReadAsync()).Has("agent plan · model scripted/two");
     }
 
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V1)]
     public async Task A_busy_session_refuses_another_message_and_lets_a_retry_join(string version)
     {
         using var chat = await Chat.StartAsync(version);
@@ -73,7 +73,7 @@ public class SessionTests
         Assert.Equal([winner.Message], await chat.StoredPromptsAsync());
     }
 
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V2)]
     public async Task A_prompt_typed_at_the_laptop_during_the_last_step_joins_the_turn(string version)
     {
         using var chat = await Chat.StartAsync(version);
@@ -87,7 +87,7 @@ public class SessionTests
         (await call.ResultAsync()).Replies("Mine, whole.\n\nTheirs.").Has($"A message was added to this turn: \"{typed}\"");
     }
 
-    [Theory, MemberData(nameof(Versions.Current), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V2, OpenCodeBinaries.V1)]
     public async Task A_session_running_in_a_sibling_is_busy_and_is_stopped_there(string version)
     {
         using var chat = await Chat.StartAloneAsync(version);

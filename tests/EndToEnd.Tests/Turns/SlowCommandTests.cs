@@ -2,14 +2,13 @@ namespace EndToEnd.Tests.Turns;
 
 public class SlowCommandTests
 {
-    // Each case outlasts the 45 s that delivery is given, so they all run at once.
-    [Fact]
-    public Task A_command_with_a_slow_template_is_neither_failed_nor_cancelled() =>
-        Task.WhenAll([.. OpenCodeBinaries.All.Select(InAServerAsync), FromTheShellAsync(OpenCodeBinaries.V1)]);
+    /// <summary>Each case outlasts the time that delivery is given.</summary>
+    private static Variables ShortCalls => new() { ["CALL_TIMEOUT_MS"] = "20000" };
 
-    private static async Task InAServerAsync(string version)
+    [Theory, QuickOn(OpenCodeBinaries.V1)]
+    public async Task A_command_with_a_slow_template_is_neither_failed_nor_cancelled(string version)
     {
-        using var chat = await Customised.ChatAsync(version);
+        using var chat = await Customised.ChatAsync(version, ShortCalls);
         using var gate = new ShellGate();
         var marker = chat.Model.Script("Ran.");
         var arguments = new { command = "slow", message = $"{gate.Command} {marker}", wait_seconds = 5 };
@@ -30,19 +29,20 @@ public class SlowCommandTests
         Assert.Equal(1, chat.Model.AskCount(marker));
     }
 
-    private static async Task FromTheShellAsync(string version)
+    [Fact]
+    public async Task The_shell_stays_until_a_slow_template_has_run()
     {
-        using var chat = await Customised.ChatAsync(version);
+        using var chat = await Customised.ChatAsync(OpenCodeBinaries.V1, ShortCalls);
         using ShellGate gate = new(), yardstick = new();
         var marker = chat.Model.Script("Ran.");
         using var shell = ChildProcess.Start(
             Programs.Server,
             ["send", Chat.Name, $"{gate.Command} {marker}", "--command", "slow", "--session", chat.Session, "--wait-seconds", "5"],
-            new() { ["RELAY_REGISTRY_DIR"] = chat.Registry.Path });
+            ShortCalls.With(new Variables { ["RELAY_REGISTRY_DIR"] = chat.Registry.Path }));
         await gate.ReachedAsync();
 
         // A later call that gives up shows that the time for delivery has passed.
-        (await chat.SendAsync(new { session = await chat.CreateSessionAsync(), command = "slow", message = yardstick.Command, wait_seconds = 50 })).Is("still running");
+        (await chat.SendAsync(new { session = await chat.CreateSessionAsync(), command = "slow", message = yardstick.Command, wait_seconds = 25 })).Is("still running");
         Assert.False(shell.Exited.IsCompleted);
         gate.Open();
 

@@ -2,16 +2,17 @@ namespace EndToEnd.Tests.Turns;
 
 public class SlowPluginTests
 {
-    [Theory, MemberData(nameof(Versions.V1), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V1, OpenCodeBinaries.Oldest)]
     public async Task A_prompt_that_a_plugin_holds_is_waited_for_and_a_retry_does_not_double_it(string version)
     {
-        using Chat patient = await Customised.ChatAsync(version), hasty = await Customised.ChatAsync(version);
+        var settings = new Variables { ["START_TIMEOUT_MS"] = "2000" };
+        using Chat patient = await Customised.ChatAsync(version, settings), hasty = await Customised.ChatAsync(version, settings);
         using var gate = new ShellGate();
         var (first, second) = (patient.Model.Script("First."), hasty.Model.Script("Second."));
         var waiting = patient.Begin("send", new { message = Customised.HeldAt(gate, first) });
         await gate.ReachedAsync();
 
-        // This call lasts over 10 s, so the other has then waited longer still.
+        // This call outlasts the time that a prompt has to start, so the other has then waited longer still.
         var arguments = new { message = Customised.HeldAt(gate, second), wait_seconds = 1 };
         (await hasty.SendAsync(arguments)).Is("still running").Has("was accepted, and may still start", "Do not send it again");
         (await hasty.ReadAsync()).Has("has not started yet");
@@ -39,7 +40,7 @@ public class SlowPluginTests
         Assert.Single(await chat.StoredPromptsAsync());
     }
 
-    [Theory, MemberData(nameof(Versions.V1), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V1, OpenCodeBinaries.Oldest)]
     public async Task A_cut_while_a_plugin_holds_the_prompt_does_not_double_it(string version)
     {
         using var chat = await Customised.ChatAsync(version);
@@ -61,7 +62,7 @@ public class SlowPluginTests
     [Fact]
     public async Task A_lost_prompt_that_a_plugin_might_have_is_left_in_doubt()
     {
-        using var chat = await Customised.ChatAsync(OpenCodeBinaries.V1);
+        using var chat = await Customised.ChatAsync(OpenCodeBinaries.V1, new() { ["DOUBT_TIMEOUT_MS"] = "5000" });
         var cut = chat.Proxy.CutBeforeRequest("POST .*/prompt");
 
         (await chat.SendAsync("lost")).Is("link lost").Has("may or may not have been delivered", "was not sent again");

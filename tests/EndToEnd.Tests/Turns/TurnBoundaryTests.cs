@@ -3,7 +3,7 @@ namespace EndToEnd.Tests.Turns;
 /// <summary>Where a turn begins and ends, when people, plugins and providers have a hand in it.</summary>
 public class TurnBoundaryTests
 {
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V1)]
     public async Task A_message_typed_while_a_tool_runs_joins_the_turn_for_send_read_diff_and_undo(string version)
     {
         using var chat = await Chat.StartAloneAsync(version);
@@ -31,7 +31,7 @@ public class TurnBoundaryTests
         IEnumerable<bool> OnDisk() => new[] { "earlier.txt", "first.txt", "second.txt" }.Select(name => File.Exists(chat.OpenCode.Sandbox.PathOf(name)));
     }
 
-    [Theory, MemberData(nameof(Versions.V1), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V1, OpenCodeBinaries.Oldest)]
     public async Task A_message_typed_just_before_Esc_is_said_to_be_unanswered_and_the_next_prompt_is_a_new_turn(string version)
     {
         using var chat = await Chat.StartAsync(version);
@@ -58,7 +58,7 @@ public class TurnBoundaryTests
         Assert.Equal(sent.Text, (await chat.CallAfreshAsync("read", new { wait_seconds = 30 })).Text);
     }
 
-    [Theory, MemberData(nameof(Versions.V1), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V1, OpenCodeBinaries.Oldest)]
     public async Task A_plugins_notice_during_or_after_a_turn_is_as_if_it_were_not_there(string version)
     {
         using var chat = await Chat.StartAsync(version);
@@ -76,7 +76,7 @@ public class TurnBoundaryTests
         (await chat.SendAsync(new { command = "undo" })).Has($"Undid the turn \"{message}\"");
     }
 
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V1)]
     public async Task Undo_after_an_overflow_restores_what_was_written_before_it(string version)
     {
         using var chat = await Chat.StartAloneAsync(version);
@@ -91,7 +91,7 @@ public class TurnBoundaryTests
         (await chat.ReadAsync(new { wait_seconds = 30 })).Replies("echo: earlier");
     }
 
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V1)]
     public async Task A_shell_command_typed_at_the_machine_is_no_broken_turn(string version)
     {
         using var chat = await Chat.StartAsync(version);
@@ -105,7 +105,7 @@ public class TurnBoundaryTests
         (await chat.ReadAsync()).Has("agent plan");
     }
 
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V2)]
     public async Task A_turn_after_a_rejected_call_is_its_own_for_read_and_diff(string version)
     {
         using var chat = await Chat.StartAloneAsync(version);
@@ -118,7 +118,7 @@ public class TurnBoundaryTests
         (await chat.ReadAsync(new { view = "diff", message_limit = 1 })).Has("after-refusal.txt").Lacks("before-refusal.txt");
     }
 
-    [Theory, MemberData(nameof(Versions.Current), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V2, OpenCodeBinaries.V1)]
     public async Task A_turn_that_an_unconnected_OpenCode_is_running_is_said_not_to_be_running_here(string version)
     {
         using var chat = await Chat.StartAsync(version);
@@ -147,7 +147,7 @@ public class TurnBoundaryTests
         var fresh = await chat.StartServerAsync();
         (await fresh.CallAsync("instances", new { wait_seconds = 1 })).Has("Nothing finished", "1 job still running");
         var watch = fresh.Begin("instances", new { wait_seconds = 50 });
-        await fresh.ListAnsweredAsync();
+        await fresh.ListAsync();
         await chat.ReadAsync();
         gate.Open();
 
@@ -183,7 +183,7 @@ public class TurnBoundaryTests
         (await chat.SendAsync(new { command = "goal", message = "pause" })).Is("failed").Has("No active goal");
     }
 
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V1)]
     public async Task The_built_in_review_command_is_one_turn_with_its_subtask(string version)
     {
         using var chat = await Chat.StartAsync(version);

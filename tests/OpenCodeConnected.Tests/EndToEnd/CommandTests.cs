@@ -34,7 +34,7 @@ public sealed class CommandTests
     [InlineData(true)]
     public async Task Cleanup_removes_only_this_machines_dead_registrations(bool throughRelay)
     {
-        using var laptop = new Machine();
+        using var laptop = Machine.WithStandIn();
         using var relay = await Relay.StartAsync(throughRelay ? laptop : null);
         var killed = laptop.Start("--headless");
         await laptop.RegisteredAsync();

@@ -5,7 +5,7 @@ namespace OpenCodeConnected.Tests.EndToEnd;
 /// <summary>Each login gets an sshd in a new network namespace, so a port that it opens to everyone is open to no one.</summary>
 public sealed class ExposureTests : IDisposable
 {
-    private readonly Machine _laptop = new(OpenCodeBinaries.V1);
+    private readonly Machine _laptop = Machine.WithStandIn(OpenCodeBinaries.V1);
     private readonly TempFolder _folder = new();
 
     public void Dispose()

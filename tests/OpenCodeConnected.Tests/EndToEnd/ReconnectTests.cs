@@ -10,7 +10,7 @@ public sealed class ReconnectTests
     [Fact]
     public async Task Fifty_cuts_leave_one_registration_one_ssh_and_no_more_descriptors()
     {
-        using var laptop = new Machine();
+        using var laptop = Machine.WithStandIn();
         using var relay = await Relay.StartAsync(laptop);
         var launcher = laptop.Start("--headless");
         var first = await laptop.RegisteredAsync();
@@ -35,7 +35,7 @@ public sealed class ReconnectTests
     [Fact]
     public async Task A_relay_that_is_down_is_waited_for_and_a_taken_port_means_another()
     {
-        using var laptop = new Machine();
+        using var laptop = Machine.WithStandIn();
         using var relay = await Relay.StartAsync(laptop);
         relay.Link.Refuse();
         laptop.Start("--headless");

@@ -57,8 +57,9 @@ public sealed class RegistrationTests
     [Fact]
     public async Task Two_launchers_with_one_name_both_appear_and_keep_their_names()
     {
-        using var first = new Machine();
-        using var second = new Machine { Settings = { ["RELAY_REGISTRY_DIR"] = first.Registry.Path } };
+        using var first = Machine.WithStandIn();
+        using var second = Machine.WithStandIn();
+        second.Settings["RELAY_REGISTRY_DIR"] = first.Registry.Path;
         using var relay = await Relay.StartAsync(first);
         second.Settings["RELAY_SSH_CMD"] = relay.Command;
         first.Start("--headless");
@@ -76,7 +77,7 @@ public sealed class RegistrationTests
     [Fact]
     public async Task The_fingerprint_follows_a_folder_that_becomes_a_repository()
     {
-        using var laptop = new Machine(OpenCodeBinaries.V1);
+        using var laptop = new Machine(OpenCodeBinaries.V1) { Settings = { ["RESCAN_INTERVAL_MS"] = "1000" } };
         var (git, aside) = (laptop.Sandbox.PathOf(".git"), Path.Combine(laptop.Sandbox.Home, "git"));
         Directory.Move(git, aside);
         laptop.Start("--headless");

@@ -7,7 +7,8 @@ public sealed class SilentLinkTests
     [Fact]
     public async Task A_silent_link_is_replaced_and_its_late_end_removes_nothing()
     {
-        using var laptop = new Machine();
+        using var laptop = Machine.WithStandIn();
+        laptop.Settings["SILENCE_TIMEOUT_MS"] = "5000";
         using var relay = await Relay.StartAsync(laptop);
         var launcher = laptop.Start("--headless");
         var first = await laptop.RegisteredAsync();
@@ -17,7 +18,7 @@ public sealed class SilentLinkTests
         relay.Link.Strand();
         var second = await laptop.RegisteredAsync(after: first);
 
-        Assert.Contains("The relay was silent for 10 s", laptop.Log);
+        Assert.Contains("The relay was silent for 5 s", laptop.Log);
         Assert.Single(launcher.Descendants(), process => process.Name == "ssh");
         foreach (var process in oldSession.Where(process => process.Name.StartsWith("sshd", StringComparison.Ordinal)))
             process.Send(Signal.Kill);
@@ -27,9 +28,29 @@ public sealed class SilentLinkTests
     }
 
     [Fact]
+    public async Task Each_caller_is_answered_with_a_heartbeat()
+    {
+        using var laptop = Machine.WithStandIn();
+        using var relay = await Relay.StartAsync(laptop);
+        laptop.Start("--headless");
+        var port = Machine.PortOf(await laptop.RegisteredAsync());
+        SortedSet<DateTime> beats = [];
+
+        // Unasked, it beats every 5 s, and the file is rewritten every 15 s.
+        await laptop.Until(
+            () =>
+            {
+                using var caller = new System.Net.Sockets.TcpClient("127.0.0.1", port);
+                beats.Add(File.GetLastWriteTimeUtc(laptop.Registry.RegistrationPath(Machine.Name)));
+                return beats.Count(beat => beats.Max - beat < TimeSpan.FromSeconds(4)) >= 6;
+            },
+            "a run of heartbeats");
+    }
+
+    [Fact]
     public async Task A_wake_from_sleep_does_not_wait_for_the_usual_deadline()
     {
-        using var laptop = new Machine();
+        using var laptop = Machine.WithStandIn();
         using var relay = await Relay.StartAsync(laptop);
         var launcher = laptop.Start("--headless");
         var first = await laptop.RegisteredAsync();

@@ -7,7 +7,7 @@ namespace OpenCodeConnected.Tests.EndToEnd;
 /// <summary>Lines that people have in their ssh configuration for their own logins.</summary>
 public sealed class SshConfigurationTests : IDisposable
 {
-    private readonly Machine _laptop = new();
+    private readonly Machine _laptop = Machine.WithStandIn();
     private readonly TempFolder _folder = new();
 
     public void Dispose()
@@ -25,6 +25,7 @@ public sealed class SshConfigurationTests : IDisposable
         using var link = new FaultProxy(sshd.Port);
         var config = Configure(sshd, link);
         using var master = await StartMasterAsync(config);
+        _laptop.Settings["SILENCE_TIMEOUT_MS"] = "5000";
         _laptop.Settings["RELAY_SSH_CMD"] = $"{sshd.SshCommand} {jump.Replace("{config}", config)}";
         _laptop.Start("--headless");
         var first = await _laptop.RegisteredAsync();

@@ -6,9 +6,7 @@ public sealed class TerminalTests
 {
     private const string Prompt = "Ask anything";
 
-    [Theory]
-    [InlineData(OpenCodeBinaries.V1)]
-    [InlineData(OpenCodeBinaries.V2)]
+    [Theory, QuickOn(OpenCodeBinaries.V2, OpenCodeBinaries.V1)]
     public async Task It_feels_like_plain_OpenCode(string version)
     {
         using var laptop = new Machine(version);
@@ -49,9 +47,7 @@ public sealed class TerminalTests
         await AssertLeftAsFoundAsync(laptop, terminal, jobs, modes, exitCode: 0);
     }
 
-    [Theory]
-    [InlineData(OpenCodeBinaries.Oldest)]
-    [InlineData(OpenCodeBinaries.V1)]
+    [Theory, QuickOn(OpenCodeBinaries.Oldest, OpenCodeBinaries.V1)]
     public async Task A_rejected_login_is_a_toast_and_never_a_prompt_and_a_killed_TUI_is_tidied_up_after(string version)
     {
         using var laptop = new Machine(version);

@@ -28,6 +28,26 @@ public sealed class RegistrarTests : IDisposable
     }
 
     [Fact]
+    public async Task A_heartbeat_touches_only_its_own_registration_and_gets_no_answer()
+    {
+        await using var launcher = new Registrant(_registry.Path);
+        var connection = await launcher.ConnectAsync();
+        await launcher.RegisterAsync(connection);
+
+        Assert.Equal(("ok", true), await BeatAsync());
+        _registry.Register("shop", port: 1);
+        Assert.Equal(("lost", false), await BeatAsync());
+
+        async Task<(string Check, bool WasTouched)> BeatAsync()
+        {
+            _registry.Age("shop", TimeSpan.FromHours(1));
+            await connection.BeatAsync(default);
+            var check = await connection.AskAsync(["check"], default);
+            return (check.Word, File.GetLastWriteTimeUtc(_registry.RegistrationPath("shop")) > DateTime.UtcNow.AddMinutes(-30));
+        }
+    }
+
+    [Fact]
     public async Task Launchers_that_claim_one_name_at_one_instant_each_get_their_own()
     {
         var launchers = Enumerable.Range(0, 5).Select(_ => new Registrant(_registry.Path)).ToList();

@@ -21,6 +21,8 @@ public sealed class SettingsTests
         {
             ["RELAY_SSH_CMD"] = "sshpass -p 'hunter2 ssh relay",
             ["RELAY_REGISTRY_DIR"] = "/a\nb",
+            ["SILENCE_TIMEOUT_MS"] = "10s",
+            ["RESCAN_INTERVAL_MS"] = "0",
             ["INSTANCE_NAME"] = new('n', 600),
             ["OPENCODE_SERVER_PASSWORD"] = "hunter2\nmore",
         };

@@ -9,6 +9,7 @@ internal sealed class Machine(string version = OpenCodeBinaries.V2, string folde
     public const string Name = "shop";
 
     private readonly List<ChildProcess> _launchers = [];
+    private StandInOpenCode? _standIn;
 
     public Sandbox Sandbox { get; } = new(version, folderName: folderName);
 
@@ -23,6 +24,13 @@ internal sealed class Machine(string version = OpenCodeBinaries.V2, string folde
 
     // Not read directly, which would wait on the launchers' lock.
     public string Log => Rig.Command.Run("sh", "-c", "cat \"$0\" 2>/dev/null; :", Path.Combine(StateFolder, "launcher.log"));
+
+    /// <summary>For a test that is only about ssh, and starts one launcher.</summary>
+    public static Machine WithStandIn(string version = OpenCodeBinaries.V2)
+    {
+        var standIn = new StandInOpenCode(version);
+        return new(version) { _standIn = standIn, Settings = { ["OPENCODE_BIN"] = standIn.Program } };
+    }
 
     public static int PortOf(JsonObject registration, string field = "port") => (int)registration[field]!;
 
@@ -65,6 +73,7 @@ internal sealed class Machine(string version = OpenCodeBinaries.V2, string folde
     public void Dispose()
     {
         _launchers.ForEach(launcher => launcher.Dispose());
+        _standIn?.Dispose();
         Registry.Dispose();
         Sandbox.Dispose();
     }

@@ -5,6 +5,7 @@ namespace OpenCodeRelayMcp.Tests.Following;
 public class DeliveryTests
 {
     private static readonly TimeSpan Later = Delivery.Settling;
+    private static readonly Timeouts Usual = new();
 
     [Fact]
     public void Absence_is_counted_afresh_after_each_break()
@@ -24,7 +25,7 @@ public class DeliveryTests
         var delivery = InDoubt(Resend.Never);
 
         Assert.Null(delivery.NotFound(Later, Later, sessionIsBusy: false));
-        var verdict = delivery.NotFound(Delivery.LongestDoubt, Delivery.LongestDoubt, sessionIsBusy: false);
+        var verdict = delivery.NotFound(Usual.Doubt, Usual.Doubt, sessionIsBusy: false);
         Assert.Equal((OutcomeKind.LinkLost, true), (verdict.Kind, verdict.MayStillStart));
         Assert.Equal((false, DeliveryState.InDoubt), (delivery.ShouldSend, delivery.State));
     }
@@ -50,7 +51,7 @@ public class DeliveryTests
 
     private static Delivery InDoubt(Resend resend)
     {
-        var delivery = new Delivery(resend);
+        var delivery = new Delivery(resend, Usual);
         delivery.Sending();
         delivery.Failed(neverSent: false);
         Assert.Null(delivery.NotFound(TimeSpan.Zero, TimeSpan.Zero, sessionIsBusy: false));

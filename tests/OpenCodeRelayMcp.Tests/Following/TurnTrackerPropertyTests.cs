@@ -57,7 +57,7 @@ public class TurnTrackerPropertyTests
         {
             (_unreliable, _random, Session) = (unreliable, random, new(isV2, random));
             var turn = new NewTurn(new(SimulatedSession.Id, "", default), _prompt, "earlier-reply", isV2 ? Resend.AtOnce : Resend.WhenSurelyAbsent);
-            Tracker = new(turn, isV2 ? V2TurnRules.Instance : V1TurnRules.Instance, this);
+            Tracker = new(turn, isV2 ? V2TurnRules.Instance : V1TurnRules.Instance, this, new());
         }
 
         public SimulatedSession Session { get; }

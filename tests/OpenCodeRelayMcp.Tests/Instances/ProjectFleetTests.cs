@@ -82,6 +82,6 @@ public class ProjectFleetTests
     {
         var report = new FolderReport { Roots = ["/code"], Projects = [.. paths.Select(path => new Project(path.Replace('/', '-'), $"/code/{path}"))] };
         var found = new Discovery([Laptop, .. others], []) { Folders = new Dictionary<string, FolderReport> { [Laptop.Launch] = report } };
-        _fleet = new FleetBuilder(_fleet, found, (name, endpoint) => new(name, endpoint, null, null)).Build(default);
+        _fleet = new FleetBuilder(_fleet, found, (name, endpoint) => new(name, endpoint, link: null, detect: null)).Build(default);
     }
 }

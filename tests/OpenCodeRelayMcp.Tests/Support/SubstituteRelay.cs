@@ -28,7 +28,7 @@ internal sealed class SubstituteRelay
         events.ReadAsync(default).ReturnsForAnyArgs(call => Channel.CreateUnbounded<TurnEvent>().Reader.ReadAllAsync(call.Arg<CancellationToken>()));
         OpenCode.SubscribeAsync(default).ReturnsForAnyArgs(_ => AnswerAsync(events));
 
-        var settings = new Settings { Transports = [_ => Transport], HealthCheckTimeout = TimeSpan.FromSeconds(3) };
+        var settings = new Settings { Transports = [_ => Transport] };
         Registry = new(settings, Clock, NullLoggerFactory.Instance, (_, _) => AnswerAsync(OpenCode));
     }
 

@@ -10,7 +10,7 @@ public class ProgressRelayTests
     public async Task The_first_piece_goes_at_once_and_a_burst_is_joined_and_sent_before_the_result()
     {
         var (sent, call) = (Channel.CreateUnbounded<(int, string)>(), new TaskCompletionSource<string>());
-        var relay = new ProgressRelay((count, text) => sent.Writer.WriteAsync((count, text)).AsTask(), new FakeTimeProvider());
+        var relay = new ProgressRelay((count, text) => sent.Writer.WriteAsync((count, text)).AsTask(), new Timeouts().Progress, new FakeTimeProvider());
         var relayed = relay.RelayDuringAsync(call.Task);
 
         relay.Text("first");

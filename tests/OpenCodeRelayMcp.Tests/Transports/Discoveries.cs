@@ -4,9 +4,16 @@ namespace OpenCodeRelayMcp.Tests.Transports;
 
 internal static class Discoveries
 {
-    /// <summary>The first answer from a source that is up. On a busy machine a relay can look down for a moment.</summary>
-    public static Task<Discovery> LookAsync(this ITransport transport) =>
-        transport.UntilAsync(found => !found.Text().Contains(" is down"), "an answer");
+    public static async Task<Discovery> LookAsync(this ITransport transport)
+    {
+        var found = await transport.DiscoverAsync(default);
+        Assert.DoesNotContain(" is down", found.Text());
+        return found;
+    }
+
+    /// <summary>For a relay that was down, and is reconnected in the background.</summary>
+    public static Task<Discovery> UntilUpAsync(this ITransport transport) =>
+        transport.UntilAsync(found => !found.Text().Contains(" is down"), "the relay to be back");
 
     public static async Task<Endpoint> OnlyAsync(this ITransport transport) => Assert.Single((await transport.LookAsync()).Endpoints);
 

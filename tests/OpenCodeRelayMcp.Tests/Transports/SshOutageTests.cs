@@ -36,7 +36,7 @@ public sealed class SshOutageTests : TransportFixture
 
         await failing.RestartAsync();
 
-        Assert.Equal(before, (await transport.LookAsync()).Endpoints);
+        Assert.Equal(before, (await transport.UntilUpAsync()).Endpoints);
         await using var again = await OpenAsync(before[0]);
     }
 
@@ -44,7 +44,7 @@ public sealed class SshOutageTests : TransportFixture
     public async Task A_short_freeze_is_shown_without_waiting_and_costs_no_stream()
     {
         var sshd = Own(await Sshd.StartAsync());
-        var transport = SshRelay(sshd);
+        var transport = SshRelay(sshd, ("LISTING_SILENCE_MS", "3000"), ("SILENCE_TIMEOUT_MS", "60000"));
         var endpoint = await transport.OnlyAsync();
         await using var stream = await OpenAsync(endpoint);
 
@@ -57,7 +57,7 @@ public sealed class SshOutageTests : TransportFixture
 
         sshd.Thaw();
 
-        Assert.Equal(endpoint, await transport.OnlyAsync());
+        Assert.Equal([endpoint], (await transport.UntilUpAsync()).Endpoints);
         await EchoServer.ExpectEchoAsync(stream);
     }
 
@@ -74,7 +74,7 @@ public sealed class SshOutageTests : TransportFixture
 
         var broken = await Assert.ThrowsAsync<IOException>(() => Wait.For(stream.WriteAsync(new byte[16 << 20]).AsTask(), "the write to fail"));
         Assert.Contains("stopped answering", broken.Message);
-        Assert.Equal(endpoint, await transport.OnlyAsync());
+        Assert.Equal([endpoint], (await transport.UntilUpAsync()).Endpoints);
         await using var again = await OpenAsync(endpoint);
     }
 
@@ -84,7 +84,7 @@ public sealed class SshOutageTests : TransportFixture
         var sshd = Own(await Sshd.StartAsync());
         var proxy = Own(new FaultProxy(sshd.Port));
         proxy.AddHook(chunk => chunk.Connection == 1 ? Verdict.Drop : Verdict.Pass);
-        var transport = SshRelay(sshd, ("RELAY_SSH_HOSTS", sshd.AddressThrough(proxy.Port)));
+        var transport = SshRelay(sshd, ("RELAY_SSH_HOSTS", sshd.AddressThrough(proxy.Port)), ("LISTING_SILENCE_MS", "1000"));
 
         await transport.UntilAsync(
             found =>
@@ -95,6 +95,17 @@ public sealed class SshOutageTests : TransportFixture
             "the second dial to log in");
 
         Assert.Equal(1, sshd.LoginCount);
+    }
+
+    [Fact]
+    public async Task A_relay_behind_a_slow_link_is_waited_for_through_its_login()
+    {
+        var sshd = Own(await Sshd.StartAsync());
+        var proxy = Own(new FaultProxy(sshd.Port) { Delay = TimeSpan.FromMilliseconds(500) });
+
+        var transport = SshRelay(sshd, ("RELAY_SSH_HOSTS", sshd.AddressThrough(proxy.Port)), ("LISTING_TIMEOUT_MS", "50000"));
+
+        Assert.Equal("shop", (await transport.OnlyAsync()).Name);
     }
 
     [Fact]

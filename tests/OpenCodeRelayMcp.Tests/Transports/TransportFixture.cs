@@ -38,6 +38,7 @@ public abstract class TransportFixture : IAsyncDisposable
         ("RELAY_SSH_HOSTS", sshd.Address),
         ("RELAY_SSH_KEY", sshd.ClientKeyPath),
         ("RELAY_SSH_KNOWN_HOSTS", sshd.KnownHostsPath),
+        .. Patience.ForSigns.Select(variable => (variable.Key, variable.Value)),
         .. variables,
     ]));
 }

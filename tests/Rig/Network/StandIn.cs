@@ -32,7 +32,7 @@ public sealed class StandIn : IDisposable
         async Task AnswerAsync(string request, Stream stream)
         {
             var answer = instead?.Invoke(request);
-            if (answer is null && (request is "GET /global/event" or "GET /api/event"))
+            if (answer is null && (request is "GET /event" or "GET /global/event" or "GET /api/event"))
                 await BeatAsync(stream);
             else
                 await stream.WriteAsync(answer ?? await recorded.GetOrAdd(request, _ => new(() => RecordAsync(request))).Value);

@@ -49,6 +49,13 @@ public sealed class Desk(OpenCodeServer openCode, string sessionId)
         },
         "the step's snapshot");
 
+    /// <summary>OpenCode 1.19 reports a failed turn as idle before it has closed the reply, and never answers what is typed in between.</summary>
+    public Task TurnClosedAsync() => Wait.Until(
+        async () => !await IsBusyAsync()
+            && (_isV2 || JsonNode.Parse(await openCode.Http.GetStringAsync($"/session/{sessionId}/message?limit=1"))![0]!["info"]!["time"]!["completed"] is not null)
+            && !await IsBusyAsync(),
+        "the turn to close");
+
     public async Task<bool> IsBusyAsync() =>
         (await openCode.Http.GetStringAsync(_isV2 ? "/api/session/active" : "/session/status")).Contains(sessionId, StringComparison.Ordinal);
 

@@ -83,6 +83,13 @@ public sealed class OpenCodeServer : IDisposable
     /// <summary>A second process on the same project and data.</summary>
     public Task<OpenCodeServer> StartSiblingAsync() => StartAsync(Sandbox, Password);
 
+    /// <summary>Leaves it idle, with the project as it was committed.</summary>
+    public async Task ResetAsync()
+    {
+        await Sessions.StopAllAsync(Http, Version);
+        Command.Run("sh", "-c", "cd \"$0\" && git reset -q --hard && git clean -qfd", Directory);
+    }
+
     public Task KillAsync() =>
         _ownership == Ownership.Shared ? throw new InvalidOperationException("Other tests use the shared server. Start your own.") : Process.KillAsync();
 

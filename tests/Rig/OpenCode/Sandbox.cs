@@ -73,6 +73,9 @@ public sealed class Sandbox : IDisposable
         ["OPENCODE_DISABLE_LSP_DOWNLOAD"] = "1",
         ["OPENCODE_DISABLE_MODELS_FETCH"] = "1",
         ["OPENCODE_PURE"] = "1",
+
+        // Reading its built-in list of every public model takes half of a start, and none of them is enabled.
+        ["OPENCODE_MODELS_PATH"] = _folder.Write("models.json", "{}"),
         // Whatever it still tries to download is refused at once, and on loopback.
         ["HTTPS_PROXY"] = Model.Url,
         ["NO_PROXY"] = "127.0.0.1,localhost",

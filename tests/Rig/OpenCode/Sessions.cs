@@ -1,5 +1,6 @@
 using System.Net.Http.Json;
 using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
 
 namespace Rig;
 
@@ -7,6 +8,32 @@ namespace Rig;
 public static class Sessions
 {
     public static string Route(string version) => OpenCodeBinaries.IsV2(version) ? "/api/session" : "/session";
+
+    /// <summary>Stops whatever an earlier test left running, so that its failure cannot spoil the next.</summary>
+    /// <param name="folder">Null for the server's own.</param>
+    public static Task StopAllAsync(HttpClient http, string version, string? folder = null)
+    {
+        var isV2 = OpenCodeBinaries.IsV2(version);
+        return Wait.Until(StopOnceAsync, "the turns of earlier tests to stop");
+
+        async Task<bool> StopOnceAsync()
+        {
+            var status = await AskAsync(HttpMethod.Get, isV2 ? "/api/session/active" : "/session/status");
+            var busy = Regex.Matches(status, @"ses_\w+").Select(id => id.Value).ToList();
+            foreach (var id in busy)
+                await AskAsync(HttpMethod.Post, $"{Route(version)}/{id}/{(isV2 ? "interrupt" : "abort")}");
+            return busy.Count == 0;
+        }
+
+        async Task<string> AskAsync(HttpMethod method, string route)
+        {
+            using var request = new HttpRequestMessage(method, route);
+            if (folder is not null)
+                request.Headers.Add("x-opencode-directory", Uri.EscapeDataString(folder));
+            using var response = await http.SendAsync(request);
+            return await response.Content.ReadAsStringAsync();
+        }
+    }
 
     /// <returns>Its id.</returns>
     public static async Task<string> CreateAsync(HttpClient http, string version, string? title = null)

@@ -61,6 +61,8 @@ public sealed class McpServerProcess : IDisposable
     public Task<ToolResult> CallAsync(string tool, object? arguments = null, bool progress = true, TimeSpan? within = null) =>
         Begin(tool, arguments, progress).ResultAsync(within);
 
+    public Task<ToolResult> ListAsync() => CallAsync("instances");
+
     /// <summary>Starts a call, to watch or cancel it while it runs. Any number can run at once.</summary>
     public PendingCall Begin(string tool, object? arguments = null, bool progress = true) =>
         Request("tools/call", tool, id =>

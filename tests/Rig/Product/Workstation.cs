@@ -1,3 +1,6 @@
+using System.Text;
+using OpenCodeRelay.Registry;
+
 namespace Rig;
 
 /// <summary>A machine with a folder of projects, and one launcher that serves them through a link that can be delayed or cut.</summary>
@@ -30,10 +33,27 @@ public sealed class Workstation : IDisposable
 
     public RunningProcess OpenCodeProcess => Service.Process ?? Launcher.Process.Descendants().First(process => process.Name == "opencode");
 
+    /// <summary>As its launcher has published them.</summary>
+    public IEnumerable<string> OpenFolders =>
+        RegistrationFormat.TryRead(Encoding.UTF8.GetBytes(Launcher.Registration.ToJsonString()), out var registration, out var problem)
+            ? registration.Folders!.InUse.Where(folder => folder.IsOpen).Select(folder => folder.Directory)
+            : throw new InvalidDataException(problem);
+
     public async Task<LauncherProcess> LaunchAsync(string name = Name)
     {
         var throughLink = new Variables { ["RELAY_SSH_CMD"] = _relay.SshCommandThrough(Link.Port) };
         return Launcher = await LauncherProcess.StartAsync(Sandbox, name, _registry, environment: throughLink, arguments: ["--projects", Root]);
+    }
+
+    /// <summary>Leaves its link working and every open folder idle.</summary>
+    public async Task ResetAsync()
+    {
+        Link.Delay = TimeSpan.Zero;
+        Link.Resume();
+        OpenCodeProcess.Send(Signal.Continue);
+        using var http = Launcher.ConnectLocally();
+        foreach (var folder in OpenFolders.Where(Directory.Exists))
+            await Sessions.StopAllAsync(http, Sandbox.Version, folder);
     }
 
     public string PathOf(string project, string file = "") => Path.Combine(Root, project, file);

@@ -19,11 +19,11 @@ public class ContainerTests
             SharedInstance.SettingsFor(mountPoint), "unshare", "--map-root-user", "--mount", "sh", "-c", MountAndRun, "sh", laptop.Registry.Path, Programs.Server);
 
         (await server.CallAsync("send", SharedInstance.Prompt("read-only"))).Replies("echo: read-only");
-        Assert.False((await server.ListAnsweredAsync()).Has(SharedInstance.Name, "dead: unreachable").IsError);
+        Assert.False((await server.ListAsync()).Has(SharedInstance.Name, "dead: unreachable").IsError);
         Assert.NotNull(laptop.Registry.Read("dead"));
 
         laptop.Registry.Unregister(SharedInstance.Name);
         laptop.Registry.Register("latecomer", laptop.OpenCode);
-        (await server.ListAnsweredAsync()).Has("latecomer").Lacks(SharedInstance.Name);
+        (await server.ListAsync()).Has("latecomer").Lacks(SharedInstance.Name);
     }
 }

@@ -42,7 +42,7 @@ public class GatewayTests
         Assert.Single((await laptop.Model.AskedAsync(message, step: 1)).ToolResults);
     }
 
-    [Theory, MemberData(nameof(Versions.All), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V2)]
     public async Task The_work_in_a_worktree_is_reviewed_with_a_new_server_for_each_look(string version)
     {
         using var laptop = await SharedInstance.StartAsync(version);

@@ -4,7 +4,7 @@ namespace Setup.Tests.Clients;
 
 public class OpenCodeAsClientTests
 {
-    [Theory, MemberData(nameof(Versions.Current), MemberType = typeof(Versions))]
+    [Theory, QuickOn(OpenCodeBinaries.V2, OpenCodeBinaries.V1)]
     public async Task One_agent_prompts_another_through_the_relay(string version)
     {
         using var laptop = await SharedInstance.StartAsync();

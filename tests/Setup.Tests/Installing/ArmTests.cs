@@ -24,7 +24,7 @@ public sealed class ArmTests : IDisposable
         foreach (var transport in new[] { null, sshd.ServerSettings })
         {
             using var chat = await McpServerProcess.StartAsync(SharedInstance.SettingsFor(registry).With(transport), server);
-            await chat.ListUntilAsync(listing => listing.Contains("- laptop: idle", StringComparison.Ordinal));
+            (await chat.ListAsync()).Has("- laptop: idle");
             (await chat.CallAsync("send", new { instance = "laptop", message = "from Arm" })).Replies("echo: from Arm");
             (await chat.CallAsync("read", new { instance = "laptop", path = "README.md" })).Has("A project for tests.");
         }
@@ -49,7 +49,7 @@ public sealed class ArmTests : IDisposable
         Command.Run("chmod", "o+w", registry.Path);
         using var chat = await McpServerProcess.StartAsync(SharedInstance.SettingsFor(registry), program);
 
-        (await chat.ListAnsweredAsync()).Has("- fresh: unreachable", "link.json", "pipe.json", "Other users can write").Lacks("linked", "another user (uid");
+        (await chat.ListAsync()).Has("- fresh: unreachable", "link.json", "pipe.json", "Other users can write").Lacks("linked", "another user (uid");
 
         Assert.Equal(["fresh.json", "link.json", "pipe.json"], registry.FileNames);
     }

@@ -1,5 +1,6 @@
 namespace Setup.Tests.Installing;
 
+[Trait("Native", "Too")]
 public class InstallTests
 {
     [Fact]

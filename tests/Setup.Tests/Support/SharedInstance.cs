@@ -22,8 +22,7 @@ public sealed class SharedInstance : IDisposable
     /// <summary>By default it runs OpenCode 2, so that every client also depends on a key file.</summary>
     public static async Task<SharedInstance> StartAsync(string version = OpenCodeBinaries.V2) => new(await OpenCodeServer.SharedAsync(version));
 
-    /// <summary>Health checks get long enough for a busy machine.</summary>
-    public static Variables SettingsFor(RegistryFolder registry) => new() { ["RELAY_REGISTRY_DIR"] = registry.Path, ["HEALTH_CHECK_TIMEOUT_MS"] = "20000" };
+    public static Variables SettingsFor(RegistryFolder registry) => Patience.ForSigns.With(new Variables { ["RELAY_REGISTRY_DIR"] = registry.Path });
 
     /// <summary>Arguments for <c>send</c>, in a session that no other test uses.</summary>
     public static Dictionary<string, object> Prompt(string message) => new() { ["instance"] = Name, ["session"] = "new", ["message"] = message };

@@ -22,7 +22,8 @@ internal static class McpHost
         builder.Services
             .AddSingleton(logging)
             .Configure<HostOptions>(options => options.ShutdownTimeout = ShutdownTimeout)
-            .AddHostedService(host => new StdioServer(toolbox, host.GetRequiredService<IHostApplicationLifetime>(), registry.Time, logging))
+            .AddHostedService(host => new StdioServer(
+                toolbox, host.GetRequiredService<IHostApplicationLifetime>(), settings.Timeouts, registry.Time, logging))
             .AddHostedService(_ => new BackgroundRefresh(registry, settings.DiscoveryInterval, logging.CreateLogger<BackgroundRefresh>()));
         var app = builder.Build();
         var background = app.Services.GetServices<IHostedService>().OfType<BackgroundService>().ToList();

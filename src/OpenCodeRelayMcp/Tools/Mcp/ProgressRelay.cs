@@ -9,12 +9,9 @@ namespace OpenCodeRelayMcp.Tools.Mcp;
 /// The first piece after a pause goes at once; pieces that come faster are joined.
 /// </summary>
 /// <param name="notify">Given a number that rises each time, and the text.</param>
-internal sealed class ProgressRelay(Func<int, string, Task> notify, TimeProvider time) : IProgressSink
+internal sealed class ProgressRelay(Func<int, string, Task> notify, TimeSpan longestPause, TimeProvider time) : IProgressSink
 {
     public static readonly TimeSpan Spacing = TimeSpan.FromMilliseconds(50);
-
-    /// <summary>Clients restart their timeout at each notification, and some wait only 10 s.</summary>
-    public static readonly TimeSpan Heartbeat = TimeSpan.FromSeconds(5);
 
     private const int LongestNotification = 256 * 1024;
     private const int MostStatusLinesQueued = 50;
@@ -34,7 +31,7 @@ internal sealed class ProgressRelay(Func<int, string, Task> notify, TimeProvider
         _ = call.ContinueWith(_ => _queued.Raise(), TaskScheduler.Default);
         while (!call.IsCompleted)
         {
-            await _queued.WaitAsync(Heartbeat, CancellationToken.None);
+            await _queued.WaitAsync(longestPause, CancellationToken.None);
             if (!await FlushAsync() && !call.IsCompleted)
                 await notify(++_sent, $"\n[waiting, {Words.Span(time.GetElapsedTime(began))}]\n");
             await Task.WhenAny(call, Task.Delay(Spacing, time));

@@ -8,7 +8,7 @@ namespace OpenCodeRelayMcp.Tools.Mcp;
 
 /// <summary>Serves the tools on standard input and output, and stops the host when the input ends.</summary>
 internal sealed class StdioServer(
-    Toolbox toolbox, IHostApplicationLifetime lifetime, TimeProvider time, ILoggerFactory logging)
+    Toolbox toolbox, IHostApplicationLifetime lifetime, Timeouts timeouts, TimeProvider time, ILoggerFactory logging)
     : BackgroundService
 {
     /// <summary>For requests that were piped in just before the end of the input.</summary>
@@ -79,6 +79,7 @@ internal sealed class StdioServer(
     {
         if (request.Params.ProgressToken is not { } token)
             return null;
-        return new((count, text) => request.Server.NotifyProgressAsync(token, new() { Progress = count, Message = text }), time);
+        return new(
+            (count, text) => request.Server.NotifyProgressAsync(token, new() { Progress = count, Message = text }), timeouts.Progress, time);
     }
 }

@@ -1,6 +1,7 @@
 using OpenCode.Client;
 using OpenCodeRelayMcp.Instances;
 using OpenCodeRelayMcp.Sending;
+using OpenCodeRelayMcp.Sessions;
 using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Tools.Results;
@@ -11,20 +12,20 @@ internal static class DetailText
     private const int TypicalModelName = 45;
     private const int MostWorktrees = 30;
 
-    public static string Of(
-        Instance instance, Workload workload, IReadOnlyList<Session> sessions, Catalog catalog, int maxChars)
+    public static string Of(Instance instance, Workload workload, InstanceDetail detail, int maxChars)
     {
+        var (sessions, catalog, commands) = detail;
         var worktrees = instance.Folders.WorktreesAsLastListed;
         var rest = Lines.Join(
         [
             sessions.Count > 0 ? "Recent sessions:" : null,
             .. sessions.Select(DescribeSession),
             worktrees.Count > 0 ? $"Worktrees: {Words.List(worktrees.Select(worktree => worktree.Name), MostWorktrees)}" : null,
-            "Agents:",
-            .. catalog.Agents.Select(Describe),
-            $"Commands, besides {Words.List(BuiltInCommands.All)}:",
-            .. catalog.Commands.Select(Describe),
+            .. Agents(catalog),
+            .. Commands(commands),
         ]);
+        if (catalog is null)
+            return rest;
 
         // Some providers offer hundreds of models. Naming a wrong one still brings the nearest names.
         var modelsThatFit = Math.Clamp((maxChars - rest.Length) / TypicalModelName, 5, 200);
@@ -35,6 +36,20 @@ internal static class DetailText
             Lines.InWorktree(instance.Folders.WorktreeAt(session.Directory)),
             workload.Of(session.Id).State.Name(),
             Lines.Ago(instance, session.Updated));
+    }
+
+    private static IEnumerable<string> Agents(Catalog? catalog)
+    {
+        if (catalog is null)
+            return ["Its agents and models have not loaded yet: OpenCode may be waiting for a plugin or a provider. Ask again in a moment."];
+        return ["Agents:", .. catalog.Agents.Select(Describe)];
+    }
+
+    private static IEnumerable<string> Commands(IReadOnlyList<CatalogEntry>? commands)
+    {
+        if (commands is null)
+            return ["Its commands have not loaded yet: OpenCode may be waiting for one of its MCP servers to start, as a new turn then would."];
+        return [$"Commands, besides {Words.List(BuiltInCommands.All)}:", .. commands.Select(Describe)];
     }
 
     private static string Describe(CatalogEntry entry) =>

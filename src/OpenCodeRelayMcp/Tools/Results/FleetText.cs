@@ -41,6 +41,7 @@ internal sealed class FleetText(CallSyntax calls)
         {
             Failing failing => $"Since {Words.Span(now - failing.Since)} ago: {Faults.Explain(failing.Fault, failing.Reason)}",
             Answering answering => Lines.Join([.. Activity(finding.Instance, answering), FailedTurn(finding)]),
+            Slow slow => $"No state so far: {slow.Reason}. Ask again in a moment.",
             _ => "It may be asleep or slow. Ask again in a few seconds.",
         };
         detail = Lines.Join(detail, Lines.Warning(finding.Instance), projects);

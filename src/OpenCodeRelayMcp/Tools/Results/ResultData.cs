@@ -49,7 +49,7 @@ internal static class ResultData
     {
         ["name"] = finding.Instance.Name,
         ["state"] = finding.Health.State.Name(),
-        ["reason"] = (finding.Health as Failing)?.Reason,
+        ["reason"] = (finding.Health as Failing)?.Reason ?? (finding.Health as Slow)?.Reason,
         ["warning"] = finding.Instance.Folders.Warning,
         ["checkedAt"] = finding.Health.CheckedAt,
         ["source"] = finding.Instance.Endpoint.Source,
@@ -65,14 +65,15 @@ internal static class ResultData
         ["requests"] = Array((finding.Health as Answering)?.Workload.Requests.DistinctBy(request => request.Id) ?? [], Of),
     };
 
-    public static JsonObject Of(Finding finding, Fleet fleet, IReadOnlyList<Session> sessions, Catalog catalog)
+    public static JsonObject Of(Finding finding, Fleet fleet, InstanceDetail detail)
     {
         var data = Of(finding, fleet);
         data["worktrees"] = Array(finding.Instance.Folders.WorktreesAsLastListed, Of);
-        data["sessions"] = Array(sessions, Of);
-        data["agents"] = Array(catalog.Agents, agent => agent.Name);
-        data["models"] = Array(catalog.Models, model => model.ToString());
-        data["commands"] = Array(catalog.Commands, command => command.Name);
+        data["sessions"] = Array(detail.Sessions, Of);
+        data["agents"] = Array(detail.Catalog?.Agents ?? [], agent => agent.Name);
+        data["models"] = Array(detail.Catalog?.Models ?? [], model => model.ToString());
+        data["commands"] = Array(detail.Commands ?? [], command => command.Name);
+        data["notLoaded"] = Array(detail.NotLoaded, part => part);
         return data;
     }
 

@@ -67,7 +67,13 @@ internal static class RegistryRules
                 folders[Launch(registration)] = report;
         }
 
-        return new(endpoints, [.. Problems(listing, relay, faults), .. registrations.SelectMany(ProjectsLeftOut)]) { Folders = folders };
+        return new(endpoints, [.. Problems(listing, relay, faults), .. registrations.SelectMany(ProjectsLeftOut)])
+        {
+            Folders = folders,
+            Heartbeats = byName.Values
+                .GroupBy(file => Launch(file.Registration!), file => file.Stamp.Modified)
+                .ToDictionary(launch => launch.Key, launch => launch.Max()),
+        };
     }
 
     private static IEnumerable<Problem> ProjectsLeftOut(Registration registration)

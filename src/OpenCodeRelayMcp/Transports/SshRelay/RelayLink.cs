@@ -9,31 +9,30 @@ namespace OpenCodeRelayMcp.Transports.SshRelay;
 /// <summary>One working connection to a relay: its registry, its ports, and whether it still answers.</summary>
 internal sealed class RelayLink
 {
-    private static readonly TimeSpan PingInterval = TimeSpan.FromSeconds(4);
-    private static readonly TimeSpan Frozen = TimeSpan.FromSeconds(10);
-
     // Longer, because a shell's lines may be queued behind a large reply on a slow link.
     private static readonly TimeSpan Stuck = TimeSpan.FromSeconds(30);
 
     private readonly SshSession _session;
     private readonly RemoteShell _shell;
     private readonly TimeSpan _patience;
+    private readonly TimeSpan _frozen;
     private RemoteFolder _folder = RemoteFolder.Unread;
 
-    private RelayLink(SshSession session, RemoteShell shell, TimeSpan roundTrip)
+    private RelayLink(SshSession session, RemoteShell shell, TimeSpan roundTrip, Timeouts timeouts)
     {
         (_session, _shell) = (session, shell);
-        _patience = TimeSpan.FromSeconds(1) > 4 * roundTrip ? TimeSpan.FromSeconds(1) : 4 * roundTrip;
+        _patience = Durations.Max(timeouts.ListingSilence, 4 * roundTrip);
+        _frozen = timeouts.Silence;
     }
 
     /// <summary>How much longer a caller should wait if nothing is heard; not positive once the relay seems to have stopped.</summary>
     public TimeSpan PatienceLeft => _patience - _shell.LinkSilence;
 
-    public static async Task<RelayLink> StartAsync(SshSession session, string folder, CancellationToken cancellation)
+    public static async Task<RelayLink> StartAsync(SshSession session, string folder, Timeouts timeouts, CancellationToken cancellation)
     {
         var (lastWords, lacks) = ("", (string?)null);
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        deadline.CancelAfter(Frozen);
+        deadline.CancelAfter(timeouts.Silence);
         try
         {
             var channel = await session.OpenAsync(new CommandChannel(), deadline.Token);
@@ -49,11 +48,11 @@ internal sealed class RelayLink
             // The first requests also waited for sshd to set the session up, so they say little about the link.
             var asked = Stopwatch.GetTimestamp();
             await shell.RunAsync(":", _ => { }).WaitAsync(deadline.Token);
-            return new(session, shell, Stopwatch.GetElapsedTime(asked));
+            return new(session, shell, Stopwatch.GetElapsedTime(asked), timeouts);
         }
         catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
         {
-            throw new IOException($"sh did not start there within {Frozen.TotalSeconds} s. Check that the user can run commands");
+            throw new IOException($"sh did not start there within {timeouts.Silence.TotalSeconds} s. Check that the user can run commands");
         }
         catch (IOException error) when (error is not LoginRefusedException && !session.WasLost)
         {
@@ -92,10 +91,10 @@ internal sealed class RelayLink
     public async Task<string> WatchAsync(CancellationToken cancellation)
     {
         var ping = Task.CompletedTask;
-        while (await Task.WhenAny(_session.Closed, Task.Delay(PingInterval, cancellation)) != _session.Closed)
+        while (await Task.WhenAny(_session.Closed, Task.Delay(_frozen * 0.4, cancellation)) != _session.Closed)
         {
             cancellation.ThrowIfCancellationRequested();
-            if (_shell.LinkSilence > Frozen || _shell.ShellSilence > Stuck)
+            if (_shell.LinkSilence > _frozen || _shell.ShellSilence > Stuck)
                 _session.Close("it stopped answering");
             else if (ping.IsCompleted)
                 ping = _shell.RunAsync(":", _ => { });

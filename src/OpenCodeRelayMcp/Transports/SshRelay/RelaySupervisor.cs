@@ -47,8 +47,9 @@ internal sealed partial class RelaySupervisor(SshAddress address, SshSettings se
     private async Task<string> ServeAsync(CancellationToken stop)
     {
         var target = await LoginTarget.ResolveAsync(address, settings, stop);
-        using var session = await new SshLogin(target).RunAsync(silent: () => Down("it does not answer. Check the network and RELAY_SSH_HOSTS"), stop);
-        var link = await RelayLink.StartAsync(session, settings.Folder, stop);
+        using var session = await new SshLogin(target, settings.Timeouts)
+            .RunAsync(silent: () => Down("it does not answer. Check the network and RELAY_SSH_HOSTS"), stop);
+        var link = await RelayLink.StartAsync(session, settings.Folder, settings.Timeouts, stop);
         _status = new(link, null);
         _firstOutcome.TrySetResult();
         LogConnected(log, address);

@@ -8,20 +8,20 @@ internal sealed class RemoteRelay : IRelay
 {
     private const string Silent = "it has stopped answering";
 
-    private static readonly TimeSpan FirstLoginWait = TimeSpan.FromSeconds(8);
-    private static readonly TimeSpan ListingWait = TimeSpan.FromSeconds(8);
 
     private readonly RelaySupervisor _supervisor;
     private readonly SharedPass<Discovery> _pass;
     private readonly Task _firstLogin;
+    private readonly TimeSpan _longestWait;
     private volatile Seen _seen = new(FolderListing.Empty, new([], []));
 
-    public RemoteRelay(SshAddress address, string folder, RelaySupervisor supervisor)
+    public RemoteRelay(SshAddress address, SshSettings settings, RelaySupervisor supervisor)
     {
         (Source, _supervisor) = (address.ToString(), supervisor);
-        Folder = $"{Source}:{folder.TrimEnd('/')}";
+        Folder = $"{Source}:{settings.Folder.TrimEnd('/')}";
         _pass = new(ListAsync);
-        _firstLogin = Task.WhenAny(supervisor.FirstOutcome, Task.Delay(FirstLoginWait));
+        _longestWait = settings.Timeouts.Listing;
+        _firstLogin = Task.WhenAny(supervisor.FirstOutcome, Task.Delay(_longestWait));
     }
 
     public string Source { get; }
@@ -91,7 +91,7 @@ internal sealed class RemoteRelay : IRelay
         Task<T>? work = null;
         while (link.PatienceLeft is var left && left > TimeSpan.Zero)
         {
-            if (Stopwatch.GetElapsedTime(started) > ListingWait)
+            if (Stopwatch.GetElapsedTime(started) > _longestWait)
                 throw new IOException("it is slow to list its registry. Try again in a moment");
             work ??= start(link);
             await ((Task)work).WaitAsync(left + TimeSpan.FromMilliseconds(5), cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);

@@ -15,7 +15,7 @@ internal sealed class SshRelayTransport : ITransport
         foreach (var address in settings.Relays)
         {
             var supervisor = new RelaySupervisor(address, settings, log);
-            _relays.Add(new(address, settings.Folder, supervisor));
+            _relays.Add(new(address, settings, supervisor));
             _supervisors.Add(Task.Run(() => supervisor.RunAsync(stop)));
         }
     }

@@ -13,6 +13,8 @@ internal sealed record SshSettings(
     private const string Form =
         "use user@host, user@host:port or a Host alias from your ssh configuration, separated by commas";
 
+    public Timeouts Timeouts { get; init; } = new();
+
     public static SshSettings Read(SettingsReader settings) => new(
         ReadRelays(settings),
         settings.Text("RELAY_REGISTRY_DIR") ?? RegistryNames.DefaultFolder,
@@ -20,7 +22,10 @@ internal sealed record SshSettings(
         ReadKey(settings),
         UserPaths.Read(settings, "SSH_AUTH_SOCK"),
         UserPaths.Read(settings, "RELAY_SSH_KNOWN_HOSTS"),
-        settings.Text);
+        settings.Text)
+    {
+        Timeouts = Timeouts.Read(settings),
+    };
 
     private static List<SshAddress> ReadRelays(SettingsReader settings)
     {

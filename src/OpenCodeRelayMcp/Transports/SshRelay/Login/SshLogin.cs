@@ -8,10 +8,10 @@ using Renci.SshNet.Messages.Transport;
 namespace OpenCodeRelayMcp.Transports.SshRelay.Login;
 
 /// <summary>One login to a relay.</summary>
-internal sealed class SshLogin(LoginTarget target)
+internal sealed class SshLogin(LoginTarget target, Timeouts timeouts)
 {
-    private static readonly TimeSpan StepTimeout = TimeSpan.FromSeconds(10);
-    private static readonly TimeSpan Redial = TimeSpan.FromSeconds(2);
+    /// <summary>A greeting takes two round trips.</summary>
+    private TimeSpan Redial => timeouts.ListingSilence * 2;
 
     /// <param name="silent">Called when the relay is slow to greet us.</param>
     /// <exception cref="IOException">Its message says why.</exception>
@@ -62,7 +62,7 @@ internal sealed class SshLogin(LoginTarget target)
         using AuthenticationMethod authentication = keys.Count == 0
             ? new NoneAuthenticationMethod(target.User)
             : new PrivateKeyAuthenticationMethod(target.User, keys.Offers);
-        var connection = new ConnectionInfo(target.Host, target.Port, target.User, authentication) { Timeout = StepTimeout };
+        var connection = new ConnectionInfo(target.Host, target.Port, target.User, authentication) { Timeout = timeouts.Silence };
         Ed25519Certificates.Mend(connection);
         knownHosts.AskForKnownTypesFirst(connection);
         var client = new SshClient(connection);
@@ -96,7 +96,7 @@ internal sealed class SshLogin(LoginTarget target)
         SshAuthenticationException or SshConnectionException { DisconnectReason: not (DisconnectReason.ConnectionLost or DisconnectReason.None) }
             when authenticating || error is SshAuthenticationException =>
             new LoginRefusedException(WhyRefused(error, keys)),
-        SshOperationTimeoutException => new IOException($"it did not answer within {StepTimeout.TotalSeconds} s. Check the network and RELAY_SSH_HOSTS"),
+        SshOperationTimeoutException => new IOException($"it did not answer within {timeouts.Silence.TotalSeconds} s. Check the network and RELAY_SSH_HOSTS"),
         SocketException or SshConnectionException { DisconnectReason: DisconnectReason.ConnectionLost or DisconnectReason.None } =>
             new IOException($"{error.Message.TrimEnd('.')}. Check that its sshd runs, and RELAY_SSH_HOSTS"),
         _ => new LoginRefusedException($"the login failed ({error.Message.TrimEnd('.')}). Try ssh -v -p {target.Port} {target.User}@{target.Host}"),

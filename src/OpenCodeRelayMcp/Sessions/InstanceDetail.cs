@@ -1,0 +1,48 @@
+using OpenCode.Client;
+using OpenCodeRelayMcp.Connections;
+using OpenCodeRelayMcp.Instances;
+
+namespace OpenCodeRelayMcp.Sessions;
+
+/// <summary>What one instance has to offer. What OpenCode is still loading is null, and holds up nothing else for long.</summary>
+internal sealed record InstanceDetail(IReadOnlyList<Session> Sessions, Catalog? Catalog, IReadOnlyList<CatalogEntry>? Commands)
+{
+    private const int RecentSessions = 10;
+
+    public IEnumerable<string> NotLoaded
+    {
+        get
+        {
+            string[] ofCatalog = Catalog is null ? ["agents", "models"] : [];
+            return Commands is null ? [.. ofCatalog, "commands"] : ofCatalog;
+        }
+    }
+
+    public static Task<InstanceDetail> ReadAsync(InstanceConnection connection) =>
+        connection.RetryAsync(instance => ReadAsync(connection, instance));
+
+    private static async Task<InstanceDetail> ReadAsync(InstanceConnection connection, Instance instance)
+    {
+        var began = connection.Now;
+        var catalog = instance.Client.GetCatalogAsync(connection.Token);
+        var commands = instance.Client.ListCommandsAsync(connection.Token);
+        var sessions = await SessionMatching.ListEverywhereAsync(instance, RecentSessions, connection.Token);
+
+        // This process may end with the call. If it was the first to ask, that spoils what OpenCode 1.19 is loading,
+        // so only a launcher, which asks first or mends that, makes it safe to leave early.
+        var mayLeaveEarly = instance.Folders.Published.Report is not null;
+        var loaded = await UnlessLateAsync(catalog, connection.Timeouts.Listing);
+
+        // A slow link needs as long again as it has taken so far.
+        var grace = connection.Timeouts.ListingSilence + Durations.Min(connection.Now - began, connection.Timeouts.HealthCheck);
+        return new(sessions, loaded, await UnlessLateAsync(commands, grace));
+
+        async Task<T?> UnlessLateAsync<T>(Task<T> loading, TimeSpan patience)
+            where T : class
+        {
+            var limit = mayLeaveEarly ? patience : Timeout.InfiniteTimeSpan;
+            await ((Task)loading).WaitAsync(limit, connection.Time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            return loading.IsCompleted && !loading.IsCanceled ? await loading : null;
+        }
+    }
+}
