@@ -23,9 +23,7 @@ internal static class Startup
         using var logging = new StderrLog(settings.LogLevel);
         var registry = new InstanceRegistry(settings, TimeProvider.System, logging, Dialects.DetectAsync);
         var status = await run(new(registry, settings, logging));
-
-        // A frozen relay must not hold up the exit.
-        await Task.WhenAny(Task.Run(() => registry.DisposeAsync().AsTask()), Task.Delay(TimeSpan.FromMilliseconds(250)));
+        await registry.DisposeAsync();
         return (int)status;
     }
 }

@@ -1,6 +1,6 @@
 namespace EndToEnd.Tests;
 
-[Trait("Native", "Too")]
+[Trait("Job", "Main")]
 public class MainJobTests
 {
     [Theory, QuickOn(OpenCodeBinaries.V1, OpenCodeBinaries.Oldest)]

@@ -1,6 +1,6 @@
 namespace EndToEnd.Tests;
 
-[Trait("Native", "Too")]
+[Trait("Job", "Main")]
 public class WholeTaskTests
 {
     [Theory, QuickOn(OpenCodeBinaries.V2)]

@@ -1,10 +1,10 @@
 namespace Setup.Tests;
 
-/// <summary>The demo compiles the native programs, so the quick suite leaves it out.</summary>
+/// <summary>The demo builds itself, and repeats what other tests do, so the quick suite leaves it out.</summary>
 [Trait("Suite", "Slow")]
 public class DemoTests
 {
-    [Fact, Trait("Native", "Too")]
+    [Fact, Trait("Job", "Main")]
     public async Task The_demo_shows_every_scene_and_leaves_nothing_behind()
     {
         using var temp = new TempFolder();

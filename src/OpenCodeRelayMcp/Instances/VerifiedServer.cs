@@ -144,9 +144,10 @@ internal sealed class VerifiedServer(Endpoint endpoint, Link link, DialectDetect
         if (endpoint.Directory is not { } directory)
             return true;
 
-        // Without a fingerprint, the first OpenCode seen in the registered directory is the one.
+        // Without a fingerprint, the first OpenCode seen in the registered directory is the one. A check beside this one may
+        // have just seen it.
         if (Identity is { } first)
-            return await client.HadFingerprintAsync(first.Fingerprint, cancellation);
+            return first == found || await client.HadFingerprintAsync(first.Fingerprint, cancellation);
         return directory == found.Directory || await ResolvesToAsync(client, directory, found, cancellation);
     }
 

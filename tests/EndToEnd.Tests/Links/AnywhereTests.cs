@@ -8,7 +8,7 @@ namespace EndToEnd.Tests.Links;
 
 public class AnywhereTests
 {
-    [Fact, Trait("Native", "Too")]
+    [Fact]
     public async Task Two_relays_and_a_URL_serve_one_chat_and_a_reply_outlives_its_relay()
     {
         // Each relay has a home of its own, and so a registry of its own under the same name.
@@ -73,7 +73,7 @@ public class AnywhereTests
         Assert.Equal(1, relay.LoginCount);
     }
 
-    [Fact, Trait("Native", "Too")]
+    [Fact]
     public async Task An_https_instance_is_used_only_with_a_trusted_certificate_for_its_name()
     {
         var openCode = await OpenCodeServer.SharedAsync(OpenCodeBinaries.V2);

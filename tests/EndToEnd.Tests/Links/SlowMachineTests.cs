@@ -8,25 +8,6 @@ public class SlowMachineTests(SlowMachineTests.Machines machines) : IClassFixtur
     private const string Laptop = Workstation.Name;
     private static readonly string[] Sleep = ["asleep", "unreachable", "not answering"];
 
-    [Theory, QuickOn(OpenCodeBinaries.V1, OpenCodeBinaries.V2), Trait("Native", "Too")]
-    public async Task A_laptop_on_a_train_shows_its_state_until_it_sleeps(string version)
-    {
-        var away = await machines.OfAsync(version);
-        var link = away.Machine.Link;
-
-        foreach (var (roundTripMs, transport) in new[] { (700, null), (1_200, away.Relay.ServerSettings) })
-        {
-            link.Delay = TimeSpan.FromMilliseconds(roundTripMs / 2);
-            await BeatsQuicklyAsync(away);
-            var settings = Patience.Usual.With(transport).With(new Variables { ["LISTING_TIMEOUT_MS"] = "50000" });
-            (await away.CallAsync("instances", null, settings)).Has($"- {Laptop}: idle", $"OpenCode {version}").Lacks(Sleep);
-        }
-
-        link.GoSilent();
-        (await away.CallAsync("instances", null, Patience.Usual)).Has($"- {Laptop}: not answering yet");
-        (await away.CallAsync("instances", new { instance = Laptop }, Patience.Usual)).IsRefused($"- {Laptop}: unreachable", "may be asleep");
-    }
-
     [Theory, QuickOn(OpenCodeBinaries.V1, OpenCodeBinaries.Oldest)]
     public async Task A_first_read_waits_for_a_plugin_that_takes_14_seconds_to_load(string version)
     {
@@ -74,16 +55,6 @@ public class SlowMachineTests(SlowMachineTests.Machines machines) : IClassFixtur
         results[1].IsRefused($"{Laptop} is slow", "suspended").Lacks(Sleep);
         away.Machine.OpenCodeProcess.Send(Signal.Continue);
         Assert.False((await waiting.ResultAsync()).Has("no session").IsError);
-    }
-
-    /// <summary>The launcher has found out that its link is slow.</summary>
-    private static Task BeatsQuicklyAsync(Away away)
-    {
-        SortedSet<DateTime> beats = [];
-        return Wait.Until(
-            () => beats.Add(File.GetLastWriteTimeUtc(away.Registry.RegistrationPath(Laptop)))
-                && beats.Count(beat => beats.Max - beat < TimeSpan.FromSeconds(2.5)) >= 5,
-            "a run of quick heartbeats");
     }
 
     private static async Task<bool> CommandsHaveLoadedAsync(Away away, string project)

@@ -23,7 +23,7 @@ public class ShellTests
         Assert.Equal($"--- a/x\n+++ b/x\n{marker} 待办", (await chat.Model.AskedAsync(marker)).Prompt);
     }
 
-    [Fact, Trait("Native", "Too")]
+    [Fact]
     public async Task Exit_codes_and_json_tell_a_script_what_happened()
     {
         using var chat = await Chat.StartAsync(OpenCodeBinaries.V1);

@@ -15,7 +15,7 @@ public sealed class CommandTests
         var session = await laptop.AskAsync(registration, (openCode, ct) => openCode.CreateSessionAsync(ct));
 
         var up = await laptop.RunAsync("status");
-        Assert.Equal(0, up.ExitCode);
+        Assert.True(up.ExitCode == 0, up.Stdout);
         Assert.Matches($"shop +{laptop.Sandbox.Directory} .*\n +OpenCode +2.2.5 on port .*protected\n +tunnel +connected .* relay port {Machine.PortOf(registration)}", up.Stdout);
         Assert.Contains("login works; 1 registered", up.Stdout);
 

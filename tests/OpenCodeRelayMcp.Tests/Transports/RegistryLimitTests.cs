@@ -11,7 +11,7 @@ public sealed class RegistryLimitTests : TransportFixture
     {
         for (var file = 0; file <= RegistryFile.MaxCount; file++)
             File.Create(Registry.RegistrationPath($"{file}")).Dispose();
-        ITransport[] transports = [Own(Catalog.Create(("RELAY_REGISTRY_DIR", Registry.Path))), SshRelay(Own(await Sshd.StartAsync()))];
+        ITransport[] transports = [Own(Catalog.Create(("RELAY_REGISTRY_DIR", Registry.Path))), SshRelay(Own(await Sshd.StartAsync()), ("LISTING_TIMEOUT_MS", "60000"))];
 
         foreach (var transport in transports)
         {

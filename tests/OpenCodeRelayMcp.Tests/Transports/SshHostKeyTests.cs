@@ -50,7 +50,7 @@ public sealed class SshHostKeyTests : TransportFixture
 
         File.Copy(sshd.KnownHostsPath, _files.PathOf("known_hosts"), overwrite: true);
 
-        Assert.Equal("a", (await transport.OnlyAsync()).Name);
+        Assert.Equal("a", Assert.Single((await transport.UntilUpAsync()).Endpoints).Name);
     }
 
     [Theory]

@@ -39,7 +39,7 @@ public sealed class SshLoginTests : TransportFixture
 
         Command.Run("env", $"SSH_AUTH_SOCK={socket}", "ssh-add", sshd.ClientKeyPath);
 
-        Assert.Equal("a", (await transport.OnlyAsync()).Name);
+        Assert.Equal("a", Assert.Single((await transport.UntilUpAsync()).Endpoints).Name);
         Assert.Equal("a", (await SshRelay(sshd, ("RELAY_SSH_KEY", ""), ("SSH_AUTH_SOCK", socket)).OnlyAsync()).Name);
     }
 

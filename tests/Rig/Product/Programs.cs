@@ -1,6 +1,9 @@
 namespace Rig;
 
-/// <summary>The programs under test: the managed ones that were built with the tests, or those in the folder that <c>RIG_PROGRAMS</c> names.</summary>
+/// <summary>
+/// The programs under test: those in dist/, or in the folder that <c>RIG_PROGRAMS</c> names.
+/// <c>RIG_PROGRAMS=artifacts/bin</c> picks the debug builds, which saves compiling native code while iterating.
+/// </summary>
 public static class Programs
 {
     public static string Server => Find("opencode-relay-mcp", "OpenCodeRelayMcp");
@@ -9,9 +12,8 @@ public static class Programs
 
     private static string Find(string name, string project)
     {
-        var configuration = new DirectoryInfo(AppContext.BaseDirectory).Name;
-        var folder = Environment.GetEnvironmentVariable("RIG_PROGRAMS") is { Length: > 0 } chosen ? chosen : $"artifacts/bin/{project}/{configuration}";
-        var path = Path.Combine(Repository.Root, folder, name);
-        return File.Exists(path) ? path : throw new FileNotFoundException($"There is no {path}. Run scripts/test, or build it first.");
+        var folder = Path.Combine(Repository.Root, Environment.GetEnvironmentVariable("RIG_PROGRAMS") is { Length: > 0 } chosen ? chosen : "dist");
+        return new[] { Path.Combine(folder, name), Path.Combine(folder, project, "debug", name) }.FirstOrDefault(File.Exists)
+            ?? throw new FileNotFoundException($"{name} is not in {folder}. Run scripts/test, or build it first.");
     }
 }

@@ -45,11 +45,9 @@ public sealed class Workstation : IDisposable
         return Launcher = await LauncherProcess.StartAsync(Sandbox, name, _registry, environment: throughLink, arguments: ["--projects", Root]);
     }
 
-    /// <summary>Leaves its link working and every open folder idle.</summary>
+    /// <summary>Leaves its OpenCode running, and every open folder idle.</summary>
     public async Task ResetAsync()
     {
-        Link.Delay = TimeSpan.Zero;
-        Link.Resume();
         OpenCodeProcess.Send(Signal.Continue);
         using var http = Launcher.ConnectLocally();
         foreach (var folder in OpenFolders.Where(Directory.Exists))

@@ -9,7 +9,7 @@ public sealed class ShellGate : IDisposable
         #!/bin/sh
         here=${0%/*}
         : >"$here/reached"
-        while [ -e "$0" ] && [ ! -e "$here/open" ]; do sleep 0.05; done
+        while [ -e "$0" ] && [ ! -e "$here/open" ]; do sleep 0.2; done
 
         """);
 

@@ -8,7 +8,8 @@ public static class Wait
     /// <summary>Generous, because it only matters when a test is already failing, and the machine may be busy.</summary>
     public static readonly TimeSpan Deadline = TimeSpan.FromSeconds(60);
 
-    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(25);
+    private const double ShortestPauseMs = 25;
+    private const double LongestPauseMs = 200;
 
     /// <param name="what">Completes "waiting for ...".</param>
     /// <param name="details">What helps to explain a failure, such as a child's last output.</param>
@@ -41,7 +42,9 @@ public static class Wait
         {
             if (Stopwatch.GetElapsedTime(started) > (within ?? Deadline))
                 throw TimedOut(what, within, details);
-            await Task.Delay(PollInterval);
+
+            // What is slow to come needs the processor more than the polls do.
+            await Task.Delay((int)Math.Clamp(Stopwatch.GetElapsedTime(started).TotalMilliseconds / 10, ShortestPauseMs, LongestPauseMs));
         }
     }
 

@@ -1,6 +1,5 @@
 namespace Setup.Tests.Installing;
 
-[Trait("Native", "Too")]
 public class InstallTests
 {
     [Fact]

@@ -51,16 +51,11 @@ public sealed class Checkout : IDisposable
 
     public void Dispose() => _folder.Dispose();
 
-    /// <summary>A managed program runs only beside its assemblies, so a script that starts it is handed over in its place.</summary>
-    private string Movable(string program) => File.Exists($"{program}.dll")
-        ? _folder.WriteExecutable($"built/{Path.GetFileName(program)}", $"#!/bin/sh\nexec '{program}' \"$@\"\n")
-        : program;
-
     private Checkout Shadow(string command, string script)
     {
         Environment["PATH"] = $"{_folder.CreateFolder("shadows")}:{System.Environment.GetEnvironmentVariable("PATH")}";
-        Environment["SERVER"] = Movable(Programs.Server);
-        Environment["LAUNCHER"] = Movable(Programs.Launcher);
+        Environment["SERVER"] = Programs.Server;
+        Environment["LAUNCHER"] = Programs.Launcher;
         _folder.WriteExecutable($"shadows/{command}", $"#!/bin/sh\n{script}\n");
         return this;
     }

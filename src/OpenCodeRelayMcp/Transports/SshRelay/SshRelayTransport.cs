@@ -5,6 +5,8 @@ namespace OpenCodeRelayMcp.Transports.SshRelay;
 /// <summary><c>ssh-relay</c>: the registries and tunnelled ports of other machines, each through one SSH connection.</summary>
 internal sealed class SshRelayTransport : ITransport
 {
+    private static readonly TimeSpan ToLogOut = TimeSpan.FromMilliseconds(250);
+
     private readonly CancellationTokenSource _stop = new();
     private readonly List<RemoteRelay> _relays = [];
     private readonly List<Task> _supervisors = [];
@@ -34,7 +36,7 @@ internal sealed class SshRelayTransport : ITransport
 
     public async ValueTask DisposeAsync()
     {
-        await _stop.CancelAsync();
-        await Task.WhenAll(_supervisors);
+        // A frozen relay must not hold up the exit.
+        await Task.WhenAll([_stop.CancelAsync(), .. _supervisors]).WaitAsync(ToLogOut).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 }

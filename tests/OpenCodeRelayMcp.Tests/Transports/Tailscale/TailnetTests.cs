@@ -52,8 +52,7 @@ public sealed class TailnetTests : TransportContract
             ["TAILSCALE_PORTS"] = "4096,4097",
             ["TAILSCALE_TAG"] = "opencode",
             ["OPENCODE_SERVER_PASSWORD"] = Password,
-            ["HEALTH_CHECK_TIMEOUT_MS"] = "20000",
-        };
+        }.With(Patience.ForSigns);
         async Task<string> SendAfreshAsync(string instance) =>
             (await Own(await McpServerProcess.StartAsync(settings)).CallAsync("send", new { instance, message = $"to {instance}" })).Text;
 
