@@ -1,12 +1,12 @@
 namespace EndToEnd.Tests;
 
-[Trait("Job", "Main")]
+[Trait("Extra", "Ci")]
 public class MainJobTests
 {
     [Theory, QuickOn(OpenCodeBinaries.V1, OpenCodeBinaries.Oldest)]
     public async Task A_chat_drives_both_dialects_through_launchers_and_a_real_sshd(string older)
     {
-        using var sshd = await Sshd.StartAsync();
+        using var sshd = await Sshd.StartAsync(Thrift.UsualKeyExchange);
         using var registry = new RegistryFolder();
         using var server = await McpServerProcess.StartAsync(registry, Patience.ForSigns);
         (await server.CallAsync("instances")).Has("No instances are connected");

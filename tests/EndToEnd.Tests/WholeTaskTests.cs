@@ -1,6 +1,6 @@
 namespace EndToEnd.Tests;
 
-[Trait("Job", "Main")]
+[Trait("Extra", "Ci")]
 public class WholeTaskTests
 {
     [Theory, QuickOn(OpenCodeBinaries.V2)]

@@ -4,7 +4,7 @@ namespace Setup.Tests;
 [Trait("Suite", "Slow")]
 public class DemoTests
 {
-    [Fact, Trait("Job", "Main")]
+    [Fact, Trait("Extra", "Ci")]
     public async Task The_demo_shows_every_scene_and_leaves_nothing_behind()
     {
         using var temp = new TempFolder();

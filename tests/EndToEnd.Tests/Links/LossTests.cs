@@ -60,6 +60,9 @@ public class LossTests
     public async Task Hanging_up_on_a_new_launch_while_it_loads_its_providers_does_no_harm()
     {
         using var sandbox = new Sandbox(OpenCodeBinaries.V1);
+
+        // Its own list of models makes the loading last.
+        sandbox.Environment["OPENCODE_MODELS_PATH"] = null;
         using var registry = new RegistryFolder();
         using var launcher = await LauncherProcess.StartAsync(sandbox, "shop", registry);
         using (var caller = new TcpClient("127.0.0.1", launcher.Port))

@@ -2,7 +2,9 @@ namespace EndToEnd.Tests.Links;
 
 public class ShortSoakTests
 {
-    [Theory, QuickOn(OpenCodeBinaries.V1, OpenCodeBinaries.V2)]
+    [Theory, Trait("Suite", "Slow")]
+    [InlineData(OpenCodeBinaries.V1, Traits = ["Extra", "Ci"])]
+    [InlineData(OpenCodeBinaries.V2)]
     public async Task Nothing_is_lost_doubled_misdelivered_truncated_or_misannounced(string version)
     {
         var report = await Soak.RunAsync(version, rounds: 24, seed: 1);

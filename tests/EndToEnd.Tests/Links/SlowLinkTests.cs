@@ -7,7 +7,7 @@ public class SlowLinkTests
     [Theory, QuickOn(OpenCodeBinaries.V2, OpenCodeBinaries.V1)]
     public async Task A_laptop_on_a_train_shows_its_state_to_each_new_process_until_it_sleeps(string version)
     {
-        using var relay = await Sshd.StartAsync();
+        using var relay = await Sshd.StartAsync(Thrift.UsualKeyExchange);
         using var registry = new RegistryFolder();
         using var laptop = await Laptop.StartAsync("laptop", version, relay, registry);
         async Task<ToolResult> ListAsync(Variables settings = null, string instance = null)

@@ -89,21 +89,25 @@ public class FileTests(Workstations workstations)
         (await forbidding.CallAsync("read", new { instance, view = "changes" })).IsRefused("READ_FILES=false");
     }
 
-    [Theory, QuickOn(OpenCodeBinaries.V2)]
-    public async Task A_file_of_a_gigabyte_and_a_folder_of_100000_entries_get_a_first_page_or_a_refusal(string version)
+    [Theory]
+    [InlineData(OpenCodeBinaries.V2, 1 << 24, 10_000)]
+    [InlineData(OpenCodeBinaries.V2, 1 << 30, 100_000, Traits = ["Suite", "Slow", "Extra", "Ci"])]
+    [InlineData(OpenCodeBinaries.V1, 1 << 30, 100_000, Traits = ["Suite", "Slow"])]
+    [InlineData(OpenCodeBinaries.Oldest, 1 << 30, 100_000, Traits = ["Suite", "Slow"])]
+    public async Task A_huge_file_and_a_huge_folder_get_a_first_page_or_a_refusal(string version, int bytes, int entries)
     {
         const string instance = "laptop-huge";
         var away = await workstations.OfAsync(version);
-        away.Machine.Run("huge", "mkdir -p out/many && cd out && yes 'a line of a log' | head -c 1073741824 >log.txt && cd many && seq 100000 | xargs touch");
+        away.Machine.Run("huge", $"rm -rf out && mkdir -p out/many && cd out && yes 'a line of a log' | head -c {bytes} >log.txt && cd many && seq {entries} | xargs touch");
         using var server = await away.StartServerAsync(SizeTests.MemoryCap);
 
         var log = await server.CallAsync("read", new { instance, path = "out/log.txt" });
         if (version == OpenCodeBinaries.Oldest)
             log.IsRefused("serves a file only whole", "Have the agent show");
         else
-            log.Has("1,073,741,824 bytes\n\na line of a log", "there is more");
-        (await server.CallAsync("read", new { instance, path = "out/many" })).Has("100000 files\n\n1\n10\n", "there is more");
-        (await server.CallAsync("read", new { instance, path = "out/many/99999x" })).IsRefused("Nearest", "99999");
+            log.Has($"{bytes:N0} bytes\n\na line of a log", "there is more");
+        (await server.CallAsync("read", new { instance, path = "out/many" })).Has($"{entries} files\n\n1\n10\n", "there is more");
+        (await server.CallAsync("read", new { instance, path = $"out/many/{entries - 1}x" })).IsRefused("Nearest", $"{entries - 1}");
         away.Machine.Run("huge", "rm -r out");
     }
 

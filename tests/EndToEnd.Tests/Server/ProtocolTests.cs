@@ -15,7 +15,7 @@ public sealed class ProtocolTests : IDisposable
 
     public void Dispose() => _registry.Dispose();
 
-    [Fact]
+    [Fact, Trait("Extra", "Ci")]
     public async Task The_tool_list_matches_its_snapshot_and_stays_small()
     {
         using var server = await McpServerProcess.StartAsync(_registry);

@@ -2,7 +2,7 @@ using System.Collections.Concurrent;
 
 namespace EndToEnd.Tests;
 
-/// <summary>An OpenCode that somebody has made their own, with a plugin, a slow command, and an agent that has its own model.</summary>
+/// <summary>An OpenCode that somebody has made their own, with a plugin, a tool, a slow command, and an agent that has its own model.</summary>
 public static class Customised
 {
     private const string Hold = """
@@ -17,6 +17,8 @@ public static class Customised
 
     private const string V1Plugin = Hold + """export const Hold = async () => ({ "chat.message": (_, output) => hold(output.parts.map((part) => part.text).join(" ")) })""";
     private const string V2Plugin = Hold + """export default { id: "hold", setup: async (api) => { await api.session.hook("prompt", (input) => hold(input.prompt.text)) } }""";
+
+    private const string V1Tool = """export default { description: "Deploys", args: {}, async execute() { return "deployed" } }""";
 
     private const string Config = """
         {
@@ -38,6 +40,8 @@ public static class Customised
     private static Task<OpenCodeServer> StartAsync(string version)
     {
         var sandbox = new Sandbox(version, Config, new() { [".opencode/plugin/hold.js"] = OpenCodeBinaries.IsV2(version) ? V2Plugin : V1Plugin });
+        if (!OpenCodeBinaries.IsV2(version))
+            sandbox.Write(".opencode/tool/deploy.js", V1Tool);
         sandbox.Environment["OPENCODE_PURE"] = null;
         sandbox.Environment["OPENCODE_EXPERIMENTAL_PLAN_MODE"] = "1";
         return OpenCodeServer.StartAsync(sandbox);

@@ -27,10 +27,7 @@ public class CommandTests
     [Fact]
     public async Task A_custom_tool_shows_like_a_built_in_one()
     {
-        const string Tool = """export default { description: "Deploys", args: {}, async execute() { return "deployed" } }""";
-        using var sandbox = new Sandbox(OpenCodeBinaries.V1, files: new() { [".opencode/tool/deploy.js"] = Tool });
-        using var openCode = await OpenCodeServer.StartAsync(sandbox);
-        using var chat = await Chat.StartAsync(openCode);
+        using var chat = await Customised.ChatAsync(OpenCodeBinaries.V1);
 
         var result = (await chat.SendAsync(chat.Model.Script(new ToolCall("deploy", new { target = "staging" })))).Is("finished").Has("tools: deploy");
         Assert.Contains("[deploy: staging]", result.ProgressText);

@@ -7,8 +7,8 @@ namespace OpenCodeConnected.Tests.EndToEnd;
 
 public sealed class ReconnectTests
 {
-    [Fact]
-    public async Task Fifty_cuts_leave_one_registration_one_ssh_and_no_more_descriptors()
+    [Theory, InlineData(10), InlineData(50, Traits = ["Suite", "Slow", "Extra", "Ci"])]
+    public async Task Many_cuts_leave_one_registration_one_ssh_and_no_more_descriptors(int cuts)
     {
         using var laptop = Machine.WithStandIn();
         using var relay = await Relay.StartAsync(laptop);
@@ -17,7 +17,7 @@ public sealed class ReconnectTests
         await laptop.LoggedAsync("Registered as");
         var (registration, descriptors) = (first, launcher.DescriptorCount);
 
-        for (var cut = 0; cut < 50; cut++)
+        for (var cut = 0; cut < cuts; cut++)
         {
             relay.Link.Cut();
             registration = await laptop.RegisteredAsync(after: registration);

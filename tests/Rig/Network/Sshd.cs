@@ -145,6 +145,7 @@ public sealed class Sshd : IDisposable
             "PidFile none",
             "StrictModes no",
             "MaxStartups 200",
+            .. Thrift.SshdConfig,
             // Keeps the user's own start-up files, which can be slow or noisy, out of every login.
             "PermitUserRC no",
             $"SetEnv HOME={_folder.CreateFolder("home")}",

@@ -20,7 +20,7 @@ public sealed class Sandbox : IDisposable
         Tools = new(version);
         Home = _folder.CreateFolder("home");
         Directory = _folder.CreateFolder(Path.Combine("work", folderName));
-        Environment = CreateEnvironment(config);
+        Environment = Thrift.OpenCodeRuntime.With(CreateEnvironment(config));
 
         _folder.Write("home/.gitconfig", "[user]\nname = Rig\nemail = rig@example.invalid\n");
         Write("README.md", "A project for tests.\n");
