@@ -99,10 +99,12 @@ public sealed class Link(Uri baseUrl, Credentials? credentials, Func<Cancellatio
             _spares?.Open(count);
     }
 
-    internal async Task<HttpResponseMessage> TransmitAsync(Route route, RequestParts parts, CancellationToken cancellation)
+    internal async Task<HttpResponseMessage> TransmitAsync(
+        Route route, RequestParts parts, bool onNewConnection, CancellationToken cancellation)
     {
         var offered = _credentials;
-        var response = await Pool().SendAsync(Compose(route, parts, offered), cancellation);
+        using var once = onNewConnection ? NewPool(connect) : null;
+        var response = await (once ?? Pool()).SendAsync(Compose(route, parts, offered), cancellation);
         Liveness.Heard();
         NoteClock(response.Headers.Date);
         if (response.StatusCode != HttpStatusCode.Unauthorized || offered is not null || FallbackCredentials is null)
@@ -110,7 +112,7 @@ public sealed class Link(Uri baseUrl, Credentials? credentials, Func<Cancellatio
 
         response.Dispose();
         _credentials = FallbackCredentials;
-        return await TransmitAsync(route, parts, cancellation);
+        return await TransmitAsync(route, parts, onNewConnection, cancellation);
     }
 
     private HttpRequestMessage Compose(Route route, RequestParts parts, Credentials? offered)

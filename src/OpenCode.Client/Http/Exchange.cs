@@ -148,12 +148,12 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
         if (route.Pace == Pace.Quick && route.Method == HttpMethod.Get)
             return TransmitAgainIfLateAsync(parts);
         _deadline.CancelAfter(Patience);
-        return link.TransmitAsync(route, parts, Token);
+        return link.TransmitAsync(route, parts, onNewConnection: false, Token);
     }
 
     private async Task<HttpResponseMessage> TransmitWithoutHangingUpAsync(RequestParts parts)
     {
-        var request = link.TransmitAsync(route, parts, CancellationToken.None);
+        var request = link.TransmitAsync(route, parts, onNewConnection: false, CancellationToken.None);
         try
         {
             return await request.WaitAsync(Token);
@@ -169,16 +169,17 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
     private async Task<HttpResponseMessage> TransmitAgainIfLateAsync(RequestParts parts)
     {
         using var answered = CancellationTokenSource.CreateLinkedTokenSource(Token);
-        var first = link.TransmitAsync(route, parts, answered.Token);
+        var first = link.TransmitAsync(route, parts, onNewConnection: false, answered.Token);
         await ((Task)first).WaitAsync(Patience, CancellationToken.None).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         if (first.IsCompleted || !link.Liveness.IsAwake)
             return await first;
 
-        link.DropConnections();
-        var second = link.TransmitAsync(route, parts, answered.Token);
+        var second = link.TransmitAsync(route, parts, onNewConnection: true, answered.Token);
         var quicker = await Task.WhenAny(first, second);
         await answered.CancelAsync();
         Abandon(quicker == first ? second : first);
+        if (quicker == second)
+            link.DropConnections();
         return await quicker;
     }
 

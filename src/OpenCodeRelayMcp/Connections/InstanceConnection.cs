@@ -167,6 +167,9 @@ internal sealed class InstanceConnection : IDisposable
     public void Dispose()
     {
         Events.Dispose();
+
+        // A request that nobody waits for any more would go on for as long as the machine is awake.
+        _stop.Cancel();
         _stop.Dispose();
         _timeUp.Dispose();
     }

@@ -91,17 +91,17 @@ internal sealed class TurnFollower
         {
             return await _connection.RetryAsync(FollowWhileLinkHoldsAsync);
         }
-        catch (TooSlowException) when (_isRunning || IsHeld)
+        catch (TooSlowException slow) when (_isRunning || IsHeld)
         {
-            return new(OutcomeKind.StillRunning);
+            return new(OutcomeKind.StillRunning, slow.Reason);
         }
         catch (TooSlowException) when (_prompt is not null && _tracker.Delivery != DeliveryState.NotSent)
         {
             return _tracker.Use(locked => locked.Delivery.Unstarted());
         }
-        catch (NoAnswerException failure)
+        catch (LinkLostException lost)
         {
-            return Verdict.On(failure);
+            return Verdict.On(lost);
         }
         catch (CallException failure)
         {

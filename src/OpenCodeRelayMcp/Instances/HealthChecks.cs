@@ -15,7 +15,7 @@ internal sealed partial class HealthChecks(Timeouts timeouts, TimeProvider time,
     /// <summary>Leaves the result in <see cref="Instance.Health"/>. A check that is not waited out goes on in the background.</summary>
     public async Task CheckPromptlyAsync(Instance instance, CancellationToken cancellation)
     {
-        if (instance.Health.Latest is Overdue or Slow or Failing { Fault: Fault.Silent })
+        if (instance.Health.Latest is Overdue or Failing { Fault: Fault.Silent })
         {
             _ = RecheckAsync(instance);
             return;
@@ -51,7 +51,8 @@ internal sealed partial class HealthChecks(Timeouts timeouts, TimeProvider time,
             var waited = time.GetUtcNow() - asked;
             stop.CancelAfter(Durations.Max(longest - waited, TimeSpan.Zero));
             var (latest, elsewhere, workload, end) = await asking;
-            health = new Answering(time.GetUtcNow(), instance.Version, latest, workload, WasSlow: waited > timeouts.ListingSilence)
+            var wasMissed = instance.Health.Latest is Overdue or Failing or Answering { WasSlow: true };
+            health = new Answering(time.GetUtcNow(), instance.Version, latest, workload, wasMissed && waited > timeouts.ListingSilence)
             {
                 LatestElsewhere = elsewhere,
                 EndOfLatest = end,
@@ -66,9 +67,13 @@ internal sealed partial class HealthChecks(Timeouts timeouts, TimeProvider time,
             var pruned = failure.Fault == Fault.Refused && await instance.Endpoint.Route.PruneAsync(_stopping.Token);
             health = new Failing(time.GetUtcNow(), failure.Fault, failure.Message, asked) { Pruned = pruned };
         }
-        catch (OperationCanceledException timeUp)
+        catch (OperationCanceledException timeUp) when (instance.Link.Liveness.IsAwake)
         {
             health = new Slow(time.GetUtcNow(), UnansweredException.Explain(timeUp));
+        }
+        catch (OperationCanceledException)
+        {
+            health = new Failing(time.GetUtcNow(), Fault.Silent, "it stopped answering; its machine may be asleep", asked);
         }
 
         return Publish(instance, health, asked);

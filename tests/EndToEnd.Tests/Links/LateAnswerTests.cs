@@ -28,7 +28,7 @@ public class LateAnswerTests
         chat.Proxy.AddHook(chunk => chunk.Direction == Direction.ToServer && chunk.Contains("/message?") ? Verdict.Drop : Verdict.Pass);
 
         (await chat.Begin("read", null, hurried).ResultAsync()).IsRefused($"{Chat.Name} is slow", "is awake", "/message in ").Lacks("asleep", "unreachable");
-        Assert.Equal("So far", (await running.ResultAsync()).Is("still running").Reply());
+        Assert.Equal("So far", (await running.ResultAsync()).Is("still running").Has("may have got further", "/message in ").Reply());
         gate.Open();
     }
 

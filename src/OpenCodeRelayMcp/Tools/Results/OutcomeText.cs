@@ -121,6 +121,7 @@ internal sealed class OutcomeText(CallSyntax calls, Outcome outcome, SendOrder? 
             OutcomeKind.Failed when outcome.Turn is { HasEnded: true } => $"Failed: {Reason}.",
             OutcomeKind.Failed => Lines.Join($"Failed: {Reason}.", WhetherDelivered()),
             OutcomeKind.LinkLost => LinkLost(),
+            OutcomeKind.StillRunning when Reason is not null => Lines.Join($"It may have got further: {Reason}.", StillRunning()),
             OutcomeKind.StillRunning => StillRunning(),
             OutcomeKind.Aborted when outcome.Turn is not null => "The turn was stopped before it had finished.",
             _ => null,
