@@ -2,7 +2,7 @@
 # Shared by the scripts, each of which sets $root to the checkout first. Messages go to stderr.
 
 # Without these, MSBuild and the compiler leave servers running for minutes.
-export MSBUILDDISABLENODEREUSE=1 DOTNET_CLI_USE_MSBUILD_SERVER=0 UseSharedCompilation=${UseSharedCompilation:-false}
+export MSBUILDDISABLENODEREUSE=1 DOTNET_CLI_USE_MSBUILD_SERVER=0 UseSharedCompilation=false
 export DOTNET_NOLOGO=1 DOTNET_CLI_TELEMETRY_OPTOUT=1 MSBUILDTERMINALLOGGER=off
 # On a user's first run the SDK would warn about workloads and make a web certificate. Neither is used here.
 export DOTNET_SKIP_WORKLOAD_INTEGRITY_CHECK=1 DOTNET_GENERATE_ASPNET_CERTIFICATE=false
