@@ -1,5 +1,3 @@
-using EndToEnd.Tests.Support;
-
 namespace EndToEnd.Tests.Links;
 
 public class SlowLinkTests
