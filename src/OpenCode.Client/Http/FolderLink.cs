@@ -6,6 +6,8 @@ namespace OpenCode.Client.Http;
 /// <param name="folder">Null for the server's own.</param>
 internal sealed class FolderLink(Link link, string? folder)
 {
+    public DateTimeOffset RemoteNow => link.RemoteNow;
+
     public FolderLink In(string? other) => other is null ? this : new(link, other);
 
     public Task<T> GetAsync<T>(Route<T> route, CancellationToken cancellation) =>

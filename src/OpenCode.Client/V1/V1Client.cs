@@ -9,6 +9,8 @@ internal sealed class V1Client(FolderLink link, string version, FolderScope scop
     private const int MostSessionsListed = 10_000;
     private const int MostPromptsRemembered = 1_000;
 
+    private static readonly TimeSpan ToBeDiffed = TimeSpan.FromSeconds(10);
+
     private readonly ConcurrentDictionary<string, bool> _promptsRead = new(concurrencyLevel: 1, capacity: 1);
     private readonly V1Activity _activity = new(link, scope);
     private string? _directory = presumedDirectory;
@@ -143,6 +145,22 @@ internal sealed class V1Client(FolderLink link, string version, FolderScope scop
         [.. (await link.GetAsync(V1Routes.Todos, [sessionId], cancellation)).Select(todo => new Todo(todo.Content, todo.Status))];
 
     public async Task<IReadOnlyList<FileChange>?> GetChangesAsync(
+        string sessionId, IReadOnlyList<Message> turn, CancellationToken cancellation)
+    {
+        // OpenCode works the diff out in the background, so just after a step it can lack that step's files. A file that
+        // a later step changed back never shows in it.
+        var touched = turn.SelectMany(message => message.ChangedFiles).ToList();
+        var due = turn.Select(message => message.Touched).DefaultIfEmpty().Max() + ToBeDiffed;
+        while (true)
+        {
+            var changes = await ReadStoredChangesAsync(sessionId, turn, cancellation);
+            if (link.RemoteNow > due || !touched.Except(changes.Select(change => change.Path)).Any())
+                return changes;
+            await Task.Delay(ToBeDiffed / 40, cancellation);
+        }
+    }
+
+    private async Task<IReadOnlyList<FileChange>> ReadStoredChangesAsync(
         string sessionId, IReadOnlyList<Message> turn, CancellationToken cancellation)
     {
         // Each reply's changes are kept with the message that it answers, and one turn can have several of those.
