@@ -3,6 +3,7 @@
 
 opencode_cache=$cache/opencode
 opencode_oldest=1.2.27 opencode_v1=1.19.5 opencode_v2=2.2.5
+opencode_earlier=1.18.34 opencode_between=(1.3.2 1.14.48 1.15.13 1.17.19)
 
 missing_opencode_versions() {
   local version

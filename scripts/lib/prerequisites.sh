@@ -88,6 +88,33 @@ fetch_arm_openssl() (
   rm -rf "$draft"
 )
 
+# Leaves a folder for the front of PATH, which is empty where the system's own git has reftable, as it does from 2.45 on.
+need_reftable_git() {
+  [ ! -d "$cache/reftable/bin" ] || return 0
+  if git init -h 2>&1 | grep ref-format >/dev/null; then mkdir -p "$cache/reftable/bin"; else fetch_reftable_git; fi
+}
+
+# Debian 13's, with the libraries that it needs, beside the system and with package lists of its own.
+fetch_reftable_git() (
+  have apt-get || die "This needs git 2.45 or later."
+  folder=$cache/reftable
+  rm -rf "$folder"
+  mkdir -p "$folder/lists/partial" "$folder/draft"
+  cd "$folder"
+  echo "deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] http://deb.debian.org/debian trixie main" >sources.list
+  apt=(apt-get -qq -o Dir::Etc::SourceList="$folder/sources.list" -o Dir::Etc::SourceParts=- -o Dir::State::Lists="$folder/lists"
+    -o Dir::State::status=/dev/null -o Dir::Cache="$folder" -o APT::Sandbox::User="$(id -un)")
+  say "Fetching a git that has reftable"
+  { "${apt[@]}" update && "${apt[@]}" download git libc6 libpcre2-8-0 zlib1g; } >&2 || die "This needs git 2.45 or later."
+  for package in ./*.deb; do dpkg-deb --extract "$package" files; done
+  libraries=$(echo "$folder"/files/usr/lib/*-linux-gnu)
+  printf '#!/bin/sh\nGIT_EXEC_PATH=%q exec %q --library-path %q %q "$@"\n' \
+    "$folder/bin" "$(echo "$libraries"/ld-linux*)" "$libraries" "$folder/files/usr/bin/git" >draft/git
+  chmod +x draft/git
+  mv draft bin
+  rm -rf lists ./*.deb ./*.bin
+)
+
 get_demo_prerequisites() {
   need_dotnet
   need_commands git ssh sshd ps

@@ -10,7 +10,7 @@ public static class Dialects
     internal static Route Probe => V1Routes.Health;
 
     /// <summary>Whether <see cref="PresumeAsync"/> has to ask before its client can be used.</summary>
-    public static bool AsksBeforePresuming(string version) => version.StartsWith("2.", StringComparison.Ordinal);
+    public static bool AsksBeforePresuming(string version) => new Traits(version).Dialect == 2;
 
     /// <summary>A client for what a registration says is there. Nothing that it answers counts until it has identified itself.</summary>
     /// <param name="directory">As OpenCode spells it.</param>
@@ -19,7 +19,7 @@ public static class Dialects
         Link link, string version, string directory, FolderScope scope, CancellationToken cancellation)
     {
         var there = new FolderLink(link, scope.Home);
-        if (version.StartsWith("1.", StringComparison.Ordinal))
+        if (new Traits(version).Dialect == 1)
             return new V1Client(there, version, scope, directory);
         if (!AsksBeforePresuming(version) || await TryOlderAsync(link, cancellation) is not null)
             return null;

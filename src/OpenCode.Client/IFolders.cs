@@ -1,36 +1,27 @@
+using OpenCode.Client.Terminals;
+
 namespace OpenCode.Client;
-
-/// <summary>Reads small files and folders of one machine. Each path is relative to a folder, and stays inside it.</summary>
-public interface IFileReader
-{
-    /// <returns>Null or empty if there is no such folder.</returns>
-    Task<IReadOnlyList<FolderEntry>?> ListAsync(string folder, string path, CancellationToken cancellation);
-
-    /// <returns>Without the white space around it. Null if the file is missing or empty.</returns>
-    Task<string?> ReadTextAsync(string folder, string path, CancellationToken cancellation);
-}
-
-public sealed record FolderEntry(string Name, bool IsFolder);
 
 /// <summary>
 /// What a server can do with any folder of its machine. Naming a folder here opens it, which loads its configuration
 /// and plugins.
 /// </summary>
-public interface IFolders : IFileReader
+public interface IFolders
 {
-    /// <summary>True where a missing folder is listed like an empty one.</summary>
-    bool ListsMissingAsEmpty { get; }
-
     /// <summary>True where reading a session's messages opens its folder.</summary>
     bool OpensFolderOfSession { get; }
 
-    IWorkingTree TreeAt(string folder);
+    /// <summary>
+    /// Has OpenCode run a script in that folder, which it does not open. OpenCode asks no permission for this, so it is
+    /// only for a server whose identity has been verified.
+    /// </summary>
+    Task<ScriptAnswer> RunAsync(Script script, string folder, IReadOnlyList<string> arguments, CancellationToken cancellation);
+
+    /// <param name="isKnownEmpty">Some versions list a missing folder like an empty one.</param>
+    Task<bool> ExistsAsync(string folder, bool isKnownEmpty, CancellationToken cancellation);
 
     /// <returns>A clause that says why this version must not be sent there; null if it may.</returns>
     string? WhyUnusable(string folder);
-
-    /// <returns>The top of the git checkout that holds the folder, or else the folder itself.</returns>
-    Task<string> FindCheckoutAsync(string folder, CancellationToken cancellation);
 
     /// <summary>
     /// OpenCode alters a name that is taken, and some versions answer before the files are checked out.
@@ -39,9 +30,7 @@ public interface IFolders : IFileReader
     /// <returns>The worktree's folder.</returns>
     Task<string> CreateWorktreeAsync(string checkout, string name, CancellationToken cancellation);
 
-    Task RemoveWorktreeAsync(string checkout, string worktree, CancellationToken cancellation);
-
-    /// <summary>The worktrees that have recent sessions, where a client does not see their work by itself.</summary>
+    /// <summary>The folders of worktrees that have recent sessions, where a client does not see their work by itself.</summary>
     Task<IReadOnlyList<string>> FindWorktreesInUseAsync(string folder, CancellationToken cancellation);
 
     /// <summary>The latest sessions of every checkout, clone and worktree of the folder's repository.</summary>

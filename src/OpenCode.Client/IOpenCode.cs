@@ -37,6 +37,9 @@ public interface IOpenCode
 
     Task<Catalog> GetCatalogAsync(CancellationToken cancellation);
 
+    /// <summary>The default one comes first.</summary>
+    Task<IReadOnlyList<AgentEntry>> ListAgentsAsync(CancellationToken cancellation);
+
     /// <summary>OpenCode answers only once its MCP servers have started, which can take minutes.</summary>
     Task<IReadOnlyList<CatalogEntry>> ListCommandsAsync(CancellationToken cancellation);
 

@@ -115,6 +115,15 @@ public sealed class Link(Uri baseUrl, Credentials? credentials, Func<Cancellatio
         return await TransmitAsync(route, parts, onNewConnection, cancellation);
     }
 
+    /// <summary>ClientWebSocket would make a request of its own, past this link's password, faults and signs of life.</summary>
+    private static void AskForSocket(HttpRequestHeaders headers)
+    {
+        headers.Connection.Add("Upgrade");
+        headers.Upgrade.Add(new("websocket"));
+        headers.Add("Sec-WebSocket-Version", "13");
+        headers.Add("Sec-WebSocket-Key", Convert.ToBase64String(Guid.NewGuid().ToByteArray()));
+    }
+
     private HttpRequestMessage Compose(Route route, RequestParts parts, Credentials? offered)
     {
         var request = new HttpRequestMessage(route.Method, _prefix + parts.Target) { Content = route.Content(parts.Body) };
@@ -122,13 +131,10 @@ public sealed class Link(Uri baseUrl, Credentials? credentials, Func<Cancellatio
         // Every version decodes this header once. OpenCode 1 decodes its "directory" parameter twice.
         if (parts.Folder is { } folder)
             request.Headers.Add("x-opencode-directory", Uri.EscapeDataString(folder));
-        if (parts.MostBytes is { } most)
-            request.Headers.Range = new(0, most - 1);
-
-        // OpenCode 1.19 would compress a whole file before sending its first byte, and the file's size would be lost.
-        if (parts.MostBytes is null)
-            request.Headers.AcceptEncoding.Add(new("gzip"));
-        if (!KeepsConnections)
+        request.Headers.AcceptEncoding.Add(new("gzip"));
+        if (parts.IsSocket)
+            AskForSocket(request.Headers);
+        else if (!KeepsConnections)
             request.Headers.ConnectionClose = true;
         if (offered is not null)
         {

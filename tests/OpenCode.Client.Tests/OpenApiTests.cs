@@ -27,8 +27,8 @@ public class OpenApiTests
     public async Task Every_route_parameter_and_field_is_documented(string version)
     {
         var document = await DocumentAsync(version);
-        Type[] tables = OpenCodeBinaries.IsV2(version) ? [typeof(V2Routes)] : V1NewerRoutes.AreIn(version) ? [typeof(V1Routes), typeof(V1NewerRoutes)] : [typeof(V1Routes)];
-        var routes = tables.SelectMany(table => table.GetFields()).Select(field => field.GetValue(null)).OfType<Route>().ToList();
+        var table = OpenCodeBinaries.IsV2(version) ? typeof(V2Routes) : typeof(V1Routes);
+        var routes = table.GetFields().Select(field => field.GetValue(null)).OfType<Route>().ToList();
         var missing = new SortedSet<string>(StringComparer.Ordinal);
 
         foreach (var route in routes)

@@ -18,7 +18,7 @@ public class ArchitectureTests
         ["Sessions"],
         ["Connections"],
         ["Instances"],
-        ["Transports"],
+        ["Transports", "Git"],
         ["Wording"],
     ];
 

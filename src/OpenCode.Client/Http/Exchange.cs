@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.IO.Compression;
 using System.Net;
 using System.Net.Sockets;
+using System.Net.WebSockets;
 using System.Text.Json;
 using System.Text.Json.Serialization.Metadata;
 
@@ -32,12 +33,6 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
 
     private HttpResponseMessage Response => _response ?? throw new InvalidOperationException("Nothing was sent yet.");
 
-    /// <summary>No range fits an empty file.</summary>
-    private bool IsEmptyFile => Response.StatusCode == HttpStatusCode.RequestedRangeNotSatisfiable;
-
-    /// <summary>Of the reply as it is sent; null if it does not say.</summary>
-    public long? Length => Response.Content.Headers.ContentLength;
-
     public string? Header(string name) =>
         Response.Headers.TryGetValues(name, out var values) ? values.FirstOrDefault() : null;
 
@@ -45,9 +40,9 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
     {
         _response = await TransmitAsync(parts);
         _deadline.CancelAfter(Patience);
-        if (!_response.IsSuccessStatusCode && !IsEmptyFile)
+        if (parts.IsSocket ? _response.StatusCode != HttpStatusCode.SwitchingProtocols : !_response.IsSuccessStatusCode)
             throw await ExplainStatusAsync();
-        if (parts.MostBytes is null && _response.Content.Headers.ContentType?.MediaType == "text/html")
+        if (_response.Content.Headers.ContentType?.MediaType == "text/html")
             throw OpenCodeException.NotOpenCode("answers with an HTML page");
         return true;
     });
@@ -58,24 +53,12 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
         return JsonSerializer.Deserialize(json.Span, type) ?? throw new JsonException();
     });
 
-    /// <summary>For a reply that is a file, not JSON.</summary>
-    public Task<FileStart> ReadStartAsync(int most) => GuardAsync<FileStart>(async () =>
+    /// <param name="talk">Gets the socket, and what to call whenever something has arrived on it.</param>
+    public Task<T> TalkAsync<T>(Func<WebSocket, Action, Task<T>> talk) => GuardAsync(async () =>
     {
-        if (IsEmptyFile)
-            return new(ReadOnlyMemory<byte>.Empty, Size: 0, IsWhole: true);
-        await using var body = await OpenContentAsync();
-        using var kept = new MemoryStream();
-        var buffer = new byte[16 * 1024];
-        while (kept.Length <= most && await body.ReadAsync(buffer, Token) is > 0 and var read)
-        {
-            kept.Write(buffer, 0, read);
-            link.Liveness.Heard();
-            _deadline.CancelAfter(Patience);
-        }
-
-        var bytes = kept.GetBuffer().AsMemory(0, (int)Math.Min(kept.Length, most));
-        var size = Response.Content.Headers.ContentRange?.Length ?? (kept.Length <= most ? kept.Length : Length);
-        return new(bytes, size, IsWhole: size == bytes.Length);
+        var connection = await Response.Content.ReadAsStreamAsync(Token);
+        using var socket = WebSocket.CreateFromStream(connection, new WebSocketCreationOptions());
+        return await talk(socket, link.Liveness.Heard);
     });
 
     /// <summary>Reads the reply to its end, so that the connection can be used again.</summary>
@@ -103,7 +86,7 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
             return await work;
         }
         catch (Exception failure) when (failure is HttpRequestException or IOException or JsonException or InvalidDataException
-            or OperationCanceledException or ObjectDisposedException)
+            or WebSocketException or OperationCanceledException or ObjectDisposedException)
         {
             if (cancellation.IsCancellationRequested)
                 throw new UnansweredException(Lateness, cancellation);

@@ -38,11 +38,11 @@ internal sealed class FolderLink(Link link, string? folder)
         return subscription;
     }
 
-    /// <summary>For a route that serves a file's own bytes.</summary>
-    public async Task<FileStart> ReadStartAsync(Route route, string path, int mostBytes, CancellationToken cancellation)
+    public async Task<Exchange> OpenSocketAsync(Route route, object?[] arguments, CancellationToken cancellation)
     {
-        using var exchange = await OpenAsync(route, new(route.Fill(path), folder, Body: null, mostBytes), cancellation);
-        return await exchange.ReadStartAsync(mostBytes);
+        // A socket never gives its connection back either.
+        link.OpenSpares(1);
+        return await OpenAsync(route, new(route.Fill(arguments), folder, Body: null, IsSocket: true), cancellation);
     }
 
     public async Task<Exchange> OpenAsync(Route route, object?[] arguments, object? body, CancellationToken cancellation) =>
@@ -65,5 +65,5 @@ internal sealed class FolderLink(Link link, string? folder)
 }
 
 /// <param name="Target">The path and query.</param>
-/// <param name="MostBytes">Set if the reply is a file, of which no more is wanted.</param>
-internal readonly record struct RequestParts(string Target, string? Folder, object? Body, int? MostBytes = null);
+/// <param name="IsSocket">Asks to turn the connection into a WebSocket.</param>
+internal readonly record struct RequestParts(string Target, string? Folder, object? Body, bool IsSocket = false);

@@ -1,5 +1,6 @@
 using System.Buffers.Text;
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 using System.Text.RegularExpressions;
 
@@ -57,11 +58,9 @@ internal sealed record SessionModelWire(string ProviderID, string Id, string? Va
     public ModelRef ToModel() => new(ProviderID, Id, Variant == "default" ? null : Variant);
 }
 
-/// <summary>An entry of <c>/api/fs/list</c>, which OpenCode 1.19 has too.</summary>
-internal sealed record PathEntryWire(string Path, string Type)
-{
-    public FolderEntry ToEntry() => new(System.IO.Path.GetFileName(Path.TrimEnd('/')), Type == "directory");
-}
+internal sealed record TerminalWire(string Id, string Title, string Status);
+
+internal sealed record NewTerminalBody(string Title, string Command, IReadOnlyList<string> Args, JsonObject Env);
 
 internal sealed record Wrapped<T>(T Data);
 
@@ -133,7 +132,10 @@ internal static class WireValues
         var subject = TellingArguments.Select(key => input.Field(key))
             .Concat(input.EnumerateObject().Select(argument => argument.Value))
             .FirstOrDefault(value => value.ValueKind == JsonValueKind.String);
-        return new(id, name, status, subject.AsText() ?? "", input.GetRawText(), output);
+        var writes = HasAny("filePath", "path") && HasAny("content", "newString");
+        return new(id, name, status, subject.AsText() ?? "", input.GetRawText(), output) { Writes = writes };
+
+        bool HasAny(params string[] keys) => keys.Any(key => input.Field(key).ValueKind == JsonValueKind.String);
     }
 }
 

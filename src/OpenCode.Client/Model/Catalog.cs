@@ -11,5 +11,10 @@ public record CatalogEntry(string Name, string? Description);
 
 /// <param name="CanLead">False for subagents and hidden ones.</param>
 /// <param name="Model">The agent's own, if it is configured with one.</param>
-public sealed record AgentEntry(string Name, string? Description, bool CanLead, ModelRef? Model)
+/// <param name="Rules">The last that matches decides.</param>
+public sealed record AgentEntry(string Name, string? Description, bool CanLead, ModelRef? Model, IReadOnlyList<PermissionRule> Rules)
     : CatalogEntry(Name, Description);
+
+/// <param name="Action">Such as <c>read</c>. Here and in the pattern, <c>*</c> stands for any text and <c>?</c> for one character.</param>
+/// <param name="Allows">Otherwise OpenCode asks, or denies.</param>
+public sealed record PermissionRule(string Action, string Pattern, bool Allows);

@@ -55,6 +55,9 @@ public sealed record Message(string Id, MessageKind Kind, DateTimeOffset Created
 
     public Usage Usage { get; init; }
 
+    /// <summary>OpenCode took a snapshot before this step. Without one it knows of no changed file, and can restore none.</summary>
+    public bool RecordsFiles { get; init; }
+
     public IReadOnlyList<string> ChangedFiles { get; init; } = [];
 
     public ToolPart? RefusedCall =>

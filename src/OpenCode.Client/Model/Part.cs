@@ -26,4 +26,8 @@ public enum ToolStatus
 /// <param name="Input">All arguments, as JSON.</param>
 /// <param name="Output">The result, or the error.</param>
 public sealed record ToolPart(string Id, string Name, ToolStatus Status, string Subject, string Input, string Output)
-    : Part;
+    : Part
+{
+    /// <summary>Its subject is a file, and its arguments hold new text for that.</summary>
+    public bool Writes { get; init; }
+}

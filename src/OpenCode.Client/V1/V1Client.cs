@@ -57,12 +57,14 @@ internal sealed class V1Client(FolderLink link, string version, FolderScope scop
 
     public async Task<Catalog> GetCatalogAsync(CancellationToken cancellation)
     {
-        var (agents, providers) = await Concurrently.Both(
-            link.GetAsync(V1Routes.Agents, cancellation), link.GetAsync(V1Routes.Providers, cancellation));
+        var (agents, providers) = await Concurrently.Both(ListAgentsAsync(cancellation), link.GetAsync(V1Routes.Providers, cancellation));
         return new(
-            [.. agents.Select(V1Mapping.ToAgent)],
+            agents,
             [.. providers.Providers.SelectMany(provider => provider.Models.Keys.Select(model => new ModelRef(provider.Id, model)))]);
     }
+
+    public async Task<IReadOnlyList<AgentEntry>> ListAgentsAsync(CancellationToken cancellation) =>
+        (await link.GetAsync(V1Routes.Agents, cancellation)).ConvertAll(V1Mapping.ToAgent);
 
     public async Task<IReadOnlyList<CatalogEntry>> ListCommandsAsync(CancellationToken cancellation) =>
         (await link.GetAsync(V1Routes.Commands, cancellation)).ConvertAll(command => command.ToEntry());

@@ -1,4 +1,5 @@
 using OpenCode.Client.Http;
+using OpenCode.Client.Terminals;
 
 namespace OpenCode.Client.V1;
 
@@ -6,11 +7,9 @@ internal sealed class V1Folders(FolderLink link, string version) : IFolders
 {
     private const int RecentSessions = 50;
 
-    private bool IsOldest => version.StartsWith("1.2.", StringComparison.Ordinal);
+    private readonly Traits _traits = new(version);
 
-    public bool ListsMissingAsEmpty => IsOldest;
-
-    public bool OpensFolderOfSession => !IsOldest;
+    public bool OpensFolderOfSession => _traits.OpensFolderOfSession;
 
     /// <summary>Whether OpenCode would take the path for another, by decoding it as a URL once too often.</summary>
     public static bool IsMisread(string folder)
@@ -21,30 +20,21 @@ internal sealed class V1Folders(FolderLink link, string version) : IFolders
             && folder.Split('%').Skip(1).All(rest => rest is [var high, var low, ..] && Uri.IsHexDigit(high) && Uri.IsHexDigit(low));
     }
 
-    // Later versions take a prompt's folder from its session, and decode that too.
-    public string? WhyUnusable(string folder) => IsMisread(folder) && !IsOldest
+    public string? WhyUnusable(string folder) => IsMisread(folder) && _traits.DecodesFolderOfSession
         ? $"OpenCode {version} takes the % in its path for a URL escape, and would work in another folder. Rename the folder"
         : null;
 
-    public IWorkingTree TreeAt(string folder) =>
-        V1NewerRoutes.AreIn(version) ? new V1Tree(link.In(folder)) : new V1OldTree(link.In(folder), folder, version);
+    public Task<ScriptAnswer> RunAsync(Script script, string folder, IReadOnlyList<string> arguments, CancellationToken cancellation) =>
+        new V1Terminals(link).RunAsync(script, folder, arguments, cancellation);
 
-    public async Task<IReadOnlyList<FolderEntry>?> ListAsync(string folder, string path, CancellationToken cancellation)
+    public async Task<bool> ExistsAsync(string folder, bool isKnownEmpty, CancellationToken cancellation)
     {
-        var entries = await link.In(folder).GetAsync(V1Routes.Files, [path], cancellation).UnlessRejected();
-        return entries?.ConvertAll(entry => new FolderEntry(entry.Name, entry.Type == "directory"));
-    }
-
-    public async Task<string?> ReadTextAsync(string folder, string path, CancellationToken cancellation)
-    {
-        var file = await link.In(folder).GetAsync(V1Routes.FileContent, [path], cancellation).UnlessRejected();
-        return file?.Content.Trim() is { Length: > 0 } text ? text : null;
-    }
-
-    public async Task<string> FindCheckoutAsync(string folder, CancellationToken cancellation)
-    {
-        var paths = await link.In(folder).GetAsync(V1Routes.Paths, [null], cancellation);
-        return paths.Worktree is null or "/" ? folder : paths.Worktree;
+        // A small file that most projects have spares listing the folder.
+        var there = link.In(folder);
+        if (await there.GetAsync(V1Routes.FileContent, [".git/HEAD"], cancellation).UnlessRejected() is { Content.Length: > 0 })
+            return true;
+        var entries = await there.GetAsync(V1Routes.Files, ["."], cancellation).UnlessRejected();
+        return entries is not null && (entries.Count > 0 || isKnownEmpty || !_traits.ListsMissingAsEmpty);
     }
 
     public async Task<string> CreateWorktreeAsync(string checkout, string name, CancellationToken cancellation)
@@ -55,15 +45,13 @@ internal sealed class V1Folders(FolderLink link, string version) : IFolders
         return (await link.In(checkout).CallAsync(V1Routes.CreateWorktree, [], new NewWorktreeBody(name), cancellation)).Directory;
     }
 
-    public Task RemoveWorktreeAsync(string checkout, string worktree, CancellationToken cancellation) =>
-        link.In(checkout).SendAsync(V1Routes.RemoveWorktree, [], new WorktreeWire(worktree), cancellation);
-
     public async Task<IReadOnlyList<string>> FindWorktreesInUseAsync(string folder, CancellationToken cancellation)
     {
         if (await link.GetAsync(V1Routes.Worktrees, cancellation).UnlessRejected() is not { Count: > 0 } worktrees)
             return [];
         var sessions = await ListRepositorySessionsAsync(folder, RecentSessions, cancellation);
-        return worktrees.FindAll(worktree => worktree != folder && sessions.Any(session => session.Directory == worktree));
+        var folders = sessions.Select(session => session.Directory).OfType<string>().Distinct();
+        return [.. folders.Where(used => used != folder && worktrees.Exists(used.IsWithin))];
     }
 
     public async Task<IReadOnlyList<Session>> ListRepositorySessionsAsync(string folder, int limit, CancellationToken cancellation)

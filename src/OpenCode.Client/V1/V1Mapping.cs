@@ -1,5 +1,4 @@
 using System.Text.Json;
-using System.Text.RegularExpressions;
 using OpenCode.Client.Diffs;
 using OpenCode.Client.Http;
 using static OpenCode.Client.Http.WireValues;
@@ -59,17 +58,15 @@ internal static class V1Mapping
         agent.Name,
         agent.Description,
         CanLead: agent.Hidden != true && agent.Mode != "subagent",
-        agent.Model is { } model ? new(model.ProviderID, model.ModelID) : null);
+        agent.Model is { } model ? new(model.ProviderID, model.ModelID) : null,
+        [.. (agent.Permission ?? []).Select(rule => new PermissionRule(rule.Permission, rule.Pattern, rule.Action == "allow"))]);
 
     public static FileChange ToChange(this DiffWire diff) => new(
-        Unquoted(diff.File ?? ""),
+        GitNames.Unquoted(diff.File ?? ""),
         diff.Status ?? "modified",
         (int)diff.Additions,
         (int)diff.Deletions,
         diff.Patch is { } patch ? UnifiedDiff.FromPatch(patch) : UnifiedDiff.FromTexts(diff.Before ?? "", diff.After ?? ""));
-
-    // Git puts a name with a quote or a control character in quotes, with C's escapes.
-    public static string Unquoted(string path) => path is ['"', .. var escaped, '"'] ? Regex.Unescape(escaped) : path;
 
     private static Message ToPrompt(MessageWire message)
     {
@@ -116,6 +113,7 @@ internal static class V1Mapping
             Halts = info.Error is not null || ending?.Kind == EndingKind.Aborted,
             Touched = Time(spans.Select(span => span?.End ?? span?.Start ?? 0).Append(info.Time.Completed ?? info.Time.Created).Max()),
             Usage = info.Tokens?.ToUsage(info.Cost) ?? default,
+            RecordsFiles = parts.Exists(part => part is { Type: "step-start", Snapshot.Length: > 0 }),
             ChangedFiles = [.. parts.Where(part => part.Type == "patch").SelectMany(part => part.Files ?? []).Select(file => Relative(file, info.Path?.Root))],
         };
     }

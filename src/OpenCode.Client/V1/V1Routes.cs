@@ -60,23 +60,18 @@ internal static class V1Routes
 
     public static readonly Route AllEvents = Events with { Template = "/global/event", Reply = Json.FolderEventWire };
 
-    public static readonly Route<List<FileEntryWire>> Files =
-        new(Get, "/file?path={path}", Json.ListFileEntryWire) { Pace = Pace.Slow };
-    public static readonly Route<FileContentWire> FileContent =
-        new(Get, "/file/content?path={path}", Json.FileContentWire) { IsBulky = path => path != "content" };
+    public static readonly Route<List<Unread>> Files = new(Get, "/file?path={path}", Json.ListUnread) { Pace = Pace.Slow };
+    public static readonly Route<FileContentWire> FileContent = new(Get, "/file/content?path={path}", Json.FileContentWire);
 
-    // OpenCode reads the whole file, and diffs it, before it answers.
-    public static readonly Route<FileContentWire> ReviewedFile =
-        FileContent with { Pace = Pace.Slow, IsBulky = path => path is not ("content" or "diff") };
-
-    public static readonly Route<List<FileStatusWire>> FileStatus =
-        new(Get, "/file/status", Json.ListFileStatusWire) { Pace = Pace.Slow, WaitsFor = "git" };
+    public static readonly Route<List<TerminalWire>> Terminals = new(Get, "/pty", Json.ListTerminalWire) { Pace = Pace.Loading };
+    public static readonly Route<TerminalWire> OpenTerminal =
+        new(Post, "/pty", Json.TerminalWire) { Body = Json.NewTerminalBody, Pace = Pace.Loading };
+    public static readonly Route TerminalSocket = new(Get, "/pty/{ptyID}/connect") { Pace = Pace.Slow, WaitsFor = "git or the disk" };
+    public static readonly Route CloseTerminal = new(Delete, "/pty/{ptyID}");
 
     public static readonly Route<List<string>> Worktrees = new(Get, "/experimental/worktree", Json.ListString);
     public static readonly Route<WorktreeWire> CreateWorktree =
         new(Post, "/experimental/worktree", Json.WorktreeWire) { Body = Json.NewWorktreeBody, Pace = Pace.Unbounded };
-    public static readonly Route RemoveWorktree =
-        new(Delete, "/experimental/worktree") { Body = Json.WorktreeWire, Pace = Pace.Slow };
     public static readonly Route Release = new(Post, "/instance/dispose") { Pace = Pace.Slow };
 
     public static readonly Route Prompt = new(Post, "/session/{sessionID}/prompt_async") { Body = Json.PromptBody };

@@ -7,9 +7,9 @@ namespace OpenCode.Client.V1;
 // Only the fields in use. One without a default is required.
 internal sealed record HealthWire(bool Healthy, string Version);
 
-internal sealed record PathWire(string Directory, string? Home = null, string? Worktree = null);
+internal sealed record PathWire(string Directory, string? Home = null);
 
-internal sealed record ProjectWire(TimeWire Time, string? Id = null, string? Vcs = null);
+internal sealed record ProjectWire(TimeWire Time, string? Id = null);
 
 internal sealed record TimeWire(double Created = 0);
 
@@ -42,7 +42,8 @@ internal sealed record FailureDataWire(string? Message = null);
 internal sealed record PartWire(
     string Id, string Type, string SessionID, string MessageID, string? Text = null, bool Synthetic = false, bool Ignored = false,
     MarkWire? Metadata = null, SpanWire? Time = null, string? CallID = null, string? Tool = null, ToolStateWire? State = null,
-    string? Filename = null, string? Mime = null, List<string>? Files = null, bool Auto = false, string? Prompt = null);
+    string? Filename = null, string? Mime = null, List<string>? Files = null, bool Auto = false, string? Prompt = null,
+    string? Snapshot = null);
 
 internal sealed record SpanWire(double? Start = null, double? End = null);
 
@@ -75,7 +76,10 @@ internal sealed record QuestionWire(
 internal sealed record OptionWire(string Label, string? Description = null);
 
 internal sealed record AgentWire(
-    string Name, string? Description = null, string? Mode = null, bool? Hidden = null, ModelBody? Model = null);
+    string Name, string? Description = null, string? Mode = null, bool? Hidden = null, ModelBody? Model = null,
+    List<RuleWire>? Permission = null);
+
+internal sealed record RuleWire(string Permission, string Pattern, string Action);
 
 internal sealed record ConfigWire(List<JsonElement>? Plugin = null);
 
@@ -93,15 +97,7 @@ internal sealed record EventPropertiesWire(
 
 internal sealed record FolderEventWire(EventWire Payload, string? Directory = null);
 
-internal sealed record FileEntryWire(string Name, string Type);
-
-internal sealed record FileContentWire(string Content, string? Type = null, string? Encoding = null, string? Diff = null);
-
-internal sealed record FileStatusWire(string Path, string Status, double Added = 0, double Removed = 0);
-
-internal sealed record VcsWire([property: JsonPropertyName("default_branch")] string? DefaultBranch = null);
-
-internal sealed record VcsDiffWire(string File, string? Patch = null, string? Status = null, double Additions = 0, double Deletions = 0);
+internal sealed record FileContentWire(string Content);
 
 internal sealed record WorktreeWire(string Directory);
 
@@ -146,12 +142,10 @@ internal sealed record ToastBody(string Message, string Variant, int Duration);
 [JsonSerializable(typeof(List<CommandWire>))]
 [JsonSerializable(typeof(ProvidersWire))]
 [JsonSerializable(typeof(FolderEventWire))]
-[JsonSerializable(typeof(List<FileEntryWire>))]
+[JsonSerializable(typeof(List<Unread>))]
 [JsonSerializable(typeof(FileContentWire))]
-[JsonSerializable(typeof(List<FileStatusWire>))]
-[JsonSerializable(typeof(Wrapped<List<PathEntryWire>>))]
-[JsonSerializable(typeof(VcsWire))]
-[JsonSerializable(typeof(List<VcsDiffWire>))]
+[JsonSerializable(typeof(List<TerminalWire>))]
+[JsonSerializable(typeof(NewTerminalBody))]
 [JsonSerializable(typeof(WorktreeWire))]
 [JsonSerializable(typeof(NewWorktreeBody))]
 [JsonSerializable(typeof(PromptBody))]

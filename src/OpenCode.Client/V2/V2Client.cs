@@ -56,12 +56,13 @@ internal sealed class V2Client(FolderLink link, InfoWire detected, FolderScope s
     public async Task<Catalog> GetCatalogAsync(CancellationToken cancellation)
     {
         // Only the agent list waits for plugins to load, and they may add models.
-        var agents = await link.GetAsync(V2Routes.Agents, cancellation);
+        var agents = await ListAgentsAsync(cancellation);
         var models = await link.GetAsync(V2Routes.Models, cancellation);
-        return new(
-            [.. agents.Data.Select(V2Mapping.ToAgent)],
-            [.. models.Data.Where(model => model.Enabled).Select(model => new ModelRef(model.ProviderID, model.Id))]);
+        return new(agents, [.. models.Data.Where(model => model.Enabled).Select(model => new ModelRef(model.ProviderID, model.Id))]);
     }
+
+    public async Task<IReadOnlyList<AgentEntry>> ListAgentsAsync(CancellationToken cancellation) =>
+        (await link.GetAsync(V2Routes.Agents, cancellation)).Data.ConvertAll(V2Mapping.ToAgent);
 
     public async Task<IReadOnlyList<CatalogEntry>> ListCommandsAsync(CancellationToken cancellation) =>
         (await link.GetAsync(V2Routes.Commands, cancellation)).Data.ConvertAll(command => command.ToEntry());

@@ -1,40 +1,30 @@
-using System.Text;
 using OpenCode.Client.Http;
+using OpenCode.Client.Terminals;
 
 namespace OpenCode.Client.V2;
 
 internal sealed class V2Folders(FolderLink link) : IFolders
 {
-    public bool ListsMissingAsEmpty => false;
-
     public bool OpensFolderOfSession => false;
 
     public string? WhyUnusable(string folder) => null;
 
-    public IWorkingTree TreeAt(string folder) => new V2Tree(link.In(folder));
+    public Task<ScriptAnswer> RunAsync(Script script, string folder, IReadOnlyList<string> arguments, CancellationToken cancellation) =>
+        new V2Terminals(link).RunAsync(script, folder, arguments, cancellation);
 
-    public Task<IReadOnlyList<FolderEntry>?> ListAsync(string folder, string path, CancellationToken cancellation) =>
-        TreeAt(folder).ListAsync(path, cancellation);
-
-    public async Task<string?> ReadTextAsync(string folder, string path, CancellationToken cancellation)
+    public async Task<bool> ExistsAsync(string folder, bool isKnownEmpty, CancellationToken cancellation)
     {
-        var file = await TreeAt(folder).ReadStartAsync(path, Limits.StringBytes, cancellation).UnlessRejected();
-        return file?.Bytes is { } bytes && Encoding.UTF8.GetString(bytes.Span).Trim() is { Length: > 0 } text ? text : null;
-    }
+        // The small folder that most projects have spares listing the whole.
+        return await ListsAsync(".git") || await ListsAsync(".");
 
-    public async Task<string> FindCheckoutAsync(string folder, CancellationToken cancellation) =>
-        (await ProjectOfAsync(folder, cancellation)).Directory ?? folder;
+        async Task<bool> ListsAsync(string path) =>
+            await link.In(folder).GetAsync(V2Routes.Files, [path], cancellation).UnlessRejected() is not null;
+    }
 
     public async Task<string> CreateWorktreeAsync(string checkout, string name, CancellationToken cancellation)
     {
         var body = new NewWorktreeBody((await ProjectOfAsync(checkout, cancellation)).Id, checkout, name);
         return (await link.CallAsync(V2Routes.CreateWorktree, [], body, cancellation)).Directory;
-    }
-
-    public async Task RemoveWorktreeAsync(string checkout, string worktree, CancellationToken cancellation)
-    {
-        var project = await ProjectOfAsync(checkout, cancellation);
-        await link.SendAsync(V2Routes.RemoveWorktree, [], new RemoveWorktreeBody(project.Id, worktree, Force: true), cancellation);
     }
 
     // A server of this dialect lists its busy sessions as a whole.

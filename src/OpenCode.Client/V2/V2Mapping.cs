@@ -78,8 +78,12 @@ internal static class V2Mapping
         Change = ToProposedChange(asked.Metadata.Field("files")),
     };
 
-    public static AgentEntry ToAgent(this AgentWire agent) =>
-        new(agent.Id, agent.Description, CanLead: !agent.Hidden && agent.Mode != "subagent", agent.Model?.ToModel());
+    public static AgentEntry ToAgent(this AgentWire agent) => new(
+        agent.Id,
+        agent.Description,
+        CanLead: !agent.Hidden && agent.Mode != "subagent",
+        agent.Model?.ToModel(),
+        [.. (agent.Permissions ?? []).Select(rule => new PermissionRule(rule.Action, rule.Resource, rule.Effect == "allow"))]);
 
     public static FileChange ToChange(this DiffWire diff) =>
         FileChange.OfGitPatch(diff.File, diff.Status, diff.Additions, diff.Deletions, diff.Patch);
@@ -116,6 +120,7 @@ internal static class V2Mapping
             },
             Halts = wire.Error?.Type == "aborted",
             Touched = Time(times.Append(wire.Retry?.At ?? 0).Max()),
+            RecordsFiles = wire.Snapshot?.Start is not null,
             ChangedFiles = wire.Snapshot?.Files ?? [],
         };
     }

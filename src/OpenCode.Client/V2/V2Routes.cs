@@ -61,17 +61,17 @@ internal static class V2Routes
         new(Get, "/api/event") { Pace = Pace.Stream, IsBulky = path => path is not ("data.delta" or "data.text") };
 
     public static readonly Route<List<LocationWire>> OpenLocations = new(Get, "/api/debug/location", Json.ListLocationWire);
-    public static readonly Route<Wrapped<List<PathEntryWire>>> Files =
-        new(Get, "/api/fs/list?path={path}", Json.WrappedListPathEntryWire) { Pace = Pace.Slow };
-    public static readonly Route FileContent = new(Get, "/api/fs/read/*");
-    public static readonly Route<List<ConfigSourceWire>> ConfigSources = new(Get, "/api/config", Json.ListConfigSourceWire);
-    public static readonly Route<Wrapped<VcsWire>> Vcs = new(Get, "/api/vcs", Json.WrappedVcsWire);
-    public static readonly Route<Wrapped<List<DiffWire>>> VcsDiff =
-        new(Get, "/api/vcs/diff?mode={mode}&base={base}&context=3", Json.WrappedListDiffWire) { Pace = Pace.Slow, WaitsFor = "git" };
+    public static readonly Route<Wrapped<List<Unread>>> Files =
+        new(Get, "/api/fs/list?path={path}", Json.WrappedListUnread) { Pace = Pace.Slow };
     public static readonly Route<LocationWire> CreateWorktree =
         new(Post, "/api/worktree", Json.LocationWire) { Body = Json.NewWorktreeBody, Pace = Pace.Unbounded };
-    public static readonly Route RemoveWorktree =
-        new(Delete, "/api/worktree") { Body = Json.RemoveWorktreeBody, Pace = Pace.Slow };
+
+    public static readonly Route<Wrapped<List<TerminalWire>>> Terminals =
+        new(Get, "/api/pty", Json.WrappedListTerminalWire) { Pace = Pace.Slow };
+    public static readonly Route<Wrapped<TerminalWire>> OpenTerminal =
+        new(Post, "/api/pty", Json.WrappedTerminalWire) { Body = Json.NewTerminalBody, Pace = Pace.Slow };
+    public static readonly Route TerminalSocket = new(Get, "/api/pty/{ptyID}/connect") { Pace = Pace.Slow, WaitsFor = "git or the disk" };
+    public static readonly Route CloseTerminal = new(Delete, "/api/pty/{ptyID}");
 
     public static readonly Route Prompt =
         new(Post, OfSession + "/prompt") { Body = Json.PromptBody, Pace = Pace.Unbounded };

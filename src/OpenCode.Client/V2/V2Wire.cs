@@ -12,15 +12,9 @@ internal sealed record LocationWire(string Directory);
 
 internal sealed record OwnProjectWire(ProjectWire Project);
 
-internal sealed record ProjectWire(string Id, string? Directory = null);
-
-internal sealed record ConfigSourceWire(string Type, string? Path = null);
-
-internal sealed record VcsWire(string? Provider = null);
+internal sealed record ProjectWire(string Id);
 
 internal sealed record NewWorktreeBody(string ProjectID, string From, string Name);
-
-internal sealed record RemoveWorktreeBody(string ProjectID, string Directory, bool Force);
 
 internal sealed record NewSessionBody(LocationWire? Location);
 
@@ -59,7 +53,7 @@ internal sealed record ToolStateWire(
 
 internal sealed record OutputWire(string Type, string? Text = null, string? Name = null, string? Mime = null, string? Uri = null);
 
-internal sealed record SnapshotWire(List<string>? Files = null);
+internal sealed record SnapshotWire(string? Start = null, List<string>? Files = null);
 
 internal sealed record FailureWire(string Type, string Message);
 
@@ -83,7 +77,10 @@ internal sealed record ShellWire(string Id, string Command, JsonElement Metadata
 internal sealed record OptionWire(string Value, string Label, string? Description = null);
 
 internal sealed record AgentWire(
-    string Id, string? Description = null, string? Mode = null, bool Hidden = false, SessionModelWire? Model = null);
+    string Id, string? Description = null, string? Mode = null, bool Hidden = false, SessionModelWire? Model = null,
+    List<RuleWire>? Permissions = null);
+
+internal sealed record RuleWire(string Action, string Resource, string Effect);
 
 internal sealed record ModelWire(string Id, string ProviderID, bool Enabled = true);
 
@@ -139,12 +136,12 @@ internal sealed record FormBody(JsonObject Answer);
 [JsonSerializable(typeof(Wrapped<List<ModelWire>>))]
 [JsonSerializable(typeof(Wrapped<List<CommandWire>>))]
 [JsonSerializable(typeof(List<LocationWire>))]
-[JsonSerializable(typeof(Wrapped<List<PathEntryWire>>))]
-[JsonSerializable(typeof(List<ConfigSourceWire>))]
-[JsonSerializable(typeof(Wrapped<VcsWire>))]
+[JsonSerializable(typeof(Wrapped<List<Unread>>))]
+[JsonSerializable(typeof(Wrapped<TerminalWire>))]
+[JsonSerializable(typeof(Wrapped<List<TerminalWire>>))]
+[JsonSerializable(typeof(NewTerminalBody))]
 [JsonSerializable(typeof(Wrapped<MessageWire>))]
 [JsonSerializable(typeof(NewWorktreeBody))]
-[JsonSerializable(typeof(RemoveWorktreeBody))]
 [JsonSerializable(typeof(NewSessionBody))]
 [JsonSerializable(typeof(Wrapped<List<HeldWire>>))]
 [JsonSerializable(typeof(EventWire))]

@@ -1,10 +1,9 @@
 using OpenCode.Client;
-using OpenCode.Client.Git;
 using OpenCodeRelay.Registry;
 
 namespace OpenCodeConnected.Folders;
 
-/// <summary>Works out, from the disk alone, which instances a folder belongs to.</summary>
+/// <summary>Works out, without asking OpenCode, which instances a folder belongs to.</summary>
 /// <param name="own">The launcher's own folder.</param>
 internal sealed class FolderOwners(string own, IReadOnlyList<Project> projects)
 {
@@ -14,38 +13,27 @@ internal sealed class FolderOwners(string own, IReadOnlyList<Project> projects)
         if (folder == own || !Directory.Exists(folder))
             return [];
         var enclosing = projects.Select(project => project.Directory).Where(folder.IsWithin).MaxBy(directory => directory.Length);
-        if (await RepositoryAroundAsync(folder, ct) is not { } repository || await repository.AsWorktreeAsync(ct) is not { } worktree)
+        if (await Checkout.AroundAsync(folder, ct) is not { IsLinkedWorktree: true } worktree)
             return enclosing is null ? [] : [new(folder, enclosing)];
 
         // A project that is itself this worktree stands for it. Otherwise any checkout of the repository will do.
-        var main = projects.FirstOrDefault(project => Path.Join(project.Directory, ".git") == repository.SharedFolder)?.Directory;
-        var project = main ?? enclosing ?? await FindLinkedProjectAsync(repository, ct);
-        var ownRepository = await RepositoryAroundAsync(own, ct);
-        var isOwnWorktree = ownRepository?.SharedFolder == repository.SharedFolder && ownRepository.Checkout != repository.Checkout;
-        string?[] owners = [enclosing?.IsWithin(worktree.Directory) == true ? enclosing : null, project, isOwnWorktree ? own : null];
+        var main = projects.FirstOrDefault(project => Path.Join(project.Directory, ".git") == worktree.SharedFolder)?.Directory;
+        var project = main ?? enclosing ?? await FindLinkedProjectAsync(worktree, ct);
+        var ownCheckout = await Checkout.AroundAsync(own, ct);
+        var isOwnWorktree = ownCheckout?.SharedFolder == worktree.SharedFolder && ownCheckout.Top != worktree.Top;
+        string?[] owners = [enclosing?.IsWithin(worktree.Top) == true ? enclosing : null, project, isOwnWorktree ? own : null];
         return [.. owners.OfType<string>().Distinct().Select(Describe)];
 
-        FolderInUse Describe(string owner) => owner.IsWithin(worktree.Directory)
+        FolderInUse Describe(string owner) => owner.IsWithin(worktree.Top)
             ? new(folder, owner)
-            : new(folder, owner) { Worktree = worktree.Directory, Branch = worktree.Branch };
+            : new(folder, owner) { Worktree = worktree.Top, Branch = worktree.Branch };
     }
 
-    private static async Task<GitRepository?> RepositoryAroundAsync(string folder, CancellationToken ct)
-    {
-        for (var top = folder; top is not null; top = Path.GetDirectoryName(top))
-        {
-            if (Path.Exists(Path.Join(top, ".git")))
-                return await GitRepository.OpenAsync(Disk.Instance, top, ct);
-        }
-
-        return null;
-    }
-
-    private async Task<string?> FindLinkedProjectAsync(GitRepository repository, CancellationToken ct)
+    private async Task<string?> FindLinkedProjectAsync(Checkout worktree, CancellationToken ct)
     {
         foreach (var project in projects.Where(project => File.Exists(Path.Join(project.Directory, ".git"))))
         {
-            if ((await GitRepository.OpenAsync(Disk.Instance, project.Directory, ct))?.SharedFolder == repository.SharedFolder)
+            if ((await Checkout.AroundAsync(project.Directory, ct))?.SharedFolder == worktree.SharedFolder)
                 return project.Directory;
         }
 

@@ -1,5 +1,5 @@
 using OpenCode.Client;
-using OpenCode.Client.Git;
+using OpenCodeRelayMcp.Git;
 using OpenCodeRelayMcp.Instances;
 using OpenCodeRelayMcp.Wording;
 

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using OpenCode.Client;
+using OpenCode.Client.Terminals;
 using OpenCodeRelayMcp.Transports;
 
 namespace OpenCodeRelayMcp.Instances;
@@ -107,6 +108,10 @@ internal sealed class Instance : IDisposable
     }
 
     public Task<IOpenCode> VerifyAsync(CancellationToken cancellation) => AskAsync(Task.FromResult, cancellation);
+
+    /// <summary>Runs a script on its machine, but never before the server has proved to be the right one.</summary>
+    public async Task<ScriptAnswer> RunAsync(Script script, string folder, IReadOnlyList<string> arguments, CancellationToken cancellation) =>
+        await (await _server.VerifiedClientAsync(cancellation)).Folders.RunAsync(script, folder, arguments, cancellation);
 
     public Task<bool> HadFingerprintAsync(string fingerprint, CancellationToken cancellation) =>
         _server.Client.HadFingerprintAsync(fingerprint, cancellation);

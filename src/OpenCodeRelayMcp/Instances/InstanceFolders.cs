@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using OpenCode.Client;
-using OpenCode.Client.Git;
 using OpenCodeRelay.Registry;
+using OpenCodeRelayMcp.Git;
 
 namespace OpenCodeRelayMcp.Instances;
 
@@ -16,7 +16,6 @@ internal sealed class InstanceFolders(Instance instance, PublishedFolders publis
 
     private readonly Lock _lock = new();
     private readonly Dictionary<string, long> _lastUsedHere = [];
-    private volatile GitRepository? _repository;
     private volatile IReadOnlyList<Worktree> _worktrees = [];
 
     public PublishedFolders Published => published;
@@ -48,6 +47,8 @@ internal sealed class InstanceFolders(Instance instance, PublishedFolders publis
 
     public IReadOnlyList<Worktree> WorktreesAsLastListed => _worktrees;
 
+    public GitWorktrees Git => field ??= new((script, arguments, cancellation) => instance.RunAsync(script, Home, arguments, cancellation));
+
     private IFolders Machine => instance.Client.Folders;
 
     private string Home => instance.Directory ?? throw new InvalidOperationException("It has not been verified yet.");
@@ -77,13 +78,26 @@ internal sealed class InstanceFolders(Instance instance, PublishedFolders publis
     }
 
     /// <returns>Null outside a git repository.</returns>
-    public async Task<GitRepository?> FindRepositoryAsync(CancellationToken cancellation) =>
-        _repository ??= await GitRepository.OpenAsync(Machine, await Machine.FindCheckoutAsync(Home, cancellation), cancellation);
+    public async Task<Repository?> LookAtRepositoryAsync(bool withWork, CancellationToken cancellation)
+    {
+        var repository = await Git.ListAsync(withWork, cancellation);
+        _worktrees = repository?.OtherWorktrees ?? [];
+        return repository;
+    }
 
+    /// <summary>For a call that names no worktree, and must go on where git fails.</summary>
     public async Task<IReadOnlyList<Worktree>> ListWorktreesAsync(CancellationToken cancellation)
     {
-        var repository = await FindRepositoryAsync(cancellation);
-        return _worktrees = repository is null ? [] : await repository.ListWorktreesAsync(cancellation);
+        try
+        {
+            await LookAtRepositoryAsync(withWork: false, cancellation);
+        }
+        catch (OpenCodeException failure) when (failure.IsRefusal)
+        {
+            // Those of the last listing still stand, and so do those that the launcher publishes.
+        }
+
+        return _worktrees;
     }
 
     /// <summary>Among those that were published or last listed. It asks nothing.</summary>
@@ -118,20 +132,17 @@ internal sealed class InstanceFolders(Instance instance, PublishedFolders publis
             throw new OpenCodeException(Fault.Rejected, $"{folder} cannot be used: {reason}") { NeverSent = true };
     }
 
+    public Task<bool> ExistsAsync(string folder, CancellationToken cancellation)
+    {
+        var isKnownEmpty = published.Report?.Projects.Any(project => project.IsEmpty && project.Directory == folder) == true;
+        return Machine.ExistsAsync(folder, isKnownEmpty, cancellation);
+    }
+
     /// <summary>OpenCode would make a session in a folder that does not exist, and report no error.</summary>
     public async Task RequireExistsAsync(string folder, CancellationToken cancellation)
     {
-        // A small file of git's is proof enough, and spares listing the folder.
-        var isWorktree = WorktreeAt(folder)?.Directory == folder;
-        if (await Machine.ReadTextAsync(folder, isWorktree ? ".git" : ".git/HEAD", cancellation) is not null)
-            return;
-        var entries = await Machine.ListAsync(folder, ".", cancellation);
-        var mayBeEmpty = !Machine.ListsMissingAsEmpty
-            || published.Report?.Projects.Any(project => project.IsEmpty && project.Directory == folder) == true;
-        if (entries is { Count: > 0 } || (entries is not null && mayBeEmpty))
-            return;
-        var cure = isWorktree ? "Run git worktree prune in the project, or use another worktree" : "Call instances to see what there is now";
-        throw new OpenCodeException(Fault.NotFound, $"the folder {folder} has been deleted or renamed. {cure}");
+        if (!await ExistsAsync(folder, cancellation))
+            throw new OpenCodeException(Fault.NotFound, $"the folder {folder} has been deleted or renamed. Call instances to see what there is now");
     }
 
     private bool ReachesAsLastListed(string folder) =>

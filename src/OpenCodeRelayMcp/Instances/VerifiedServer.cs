@@ -24,6 +24,7 @@ internal sealed class VerifiedServer(Endpoint endpoint, Link link, DialectDetect
     private volatile bool _hasPresumed;
     private bool _hasOpenedSpares;
     private IOpenCode? _client;
+    private Task<bool>? _latestCheck;
     private ITurnRules? _turnRules;
 
     public Link Link => link;
@@ -55,7 +56,7 @@ internal sealed class VerifiedServer(Endpoint endpoint, Link link, DialectDetect
         {
             try
             {
-                var verified = trusting ? Task.FromResult(true) : VerifyAsync(known, isFresh: Identity is null, cancellation);
+                var verified = trusting ? Task.FromResult(true) : _latestCheck = VerifyAsync(known, isFresh: Identity is null, cancellation);
                 var (_, answer) = await Concurrently.Both(verified, ask());
                 return answer;
             }
@@ -67,9 +68,22 @@ internal sealed class VerifiedServer(Endpoint endpoint, Link link, DialectDetect
 
         OpenSparesOnce();
         var detected = (await detect(Link, cancellation)).Within(folders.Scope);
-        await VerifyAsync(detected, isFresh: true, cancellation);
+        await (_latestCheck = VerifyAsync(detected, isFresh: true, cancellation));
         _client = detected;
         return await ask();
+    }
+
+    /// <summary>For what must not go out beside the check, as a question may. It costs no round trip once that has passed.</summary>
+    public async Task<IOpenCode> VerifiedClientAsync(CancellationToken cancellation)
+    {
+        var check = _latestCheck;
+        if (check is not null)
+            await ((Task)check).WaitAsync(cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (check is { IsCompletedSuccessfully: true } && _client is { } verified)
+            return verified;
+
+        // The check may have been another call's, and have ended with that.
+        return await AskAsync(() => Task.FromResult(Client), trusting: false, cancellation);
     }
 
     public void Dispose() => Link.Dispose();

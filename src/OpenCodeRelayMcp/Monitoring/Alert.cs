@@ -1,6 +1,6 @@
 using OpenCode.Client;
-using OpenCode.Client.Git;
 using OpenCodeRelayMcp.Following;
+using OpenCodeRelayMcp.Git;
 
 namespace OpenCodeRelayMcp.Monitoring;
 

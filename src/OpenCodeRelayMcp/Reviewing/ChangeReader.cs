@@ -1,112 +1,106 @@
 using OpenCode.Client;
-using OpenCode.Client.Git;
+using OpenCode.Client.Terminals;
 using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Reviewing;
 
-/// <summary>Finds what has changed under one path, and withholds the diffs that must not, or need not, be shown.</summary>
-internal sealed class ChangeReader(IOpenCode client, string folder, ProjectPath path, CancellationToken cancellation)
+/// <summary>Has git find what has changed under one path, and withholds the diffs that must not, or need not, be shown.</summary>
+internal sealed class ChangeReader(ReviewedFolder folder, ProjectPath path)
 {
-    private const int MostDiffedOneByOne = 30;
-    private const int DiffedAtOnce = 4;
+    /// <summary>Nearly every change fits in this, and where one does not, most of it is usually files that nobody reads.</summary>
+    private const int FirstBytes = 1_000_000;
+
+    private const int MostBytes = 16_000_000;
+    private const int MostFilesNamed = 500;
+    private const int MostLinesNamed = 200_000;
     private const string AskByPath = "give its path to see it";
+
+    private static readonly Script Comparing = new(typeof(ChangeReader).Assembly, "git.sh", "origin.sh", "review.sh", "changes.sh");
 
     public async Task<Changes> ReadAsync()
     {
-        var checkout = await client.Folders.FindCheckoutAsync(folder, cancellation);
-        var repository = await GitRepository.OpenAsync(client.Folders, checkout, cancellation) ?? throw new CallException(
-            $"{folder.OneLine()} is not in a git repository, so there is nothing to compare its files with. Read them with path.");
-        var tree = client.Folders.TreeAt(checkout);
-        var (head, uncommitted, sinceFork) = await Concurrently.All(
-            repository.ReadHeadAsync(cancellation), tree.ListUncommittedAsync(cancellation), ListSinceForkAsync(repository, tree));
-        if (uncommitted is null)
+        var (answer, closed) = await CompareAsync(FirstBytes, [path.Relative]);
+        var repositories = RepositoriesIn(answer);
+        var passedOver = repositories.SelectMany(repository => repository.PassedOver).Where(file => Touches(file.Change.Path));
+        var files = repositories.SelectMany(repository => repository.Files()).Concat(passedOver).Select(file => WithholdByName(file, closed)).ToList();
+        files = WithholdByContent(await AddCrowdedOutAsync(files));
+
+        // A mistyped path must not pass for one in which nothing has changed.
+        if (files.Count == 0 && path != ProjectPath.Top)
+            PathWalk.RequireArrived(await PathWalk.RunAsync(folder, path, mostBytes: 0), path);
+        return new(
+            answer.Text("branch"),
+            answer.Text("commit"),
+            ForkedFrom: answer.Text("origin") ?? answer.Text("fork"),
+            [.. files.OrderBy(file => file.IsGenerated).ThenBy(file => file.Change.Path, StringComparer.Ordinal)],
+            [.. RemarksOn(answer, repositories)]);
+    }
+
+    private static List<RepositoryChanges> RepositoriesIn(ScriptAnswer answer) =>
+        [.. answer.Each("repository").Select(repository => new RepositoryChanges(repository, answer.Text("prefix") ?? ""))];
+
+    private static IEnumerable<string> RemarksOn(ScriptAnswer answer, List<RepositoryChanges> repositories)
+    {
+        if (repositories.SelectMany(repository => repository.PutBack).ToList() is { Count: > 0 } putBack)
+            yield return $"Uncommitted edits cancel out what was committed to {Words.List(putBack)}.";
+        if (answer.Warnings.Length > 0)
+            yield return $"Git said: {answer.Warnings.OneLine(400)}";
+    }
+
+    /// <summary>A renamed file's text is judged under both of its names, and closes both.</summary>
+    private static List<ChangedFile> WithholdByContent(List<ChangedFile> files)
+    {
+        Dictionary<string, string> secrets = [];
+        foreach (var file in files)
         {
-            throw new CallException(
-                $"OpenCode opened {checkout.OneLine()} before it was a git repository. Restart OpenCode to see its changes.");
+            string[] names = [file.Change.Path, file.OtherName ?? file.Change.Path];
+            if (names.Distinct().Select(name => Secrets.HeldBy(name, file.Change.Hunks)).FirstOrDefault(held => held is not null) is { } secret)
+                secrets[names[0]] = secrets[names[1]] = secret;
         }
 
-        var files = Combine(uncommitted, sinceFork?.Files ?? [])
-            .Select(file => WithinFolder(file, checkout))
-            .OfType<ChangedFile>()
-            .Where(file => path.Holds(file.Change.Path))
-            .Select(WithholdByName)
-            .OrderBy(file => file.IsGenerated)
-            .ThenBy(file => file.Change.Path, StringComparer.Ordinal)
-            .ToList();
-        if (tree.DiffsFileByFile)
-            files = await AddHunksAsync(tree, checkout, files);
-
-        List<string?> limits = [tree.HowDiffsAreAltered];
-        if (repository.IsInLinkedWorktree && sinceFork is null)
-            limits.Add($"OpenCode {client.Version.OneLine(40)} cannot tell what this worktree has committed, so that is left out.");
-        return new(head, sinceFork?.Origin, files.ConvertAll(WithholdByContent), [.. limits.OfType<string>()]);
+        return files.ConvertAll(file => secrets.TryGetValue(file.Change.Path, out var secret) ? file.Close(secret) : file);
     }
 
-    /// <summary>A file that is only among the uncommitted ones has been put back as it was at the fork.</summary>
-    private static IEnumerable<ChangedFile> Combine(IReadOnlyList<FileChange> uncommitted, IReadOnlyList<FileChange> sinceFork)
+    private async Task<Review> CompareAsync(int mostBytes, IEnumerable<string> paths)
     {
-        var pending = uncommitted.ToLookup(change => change.Path);
-        var net = sinceFork.Select(change => new ChangedFile(change, HowFarCommitted(change, pending[change.Path].FirstOrDefault())));
-        return net.UnionBy(uncommitted.Select(change => new ChangedFile(change)), file => file.Change.Path);
+        var review = await folder.RunAsync(Comparing, [$"{mostBytes}", .. paths.Select(relative => Path.Join(".", relative))]);
+        if (!review.Answer.Has("no-repository"))
+            return review;
+        throw new CallException(
+            $"{folder.Directory.OneLine()} is not in a git repository, so there is nothing to compare its files with. Read them with path.");
     }
 
-    private static Committed HowFarCommitted(FileChange net, FileChange? uncommitted)
-    {
-        if (uncommitted is null)
-            return Committed.Wholly;
-        return uncommitted == net ? Committed.No : Committed.Partly;
-    }
+    private bool Touches(string other) => !other.IsWithin("..") && (path.Holds(other) || path.Relative.IsWithin(other));
 
-    private static ChangedFile WithholdByContent(ChangedFile file) =>
-        ClosedFiles.HoldsPrivateKey(file.Change.Hunks) ? file.Close(ClosedFiles.PrivateKey) : file;
-
-    private async Task<ChangesSinceFork?> ListSinceForkAsync(GitRepository repository, IWorkingTree tree)
+    private ChangedFile WithholdByName(ChangedFile file, ClosedFiles closed)
     {
-        if (!repository.IsInLinkedWorktree)
-            return null;
-        var main = await repository.ReadMainHeadAsync(cancellation);
-        return (main.Branch ?? main.Commit) is { } origin ? await tree.ListSinceForkAsync(origin, cancellation) : null;
-    }
-
-    private ChangedFile? WithinFolder(ChangedFile file, string checkout)
-    {
-        var full = Path.Join(checkout, file.Change.Path);
-        return full.IsWithin(folder) ? file with { Change = file.Change with { Path = Path.GetRelativePath(folder, full) } } : null;
-    }
-
-    private ChangedFile WithholdByName(ChangedFile file)
-    {
-        if (ClosedFiles.KindOf(file.Change.Path) is { } kind)
+        if (closed.KindOf(file.Change.Path) is { } kind)
             return file.Close(kind);
+        if (file.OtherName is { } other && closed.KindOf(other) is { } otherKind)
+            return file.Close($"renamed {(file.Change.Status == "deleted" ? "to" : "from")} {otherKind}");
 
         // What the caller has named is wanted, so only the rest of the path counts.
-        var isGenerated = GeneratedFiles.Includes(file.Change.Path[path.Relative.Length..]);
-        return isGenerated ? file.WithoutHunks($"generated; {AskByPath}") with { IsGenerated = true } : file;
+        var isGenerated = path.Holds(file.Change.Path) && GeneratedFiles.Includes(file.Change.Path[path.Relative.Length..]);
+        return isGenerated && file.Change.WhyNoHunks is null ? file.WithoutHunks($"generated; {AskByPath}") with { IsGenerated = true } : file;
     }
 
-    private async Task<List<ChangedFile>> AddHunksAsync(IWorkingTree tree, string checkout, List<ChangedFile> files)
+    /// <summary>Asks again by name for the diffs that are wanted and did not fit, the shortest first.</summary>
+    private async Task<List<ChangedFile>> AddCrowdedOutAsync(List<ChangedFile> files)
     {
-        var wanted = files.Where(file => file.Change.WhyNoHunks is null).ToList();
-        List<ChangedFile> diffed = [];
-        foreach (var batch in wanted.Take(MostDiffedOneByOne).Chunk(DiffedAtOnce))
-            diffed.AddRange(await Task.WhenAll(batch.Select(file => AddHunksAsync(tree, checkout, file))));
-        var rest = wanted.Skip(MostDiffedOneByOne).Select(file => file.WithoutHunks($"past the first {MostDiffedOneByOne}; {AskByPath}"));
-        var byPath = diffed.Concat(rest).ToDictionary(file => file.Change.Path);
-        return files.ConvertAll(file => byPath.GetValueOrDefault(file.Change.Path, file));
+        var lines = 0L;
+        var named = files.Where(file => file.WasCrowdedOut).Select(file => file.Change)
+            .OrderBy(change => change.Added + change.Removed)
+            .TakeWhile((change, index) => index < MostFilesNamed && ((lines += change.Added + change.Removed) <= MostLinesNamed || index == 0))
+            .Select(change => change.Path)
+            .ToList();
+        if (named.Count == 0)
+            return files;
+
+        var (answer, _) = await CompareAsync(MostBytes, named);
+        var again = RepositoriesIn(answer).SelectMany(repository => repository.Files()).ToLookup(file => file.Change.Path);
+        return files.ConvertAll(file => file.WasCrowdedOut ? again[file.Change.Path].FirstOrDefault(found => !found.WasCrowdedOut) ?? TooLong(file) : file);
     }
 
-    private async Task<ChangedFile> AddHunksAsync(IWorkingTree tree, string checkout, ChangedFile file)
-    {
-        var fromTop = file.Change with { Path = Path.GetRelativePath(checkout, Path.Join(folder, file.Change.Path)) };
-        if (fromTop.Status != "deleted" && await tree.IsLinkAsync(fromTop.Path, cancellation))
-            return file.Close("a symbolic link");
-        try
-        {
-            return file with { Change = await tree.AddHunksAsync(fromTop, cancellation) with { Path = file.Change.Path } };
-        }
-        catch (OpenCodeException failure) when (failure.Fault == Fault.TooLarge)
-        {
-            return file.WithoutHunks("OpenCode cannot serve it, or it is too large");
-        }
-    }
+    private ChangedFile TooLong(ChangedFile file) =>
+        file.WithoutHunks(file.Change.Path == path.Relative ? $"it is longer than {Words.Bytes(MostBytes)}" : $"too much has changed; {AskByPath}");
 }

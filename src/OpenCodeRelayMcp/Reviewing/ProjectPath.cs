@@ -30,7 +30,6 @@ internal sealed record ProjectPath(string Relative)
 
     public ProjectPath Child(string name) => new(Path.Join(Relative, name));
 
-    /// <summary>As OpenCode takes it.</summary>
     public override string ToString() => Relative.Length == 0 ? "." : Relative;
 
     public string Quoted() => Words.Quote(ToString());

@@ -1,4 +1,5 @@
 using OpenCode.Client;
+using OpenCode.Client.Terminals;
 using OpenCodeRelayMcp.Connections;
 using OpenCodeRelayMcp.Instances;
 using OpenCodeRelayMcp.Sessions;
@@ -6,11 +7,12 @@ using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Reviewing;
 
+/// <summary>What a script found, and which of the files it may not show.</summary>
+internal sealed record Review(ScriptAnswer Answer, ClosedFiles Closed);
+
 /// <summary>The folder whose files a call may see: the instance's own, a worktree, or that of a session.</summary>
 internal sealed class ReviewedFolder
 {
-    private const string OpenCodeDataInHome = ".local/share/opencode";
-
     private readonly InstanceConnection _connection;
 
     private ReviewedFolder(InstanceConnection connection, string directory, string? sessionId)
@@ -24,10 +26,6 @@ internal sealed class ReviewedFolder
 
     /// <summary>Set if a session chose the folder.</summary>
     public string? SessionId { get; }
-
-    public IWorkingTree Tree => Machine.TreeAt(Directory);
-
-    private IFolders Machine => _connection.Instance.Client.Folders;
 
     /// <param name="path">If it is absolute and lies in a worktree, that is the folder.</param>
     /// <exception cref="CallException">There is no such folder, or its files are not to be shown.</exception>
@@ -47,15 +45,25 @@ internal sealed class ReviewedFolder
         }
 
         var directory = connection.Folder ?? connection.Instance.Directory ?? throw new InvalidOperationException("It was verified.");
-        var folder = new ReviewedFolder(connection, directory, open?.Session.Id);
-        if (await connection.RetryAsync(_ => folder.IsHomeOrAboveAsync()))
+        return new(connection, directory, open?.Session.Id);
+    }
+
+    /// <param name="script">One that begins with <c>review.sh</c>.</param>
+    /// <exception cref="CallException">This folder's files are not to be shown.</exception>
+    public async Task<Review> RunAsync(Script script, IReadOnlyList<string> arguments)
+    {
+        var (answer, agents) = await _connection.RetryAsync(instance => Concurrently.Both(
+            instance.RunAsync(script, Directory, arguments, _connection.Token), _connection.Client.ListAgentsAsync(_connection.Token)));
+        if (answer.Has("home"))
         {
             throw new CallException(
-                $"{directory.OneLine()} on {connection.Instance.Name} is a home folder or lies above one, so its files are not shown. "
+                $"{Directory.OneLine()} on {_connection.Instance.Name} is a home folder or lies above one, so its files are not shown. "
                 + "Start a launcher in the project itself, or with --projects.");
         }
 
-        return folder;
+        // A launcher may have named another agent for new sessions than OpenCode's default.
+        var defaults = agents.Where(agent => agent.CanLead).Take(1).Union(agents.Where(agent => agent.Name == _connection.Instance.Endpoint.LaunchAgent));
+        return new(answer, new([.. defaults.Select(agent => new ReadRules(agent, Directory, UnderTop(answer)))]));
     }
 
     /// <exception cref="CallException">It leads out of the folder.</exception>
@@ -68,11 +76,12 @@ internal sealed class ReviewedFolder
         // Where the folder lies below the top of its checkout, results name changed files from that top.
         if (path.Names is not [var first, _, ..] || Path.IsPathRooted(given) || !Directory.Split('/').Contains(first))
             return path;
-        var (checkout, entries) = await _connection.RetryAsync(_ =>
-            Concurrently.Both(Machine.FindCheckoutAsync(Directory, _connection.Token), Tree.ListAsync(".", _connection.Token)));
-        var isHere = entries?.Any(entry => entry.Name == first) == true;
-        return isHere ? path : ProjectPath.Within(Directory, Path.Join(checkout, path.Relative)) ?? path;
+        var (here, _) = await PathWalk.RunAsync(this, ProjectPath.Top, mostBytes: 0);
+        var isHere = PathWalk.EntriesIn(here).Any(entry => entry.Name == first);
+        return isHere ? path : ProjectPath.Within($"/{UnderTop(here)}", $"/{path.Relative}") ?? path;
     }
+
+    private static string UnderTop(ScriptAnswer answer) => answer.Text("under-top")?.TrimStart('/') ?? "";
 
     private static void RequireProject(Instance instance)
     {
@@ -80,18 +89,5 @@ internal sealed class ReviewedFolder
             return;
         throw new CallException(
             $"{instance.Name} stands for a whole machine, so its files are not shown. Name one of its projects, which instances lists.");
-    }
-
-    private static bool IsUsualHomeOrAbove(string folder) =>
-        folder.Split('/', StringSplitOptions.RemoveEmptyEntries) is [] or ["root" or "home" or "Users"] or ["home" or "Users", _];
-
-    private async Task<bool> IsHomeOrAboveAsync()
-    {
-        // OpenCode names the folder by its real path and the home as it is set, so a home behind a link shows only by what it holds.
-        var (home, data) = await Concurrently.Both(
-            Tree.FindHomeAsync(_connection.Token), Tree.ListAsync(OpenCodeDataInHome, _connection.Token));
-        if (data is { Count: > 0 })
-            return true;
-        return home?.IsWithin(Directory) ?? IsUsualHomeOrAbove(Directory);
     }
 }

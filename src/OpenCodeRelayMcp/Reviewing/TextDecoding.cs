@@ -1,55 +1,100 @@
 using System.Buffers;
 using System.Text;
+using UtfUnknown;
 
 namespace OpenCodeRelayMcp.Reviewing;
+
+/// <param name="IsGuess">The text is not Unicode, and nothing but its bytes says which encoding it has.</param>
+internal sealed record DecodedText(string Text, string Encoding, bool IsGuess = false);
 
 /// <summary>Tells text from binary data, and decodes it. The start of a file decodes to the start of its text.</summary>
 internal static class TextDecoding
 {
     public const string Usual = "UTF-8";
 
+    /// <summary>Counted from the first byte beyond ASCII. No later one changes the guess, so every page gets the same.</summary>
+    public const int BytesToGuessFrom = 64_000;
+
     /// <summary>As many as git looks at.</summary>
     private const int BytesSampled = 8_000;
 
+    private const int BytesBefore = 200;
+    private const float SureEnough = 0.5f;
+
+    private static readonly Encoding Western = CodePagesEncodingProvider.Instance.GetEncoding(1252) ?? Encoding.Latin1;
+
     /// <returns>Null for a binary file.</returns>
-    public static (string Text, string Encoding)? Decode(ReadOnlySpan<byte> bytes) => bytes switch
+    public static DecodedText? Decode(ReadOnlySpan<byte> bytes) => bytes switch
     {
-        [0xEF, 0xBB, 0xBF, .. var text] => (Encoding.UTF8.GetString(text), Usual),
-        [0xFF, 0xFE, 0, 0, .. var text] => (Encoding.UTF32.GetString(text), "UTF-32"),
-        [0, 0, 0xFE, 0xFF, .. var text] => (new UTF32Encoding(bigEndian: true, byteOrderMark: false).GetString(text), "UTF-32"),
-        [0xFF, 0xFE, .. var text] => (Encoding.Unicode.GetString(text), "UTF-16"),
-        [0xFE, 0xFF, .. var text] => (Encoding.BigEndianUnicode.GetString(text), "UTF-16"),
-        _ => DecodeUnmarked(bytes),
+        [0xEF, 0xBB, 0xBF, .. var text] => new(Encoding.UTF8.GetString(text), Usual),
+        [0xFF, 0xFE, 0, 0, .. var text] => new(Encoding.UTF32.GetString(text), "UTF-32"),
+        [0, 0, 0xFE, 0xFF, .. var text] => new(new UTF32Encoding(bigEndian: true, byteOrderMark: false).GetString(text), "UTF-32"),
+        [0xFF, 0xFE, .. var text] => new(Encoding.Unicode.GetString(text), "UTF-16"),
+        [0xFE, 0xFF, .. var text] => new(Encoding.BigEndianUnicode.GetString(text), "UTF-16"),
+        _ when Sample(bytes).Contains((byte)0) => DecodeIfUtf16(bytes),
+        _ => DecodeIfPrintable(bytes),
     };
 
-    private static (string, string)? DecodeUnmarked(ReadOnlySpan<byte> bytes)
+    /// <summary>For what is known to be text, in UTF-8 or a legacy encoding.</summary>
+    public static DecodedText DecodeUnmarked(ReadOnlySpan<byte> bytes)
     {
-        var sample = bytes[..Math.Min(bytes.Length, BytesSampled)];
-        if (!sample.Contains((byte)0))
-        {
-            if (BeginsAsUtf8(bytes))
-                return (Encoding.UTF8.GetString(bytes), Usual);
-            var western = CodePagesEncodingProvider.Instance.GetEncoding(1252) ?? Encoding.Latin1;
-            return IsPrintable(western.GetString(sample)) ? (western.GetString(bytes), "not Unicode; shown as Windows-1252") : null;
-        }
+        var first = bytes.IndexOfAnyExceptInRange((byte)0, (byte)0x7F);
+        var telling = first < 0 ? [] : bytes[Math.Max(0, first - BytesBefore)..Math.Min(bytes.Length, first + BytesToGuessFrom)];
+        if (IsMostlyUtf8(telling))
+            return new(Encoding.UTF8.GetString(bytes), Usual);
+        var encoding = Guess(telling);
+        return new(encoding.GetString(bytes), NameOf(encoding), IsGuess: true);
+    }
 
+    private static ReadOnlySpan<byte> Sample(ReadOnlySpan<byte> bytes) => bytes[..Math.Min(bytes.Length, BytesSampled)];
+
+    private static DecodedText? DecodeIfPrintable(ReadOnlySpan<byte> bytes)
+    {
+        var decoded = DecodeUnmarked(bytes);
+        return decoded.IsGuess && !IsPrintable(Encoding.Latin1.GetString(Sample(bytes))) ? null : decoded;
+    }
+
+    private static DecodedText? DecodeIfUtf16(ReadOnlySpan<byte> bytes)
+    {
         foreach (var utf16 in (Encoding[])[Encoding.Unicode, Encoding.BigEndianUnicode])
         {
-            var text = utf16.GetString(sample);
+            var text = utf16.GetString(Sample(bytes));
             var isMostlyAscii = text.Count(char.IsAscii) * 2 > text.Length;
             if (isMostlyAscii && IsPrintable(text))
-                return (utf16.GetString(bytes), "UTF-16");
+                return new(utf16.GetString(bytes), "UTF-16");
         }
 
         return null;
     }
 
-    /// <summary>The first character beyond ASCII decides, so that a stray byte further on cannot change what came before it.</summary>
-    private static bool BeginsAsUtf8(ReadOnlySpan<byte> bytes)
+    /// <summary>Other encodings seldom form a character of UTF-8 by chance, so a stray byte does not outweigh one.</summary>
+    private static bool IsMostlyUtf8(ReadOnlySpan<byte> bytes)
     {
-        var first = bytes.IndexOfAnyExceptInRange((byte)0, (byte)0x7F);
-        return first < 0 || Rune.DecodeFromUtf8(bytes[first..], out _, out _) == OperationStatus.Done;
+        var balance = 0;
+        while (Rune.DecodeFromUtf8(bytes, out var letter, out var length) is var status && status != OperationStatus.NeedMoreData)
+        {
+            if (status == OperationStatus.InvalidData)
+                balance--;
+            else if (!letter.IsAscii)
+                balance++;
+            bytes = bytes[length..];
+        }
+
+        return balance >= 0;
     }
+
+    private static Encoding Guess(ReadOnlySpan<byte> bytes)
+    {
+        var best = CharsetDetector.DetectFromBytes(bytes.ToArray()).Detected;
+        if (best is not { Confidence: >= SureEnough, Encoding: { } encoding } || encoding is UTF8Encoding)
+            return Western;
+
+        // Windows-1252 has all of Latin-1's letters, and is what such files are really saved in.
+        return encoding.CodePage == Encoding.Latin1.CodePage ? Western : encoding;
+    }
+
+    private static string NameOf(Encoding encoding) =>
+        encoding.WebName.ToUpperInvariant().Replace("WINDOWS", "Windows", StringComparison.Ordinal).Replace("SHIFT", "Shift", StringComparison.Ordinal);
 
     private static bool IsPrintable(string text) =>
         !text.Any(letter => letter < ' ' && letter is not ('\t' or '\n' or '\r' or '\f' or '\b' or '\e'));

@@ -1,7 +1,7 @@
 using OpenCode.Client;
-using OpenCode.Client.Git;
 using OpenCodeRelayMcp.Connections;
 using OpenCodeRelayMcp.Following;
+using OpenCodeRelayMcp.Git;
 using OpenCodeRelayMcp.Sessions;
 using OpenCodeRelayMcp.Wording;
 
@@ -26,7 +26,7 @@ internal sealed class PromptSender(InstanceConnection connection, UnstartedPromp
         using var worktreeLock = await locks.TakeAsync(connection, name);
         var search = await worktrees.SearchAsync(name);
         if (search.Ready is { } ready)
-            await worktrees.EnterAsync(ready);
+            worktrees.Enter(ready);
 
         // The names are checked first, so that a mistyped one leaves no worktree behind.
         var names = await CheckedNames.CheckAsync(connection, order);
@@ -101,14 +101,14 @@ internal sealed class PromptSender(InstanceConnection connection, UnstartedPromp
     }
 
     private static string FirstTimeIn(Worktree worktree) =>
-        $"This is the first session in {worktree.Directory.OneLine()}. A worktree starts from a commit, so the checkout's "
-        + "uncommitted changes and its ignored files, such as .env, are not there unless someone has copied them.";
+        $"This is the first session in {worktree.Folder.OneLine()}. A worktree starts from a commit, so the checkout's uncommitted "
+        + $"changes are not there, nor are ignored files such as .env unless .worktreeinclude names them. {worktree.Notes.OneLine(2000)}".TrimEnd();
 
     private async Task<NewTurn> PrepareNewSessionAsync(PromptOrder order, CheckedNames names)
     {
         if (order.InFork || order.Kind == PromptKind.Compaction)
             throw SessionFinder.NoSessionYet(connection);
-        connection.WorkIn(connection.NamedWorktree?.Directory);
+        connection.WorkIn(connection.NamedWorktree?.Folder);
         var selection = await names.SelectForUnusedSessionAsync(connection);
         var session = await _creator.CreateAsync();
         var prompt = new Prompt(order.Kind, order.Text, selection, After: session.Updated) { Command = names.Command };

@@ -19,6 +19,8 @@ internal sealed class SendDispatcher(InstanceRegistry registry, UnstartedPrompts
         using var connection = await InstanceConnection.OpenAsync(registry, instance, wait, progress, cancellation);
         try
         {
+            if (order is RemoveWorktreeOrder removal && await HasOwnCommandAsync(connection, BuiltInCommands.RemoveWorktree))
+                order = removal.AsOwnCommand with { Worktree = order.Worktree, IfBusy = order.IfBusy };
             var outcome = await CarryOutAsync(connection, order);
             if (outcome.Verdict.Kind is OutcomeKind.StillRunning or OutcomeKind.Waiting)
                 await UntilFolderIsPublishedAsync(connection, cancellation);
@@ -35,10 +37,18 @@ internal sealed class SendDispatcher(InstanceRegistry registry, UnstartedPrompts
         }
     }
 
+    private static async Task<bool> HasOwnCommandAsync(InstanceConnection connection, string name)
+    {
+        var commands = await connection.RetryAsync(instance => instance.AskAsync(client => client.ListCommandsAsync(connection.Token), connection.Token));
+        return commands.Any(command => command.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+    }
+
     private async Task<Outcome> CarryOutAsync(InstanceConnection connection, SendOrder order)
     {
         if (order is PromptOrder prompt)
             return await new PromptSender(connection, unstarted, _locks).SendAsync(prompt);
+        if (order is RemoveWorktreeOrder removal)
+            return await new WorktreeRemover(connection, unstarted, _locks).RemoveAsync(removal);
         await new WorktreeFinder(connection).EnterExistingAsync(order.Worktree);
         return order switch
         {

@@ -45,12 +45,16 @@ internal sealed record ForkOrder(string? Session) : SendOrder(Session);
 
 internal sealed record UndoOrder(string? Session, bool IsRedo) : SendOrder(Session);
 
+/// <param name="AsOwnCommand">What the call means on an instance that has a command of that name.</param>
+internal sealed record RemoveWorktreeOrder(PromptOrder AsOwnCommand) : SendOrder(AsOwnCommand.Session);
+
 internal static class BuiltInCommands
 {
     public const string Undo = "undo";
     public const string Redo = "redo";
     public const string Compact = "compact";
     public const string Fork = "fork";
+    public const string RemoveWorktree = "remove-worktree";
 
-    public static readonly string[] All = [Undo, Redo, Compact, Fork];
+    public static readonly string[] All = [Undo, Redo, Compact, Fork, RemoveWorktree];
 }

@@ -1,14 +1,14 @@
 using OpenCode.Client;
-using OpenCode.Client.Git;
 using OpenCodeRelayMcp.Connections;
+using OpenCodeRelayMcp.Git;
 using OpenCodeRelayMcp.Sessions;
 using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Sending;
 
 /// <summary>
-/// Has OpenCode make a worktree, and waits until its files are there. Only looks at the repository decide anything, so
-/// a retry, a cut and a second call at the same moment all end with the one worktree.
+/// Has OpenCode make a worktree, waits until its files are there, and prepares it. Only looks at the repository decide
+/// anything, so a retry, a cut and a second call at the same moment all end with the one worktree.
 /// </summary>
 internal sealed class WorktreeMaker(InstanceConnection connection, string name)
 {
@@ -33,14 +33,14 @@ internal sealed class WorktreeMaker(InstanceConnection connection, string name)
     public async Task MakeAndEnterAsync(WorktreeSearch search)
     {
         if (search.Match is null)
-            await RequirePossibleAsync(search);
+            RequirePossible(search);
         connection.Progress.Status($"making worktree {search.Name.Quoted}");
         for (var pause = TimeSpan.FromMilliseconds(50); ; pause = Durations.Min(pause * 1.5, LongestPause))
         {
             // OpenCode 2 answers only after the project's setup script, which the agent should not run into.
             if (search.Ready is { } ready && _request is null)
             {
-                await _finder.EnterAsync(ready);
+                _finder.Enter(ready);
                 return;
             }
 
@@ -59,44 +59,48 @@ internal sealed class WorktreeMaker(InstanceConnection connection, string name)
         }
     }
 
-    private async Task RequirePossibleAsync(WorktreeSearch search)
+    private void RequirePossible(WorktreeSearch search)
     {
         search.Name.RequireWellFormed();
-        if (await connection.RetryAsync(_ => search.Repository.HasCommitAsync(connection.Token)))
-            return;
-        throw new CallException(
-            $"The repository of {connection.Instance.Name} has no commit yet, so there is nothing to make a worktree from. "
-            + "Leave worktree out, or have the agent commit first.");
+        const string Cure = "Leave worktree out, or have the agent commit first.";
+        if (!search.Repository.HasCommit)
+            throw new CallException($"The repository of {connection.Instance.Name} has no commit yet, so there is nothing to make a worktree from. {Cure}");
+        if (search.Repository.UncommittedFolder is { } folder)
+            throw new CallException($"{connection.Instance.Name} works in {folder.OneLine()}, which the last commit lacks, as a new worktree would. {Cure}");
     }
 
     private void RequireTimeLeft(WorktreeSearch search)
     {
-        if (connection.Now < connection.DeliveryTime)
-            return;
-        throw new CallException(
-            $"Worktree {search.Name.Quoted} on {connection.Instance.Name} is still being made after {Words.Span(connection.Now)}, "
-            + "so the message was not sent. Send it again, with a longer wait_seconds for a large repository.");
+        if (connection.Now >= connection.DeliveryTime)
+            throw StillBeingMade(search);
     }
+
+    private CallException StillBeingMade(WorktreeSearch search) => new(
+        $"Worktree {search.Name.Quoted} on {connection.Instance.Name} is still being made after {Words.Span(connection.Now)}, "
+        + "so the message was not sent. Send it again, with a longer wait_seconds for a large repository.");
 
     private async Task AdvanceAsync(WorktreeSearch search)
     {
-        var hasNotBegun = search is { Match: not null, State: CheckoutState.NotBegun };
+        var hasNotBegun = search.Match?.State == WorktreeState.NotBegun;
         _notBegunSince = hasNotBegun ? _notBegunSince ?? connection.Now : null;
         if (_request is not null)
             return;
-        if (search.Match is { } match && connection.Now - _notBegunSince > ToBegin)
+        if (search.Match is { State: WorktreeState.Unprepared } unprepared)
+            await PrepareAsync(unprepared, search);
+        else if (search.Match is { } match && connection.Now - _notBegunSince > ToBegin)
             await RemoveEmptyAsync(match, search);
         else if (search.Match is null && !MayRivalStillAppear)
-            Ask(search);
+            await AskAsync(search);
     }
 
-    private void Ask(WorktreeSearch search)
+    private async Task AskAsync(WorktreeSearch search)
     {
         if (_setback is { Refusal: { } refusal })
             throw CannotBeMade(search, refusal.OneLine(600));
         if (_setback is not null && ++_namesTaken == search.Name.ToAskFor.Count)
             throw CannotBeMade(search, "a branch or a folder of that name is in the way. Use another name");
         _setback = null;
+        await connection.RetryAsync(instance => instance.Folders.Git.PlanAsync(search.Name.ToAskFor[_namesTaken], connection.Token));
 
         // Hanging up would stop git halfway, so the request is left open even if this call ends first.
         _request = connection.Instance.Client.Folders.CreateWorktreeAsync(
@@ -123,7 +127,7 @@ internal sealed class WorktreeMaker(InstanceConnection connection, string name)
             return;
 
         // The name was taken, so OpenCode made up another. Nobody asked for that worktree, and nothing has worked in it.
-        await RemoveAsync(made, search);
+        await RemoveSpareAsync(made);
         _setback = new(connection.Now, Refusal: null);
     }
 
@@ -133,14 +137,39 @@ internal sealed class WorktreeMaker(InstanceConnection connection, string name)
         var isOpenCodes = search.Name.ToAskFor.Contains(empty.Name) && empty.Branch == WorktreeName.BranchPrefix + empty.Name;
         if (!isOpenCodes)
             throw CannotBeMade(search, $"{empty.Directory.OneLine()} has that name, and its files were never checked out. Use another name");
-        await RemoveAsync(empty.Directory, search);
+        if ((await RemoveAsync(empty.Directory)).WouldLoseWork)
+            throw CannotBeMade(search, $"{empty.Directory.OneLine()} has that name, was never checked out, and holds other files. Use another name");
         if (_hasRemovedEmpty)
             throw CannotBeMade(search, "git could not check its files out. OpenCode's log says why");
         _hasRemovedEmpty = true;
     }
 
-    private Task RemoveAsync(string worktree, WorktreeSearch search) => connection.RetryAsync(instance =>
-        instance.Client.Folders.RemoveWorktreeAsync(search.Repository.Checkout, worktree, connection.Token));
+    private async Task PrepareAsync(Worktree worktree, WorktreeSearch search)
+    {
+        try
+        {
+            await connection.RetryAsync(instance => instance.Folders.Git.PrepareAsync(worktree, search.Name.ToAskFor, connection.Token));
+        }
+        catch (TooSlowException)
+        {
+            // The script goes on by itself.
+            throw StillBeingMade(search);
+        }
+    }
+
+    /// <summary>OpenCode 1 answers before it checks the files out. One that a setup script has written to by then stays.</summary>
+    private async Task RemoveSpareAsync(string spare)
+    {
+        var toHaveBegun = connection.Now + ToBegin;
+        while (await StateAsync() is var state && (state == WorktreeState.InProgress || (state == WorktreeState.NotBegun && connection.Now < toHaveBegun)))
+            await connection.WithinTimeAsync(connection.PauseAsync(LongestPause / 5));
+        await RemoveAsync(spare);
+
+        async Task<WorktreeState?> StateAsync() => (await _finder.SearchAsync(spare)).Match?.State;
+    }
+
+    private Task<Removal> RemoveAsync(string worktree) =>
+        connection.RetryAsync(instance => instance.Folders.Git.RemoveAsync(worktree, connection.Token));
 
     private CallException CannotBeMade(WorktreeSearch search, string why) =>
         new($"Worktree {search.Name.Quoted} could not be made on {connection.Instance.Name}, "

@@ -1,6 +1,6 @@
 using OpenCode.Client;
-using OpenCode.Client.Git;
 using OpenCodeRelayMcp.Connections;
+using OpenCodeRelayMcp.Git;
 using OpenCodeRelayMcp.Instances;
 
 namespace OpenCodeRelayMcp.Sessions;

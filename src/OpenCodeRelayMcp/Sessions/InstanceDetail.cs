@@ -1,5 +1,6 @@
 using OpenCode.Client;
 using OpenCodeRelayMcp.Connections;
+using OpenCodeRelayMcp.Git;
 using OpenCodeRelayMcp.Instances;
 
 namespace OpenCodeRelayMcp.Sessions;
@@ -8,6 +9,11 @@ namespace OpenCodeRelayMcp.Sessions;
 internal sealed record InstanceDetail(IReadOnlyList<Session> Sessions, Catalog? Catalog, IReadOnlyList<CatalogEntry>? Commands)
 {
     private const int RecentSessions = 10;
+
+    public IReadOnlyList<Worktree> Worktrees { get; init; } = [];
+
+    /// <summary>Why git could not tell of the worktrees, or of their work.</summary>
+    public string? GitTrouble { get; init; }
 
     public IEnumerable<string> NotLoaded
     {
@@ -26,6 +32,7 @@ internal sealed record InstanceDetail(IReadOnlyList<Session> Sessions, Catalog? 
         var began = connection.Now;
         var catalog = instance.Client.GetCatalogAsync(connection.Token);
         var commands = instance.Client.ListCommandsAsync(connection.Token);
+        var worktrees = CountWorkAsync(instance, connection.Token);
         var sessions = await SessionMatching.ListEverywhereAsync(instance, RecentSessions, connection.Token);
 
         // This process may end with the call. If it was the first to ask, that spoils what OpenCode 1.19 is loading,
@@ -35,7 +42,12 @@ internal sealed record InstanceDetail(IReadOnlyList<Session> Sessions, Catalog? 
 
         // A slow link needs as long again as it has taken so far.
         var grace = connection.Timeouts.ListingSilence + Durations.Min(connection.Now - began, connection.Timeouts.HealthCheck);
-        return new(sessions, loaded, await UnlessLateAsync(commands, grace));
+        var detail = new InstanceDetail(sessions, loaded, await UnlessLateAsync(commands, grace));
+
+        // A status can take git minutes, and the names alone are known by now.
+        await ((Task)worktrees).WaitAsync(connection.Timeouts.Listing, connection.Time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        var (counted, trouble) = worktrees.IsCompleted ? await worktrees : (instance.Folders.WorktreesAsLastListed, "it took too long");
+        return detail with { Worktrees = counted, GitTrouble = trouble };
 
         async Task<T?> UnlessLateAsync<T>(Task<T> loading, TimeSpan patience)
             where T : class
@@ -43,6 +55,18 @@ internal sealed record InstanceDetail(IReadOnlyList<Session> Sessions, Catalog? 
             var limit = mayLeaveEarly ? patience : Timeout.InfiniteTimeSpan;
             await ((Task)loading).WaitAsync(limit, connection.Time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             return loading.IsCompleted && !loading.IsCanceled ? await loading : null;
+        }
+    }
+
+    private static async Task<(IReadOnlyList<Worktree>, string? Trouble)> CountWorkAsync(Instance instance, CancellationToken cancellation)
+    {
+        try
+        {
+            return ((await instance.Folders.LookAtRepositoryAsync(withWork: true, cancellation))?.OtherWorktrees ?? [], null);
+        }
+        catch (OpenCodeException failure) when (failure.IsRefusal)
+        {
+            return ([], failure.Message);
         }
     }
 }

@@ -19,6 +19,9 @@ internal sealed record OpenSession(Session Session, MessagePage NewestPage, Work
     /// <summary>The name of the instance that was asked, if that does not reach its folder. OpenCode finds any session by id.</summary>
     public string? ForeignTo { get; init; }
 
+    /// <summary>It is foreign because its folder is gone.</summary>
+    public bool HasLostFolder { get; init; }
+
     public bool IsForeign => ForeignTo is not null;
 
     public IReadOnlyList<HeldPrompt> Held { get; init; } = [];
@@ -32,9 +35,12 @@ internal sealed record OpenSession(Session Session, MessagePage NewestPage, Work
     {
         if (!IsForeign)
             return;
+        var folder = Session.Directory?.OneLine();
+        if (HasLostFolder)
+            throw new CallException($"Session {Session.Id} can only be read: its folder {folder} has been removed, deleted or renamed. Start a new session.");
         throw new CallException(
-            $"Session {Session.Id} belongs to {Session.Directory?.OneLine()}, "
-            + $"not to the directory of {ForeignTo}. Use the instance that runs there.");
+            $"Session {Session.Id} belongs to {folder}, not to the directory of {ForeignTo}. Use the instance that runs there. "
+            + "If that was a worktree that has been removed, the session can only be read.");
     }
 
     public MessageHistory History(IOpenCode client, int pageSize = 10, bool withToolOutput = false) =>

@@ -85,14 +85,15 @@ internal sealed class SessionFinder(InstanceConnection connection)
         }
 
         var wasCovered = folder == connection.Folder;
-        var hasMovedAway = await instance.ClientIn(connection.NamedWorktree?.Directory).HasMovedAwayAsync(open.Session, Token);
+        var hasMovedAway = await instance.ClientIn(connection.NamedWorktree?.Folder).HasMovedAwayAsync(open.Session, Token);
         var isReached = wasCovered || await instance.Folders.ReachesAsync(folder, Token);
         if (!isReached && !hasMovedAway)
             return open with { ForeignTo = instance.Name };
         if (!wasCovered && !hasMovedAway)
         {
             instance.Folders.RequireUsable(folder);
-            await instance.Folders.RequireExistsAsync(folder, Token);
+            if (!await instance.Folders.ExistsAsync(folder, Token))
+                return open with { ForeignTo = instance.Name, HasLostFolder = true };
         }
 
         connection.WorkIn(folder);

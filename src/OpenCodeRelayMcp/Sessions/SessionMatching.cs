@@ -1,5 +1,5 @@
 using OpenCode.Client;
-using OpenCode.Client.Git;
+using OpenCodeRelayMcp.Git;
 using OpenCodeRelayMcp.Instances;
 using OpenCodeRelayMcp.Wording;
 
@@ -17,11 +17,9 @@ internal static class SessionMatching
     public static async Task<Session?> ChooseAsync(
         Instance instance, Worktree? worktree, string? query, CancellationToken cancellation)
     {
-        var client = instance.ClientIn(worktree?.Directory);
-        if (query is null && worktree is null)
-            return await instance.LatestSessionAsync(cancellation);
+        var client = instance.ClientIn(worktree?.Folder);
         if (query is null)
-            return (await client.ListSessionsAsync(1, cancellation)).ElementAtOrDefault(0);
+            return worktree is null ? await instance.LatestSessionAsync(cancellation) : await LatestInAsync(instance, worktree, cancellation);
 
         var place = Describe(instance, worktree);
         var mayBeId = client.LooksLikeSessionId(query);
@@ -35,7 +33,7 @@ internal static class SessionMatching
 
         var sessions = worktree is null
             ? await ListEverywhereAsync(instance, MostSearched, cancellation)
-            : await client.ListSessionsAsync(MostSearched, cancellation);
+            : await ListInAsync(instance, worktree, MostSearched, cancellation);
         var matches = BestMatches(sessions, query, mayBeId);
         if (matches is [var only])
             return only;
@@ -57,6 +55,16 @@ internal static class SessionMatching
 
     public static string Describe(Instance instance, Worktree? worktree) =>
         worktree is null ? $"on {instance.Name}" : $"in worktree {worktree.Name.OneLine()} of {instance.Name}";
+
+    private static async Task<Session?> LatestInAsync(Instance instance, Worktree worktree, CancellationToken cancellation) =>
+        (await ListInAsync(instance, worktree, 1, cancellation)).ElementAtOrDefault(0);
+
+    /// <summary>Without those of a worktree that was removed from the same place.</summary>
+    private static async Task<IReadOnlyList<Session>> ListInAsync(Instance instance, Worktree worktree, int limit, CancellationToken cancellation)
+    {
+        var byFolder = await Task.WhenAll(worktree.SessionFolders.Select(folder => instance.ClientIn(folder).ListSessionsAsync(limit, cancellation)));
+        return [.. byFolder.SelectMany(sessions => sessions).Where(session => !worktree.IsNewerThan(session)).DistinctBy(session => session.Id)];
+    }
 
     private static List<Session> BestMatches(IReadOnlyList<Session> sessions, string query, bool mayBeId)
     {

@@ -8,6 +8,9 @@ namespace OpenCodeRelayMcp.Sessions;
 /// <param name="IsClosed">The record shows that nothing more will come, even if the session is busy again.</param>
 internal sealed record Turn(IReadOnlyList<Message> Messages, IReadOnlyList<Message> Added, Ending? Ending, bool IsClosed)
 {
+    public const string WhenUnrecorded =
+        "OpenCode records none with \"snapshot\": false, outside a git repository, or in one that uses SHA-256.";
+
     public Message Start => Messages[0];
 
     public IReadOnlyList<Message> Replies { get; } = [.. Messages.Where(message => message.Kind == MessageKind.Reply)];
@@ -18,6 +21,9 @@ internal sealed record Turn(IReadOnlyList<Message> Messages, IReadOnlyList<Messa
     public IEnumerable<ToolPart> Tools => Replies.SelectMany(reply => reply.Parts.OfType<ToolPart>());
 
     public IReadOnlyList<string> ChangedFiles => [.. Replies.SelectMany(reply => reply.ChangedFiles).Distinct()];
+
+    /// <summary>It ran a tool at a time when OpenCode kept no record of the files, so there may be more than <see cref="ChangedFiles"/>.</summary>
+    public bool HasUnrecordedSteps => Replies.Any(reply => !reply.RecordsFiles && reply.Parts.OfType<ToolPart>().Any());
 
     /// <summary>The call whose refusal stopped the turn, if one did. No version records that as an ending.</summary>
     public ToolPart? RefusedCall => Replies is [.., var last] ? last.RefusedCall : null;

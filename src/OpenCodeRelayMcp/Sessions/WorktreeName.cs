@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 using OpenCode.Client;
-using OpenCode.Client.Git;
+using OpenCodeRelayMcp.Git;
 using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Sessions;

@@ -29,27 +29,13 @@ internal sealed class ReviewTool(Settings settings, CallSyntax calls)
         var worktree = connection.Worktree is { } entered ? $"worktree {entered.Name.OneLine(80)}" : null;
         var place = Lines.Join(preface, Lines.Dotted(connection.Instance.Name, worktree));
         var result = asked.IsOfChanges
-            ? await ShowChangesAsync(connection, folder, path, pager, place)
-            : new FileResults(pager, place, path).Of(await ViewAsync(connection, folder, path, asked.Cut?.From ?? 0));
+            ? ShowChanges(await new ChangeReader(folder, path).ReadAsync(), path, pager, place)
+            : new FileResults(pager, place, path).Of(await new FileViewer(folder).ViewAsync(path, (asked.Cut?.From ?? 0L) + settings.MaxResultChars));
         return result with { Data = () => ResultData.InFolder(result.Data(), connection.Instance, connection.Worktree) };
     }
 
-    private Task<FileView> ViewAsync(InstanceConnection connection, ReviewedFolder folder, ProjectPath path, long from) =>
-        connection.RetryAsync(_ => new FileViewer(folder.Tree, connection.Token).ViewAsync(path, from + settings.MaxResultChars));
-
-    private async Task<ToolResult> ShowChangesAsync(
-        InstanceConnection connection, ReviewedFolder folder, ProjectPath path, ReviewPager pager, string place)
+    private ToolResult ShowChanges(Changes changes, ProjectPath path, ReviewPager pager, string place)
     {
-        var changes = await connection.RetryAsync(instance =>
-            new ChangeReader(instance.Client, folder.Directory, path, connection.Token).ReadAsync());
-
-        // A mistyped path must not pass for one in which nothing has changed.
-        if (changes.Files.Count == 0 && path != ProjectPath.Top)
-        {
-            ClosedFiles.RequireOpen(path);
-            await connection.RetryAsync(_ => PathWalk.FindAsync(folder.Tree, path, connection.Token));
-        }
-
         var text = new ChangesText(changes, path, settings.MaxResultChars - RoomForHead);
         var page = pager.Of(text.Head(place), text.Body());
         return new(CallStatus.Done, page.Text) { Data = () => ResultData.Of(changes, page.Next) };

@@ -5,7 +5,7 @@ namespace EndToEnd.Tests.Reviewing;
 [Collection(nameof(Workstations))]
 public class ChangesTests(Workstations workstations)
 {
-    [Theory, QuickOn(OpenCodeBinaries.V1)]
+    [Theory, QuickOn(OpenCodeBinaries.V1), VersionsBetween]
     public async Task Every_kind_of_change_has_its_line_and_no_file_crowds_out_the_rest(string version)
     {
         const string instance = "laptop-changed";
@@ -23,7 +23,6 @@ public class ChangesTests(Workstations workstations)
         all.Has("  modified README.md +1 -0\n", "  deleted gone.txt +0 -1", "  deleted src/old.txt", "  added src/moved.txt +9 -0", "  added staged.txt +1 -0");
         all.Has(" changed\n+edited\n\n", "+++ b/zebra.txt\n@@ -0,0 +1,1 @@\n+last", "blob.dat +0 -0 (no diff: binary", "more lines; give this file's path");
         all.Has("(no diff: generated; give its path to see it)").Lacks("+++ b/package-lock.json");
-        Assert.Equal(version == OpenCodeBinaries.Oldest, all.Text.Contains("ignore indentation", StringComparison.Ordinal));
 
         var lockfile = (await ChangesAsync("package-lock.json")).Has("1 file changed", "+1\n+2\n").Lacks("README");
         (await away.ReadAsync(new { instance, cursor = lockfile.Find("\"cursor\": \"(.*?)\"") })).Has("Going on at line", "\n+7000\n");
@@ -44,12 +43,8 @@ public class ChangesTests(Workstations workstations)
             echo one >done.txt && echo two >>README.md && git add -A && git commit -qm Work && echo three >>README.md && echo four >new.txt
             """);
 
-
         var changes = (await away.ReadAsync(new { instance, worktree = "mine", view = "changes" })).Has("worktree forked-mine · branch mine", "+three", "+four").Lacks("later.txt");
-        if (version == OpenCodeBinaries.Oldest)
-            changes.Has("2 files changed since the last commit", "cannot tell what this worktree has committed");
-        else
-            changes.Has("3 files changed since it forked from main, +4 -0; 2 uncommitted", "done.txt +1 -0 (committed)", "README.md +2 -0 (partly committed)", "new.txt +1 -0\n");
+        changes.Has("3 files changed since it forked from main, +4 -0; 2 uncommitted", "done.txt +1 -0 (committed)", "README.md +2 -0 (partly committed)", "new.txt +1 -0\n");
         (await away.ReadAsync(new { instance, path = Path.Combine(away.Machine.WorktreesOf(instance)[0], "new.txt") })).Has("worktree forked-mine · new.txt", "four");
         (await away.ReadAsync(new { instance, path = "new.txt" })).IsRefused("no file or folder");
     }

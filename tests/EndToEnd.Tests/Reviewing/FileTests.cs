@@ -10,30 +10,31 @@ public class FileTests(Workstations workstations)
 {
     public static readonly string Key = $"-----BEGIN OPENSSH PRIVATE KEY-----\n{string.Concat(Enumerable.Repeat("neverShown", 7))}\n-----END OPENSSH PRIVATE KEY-----\n";
 
-    [Theory, QuickOn(OpenCodeBinaries.V1)]
+    [Theory, QuickOn(OpenCodeBinaries.V1), VersionsBetween]
     public async Task Text_folders_and_pictures_are_shown_as_they_are_and_no_session_is_made(string version)
     {
         const string instance = "laptop-files", Odd = "a dir/50% \"é\" #1?.html";
         var away = await workstations.OfAsync(version);
-        var isOldest = version == OpenCodeBinaries.Oldest;
         var lines = string.Concat(Enumerable.Range(1, 1_500).Select(line => $"line {line} 😀\n"));
         var picture = Png.Of(400, 300);
         Write(away, "files", ("long.txt", Encoding.UTF8.GetBytes(lines)), (Odd, "  <p>odd</p>\n"u8.ToArray()), ("empty", []), ("data.bin", [0, 1, 2]));
         Write(away, "files", ("utf16.txt", [0xFF, 0xFE, .. Encoding.Unicode.GetBytes("Grüße")]), ("latin.txt", Encoding.Latin1.GetBytes("café")));
         Write(away, "files", ("out/shot.jpg", picture), ("out/big.png", Png.Of(1_000, 900)), ("out/tall.png", Png.Of(2, 9_000)));
+        away.Machine.Run("files", "mkfifo pipe");
         using var server = await away.StartServerAsync(new() { ["MAX_RESULT_CHARS"] = "8000" });
         Task<ToolResult> ReadAsync(string path) => server.CallAsync("read", new { instance, path, view = "messages", cursor = "", message_limit = 0 });
 
-        Assert.EndsWith(isOldest ? "what is not.\n\n<p>odd</p>" : "13 bytes\n\n  <p>odd</p>\n", (await ReadAsync(Odd)).Text);
+        Assert.EndsWith("13 bytes\n\n  <p>odd</p>\n", (await ReadAsync(Odd)).Text);
         (await ReadAsync(away.Machine.PathOf("files", "out/../README.md"))).Has("laptop-files · README.md", "\n\nfiles");
         (await ReadAsync("empty")).Has("· empty · ");
         (await ReadAsync("lonk.txt")).IsRefused("no file or folder \"lonk.txt\"", "Nearest in \".\": long.txt");
         (await ReadAsync("uot/shot.jpg")).IsRefused("no file or folder \"uot\"", "out");
         (await ReadAsync("long.txt/x")).IsRefused("is a file");
         (await ReadAsync("./")).Has("2 folders", "a dir/\nout/\n.env (closed)\n.gitignore").Lacks(".git/");
-        (await ReadAsync("data.bin")).Has(isOldest ? "binary · this version of OpenCode does not tell its size" : "binary · 3 bytes");
-        (await ReadAsync("utf16.txt")).Has(isOldest ? "binary" : "UTF-16\n\nGrüße");
-        (await ReadAsync("latin.txt")).Has(isOldest ? "caf\uFFFD" : "Windows-1252\n\ncafé");
+        (await ReadAsync("data.bin")).Has("binary · 3 bytes");
+        (await ReadAsync("utf16.txt")).Has("UTF-16\n\nGrüße");
+        (await ReadAsync("latin.txt")).Has("Windows-1252\n\ncafé");
+        (await ReadAsync("pipe")).IsRefused("is a pipe");
 
         var shown = Assert.Single((await ReadAsync("out/shot.jpg")).Pictures);
         Assert.Equal("image/png", shown.MediaType);
@@ -49,7 +50,7 @@ public class FileTests(Workstations workstations)
             page = parts[3].Success ? await server.CallAsync("read", new { instance, cursor = parts[3].Value }) : null;
         }
 
-        Assert.Equal(isOldest ? lines.Trim() : lines, text);
+        Assert.Equal(lines, text);
         var next = new { instance, cursor = first.Find("\"cursor\": \"(.*?)\"") };
         (await away.ReadAsync(next)).Has("Going on at line", "line 1500");
         Write(away, "files", ("long.txt", Encoding.UTF8.GetBytes("first\n" + lines)));
@@ -57,7 +58,7 @@ public class FileTests(Workstations workstations)
         (await server.CallAsync("read", new { instance })).Has("no session yet");
     }
 
-    [Theory, QuickOn(OpenCodeBinaries.V2)]
+    [Theory, QuickOn(OpenCodeBinaries.V2), VersionsBetween]
     public async Task What_is_closed_stays_closed_however_it_is_asked_for(string version)
     {
         const string instance = "guarded";
@@ -94,7 +95,7 @@ public class FileTests(Workstations workstations)
     [InlineData(OpenCodeBinaries.V2, 1 << 30, 100_000, Traits = ["Suite", "Slow", "Extra", "Ci"])]
     [InlineData(OpenCodeBinaries.V1, 1 << 30, 100_000, Traits = ["Suite", "Slow"])]
     [InlineData(OpenCodeBinaries.Oldest, 1 << 30, 100_000, Traits = ["Suite", "Slow"])]
-    public async Task A_huge_file_and_a_huge_folder_get_a_first_page_or_a_refusal(string version, int bytes, int entries)
+    public async Task A_huge_file_and_a_huge_folder_get_a_first_page(string version, int bytes, int entries)
     {
         const string instance = "laptop-huge";
         var away = await workstations.OfAsync(version);
@@ -102,10 +103,7 @@ public class FileTests(Workstations workstations)
         using var server = await away.StartServerAsync(SizeTests.MemoryCap);
 
         var log = await server.CallAsync("read", new { instance, path = "out/log.txt" });
-        if (version == OpenCodeBinaries.Oldest)
-            log.IsRefused("serves a file only whole", "Have the agent show");
-        else
-            log.Has($"{bytes:N0} bytes\n\na line of a log", "there is more");
+        log.Has($"{bytes:N0} bytes\n\na line of a log", "there is more");
         (await server.CallAsync("read", new { instance, path = "out/many" })).Has($"{entries} files\n\n1\n10\n", "there is more");
         (await server.CallAsync("read", new { instance, path = $"out/many/{entries - 1}x" })).IsRefused("Nearest", $"{entries - 1}");
         away.Machine.Run("huge", "rm -r out");

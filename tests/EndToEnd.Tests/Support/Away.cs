@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Text.Json.Nodes;
 
 namespace EndToEnd.Tests.Support;
 
@@ -43,6 +44,15 @@ public sealed class Away : IDisposable
     {
         using var server = await StartServerAsync(environment);
         return await server.CallAsync(tool, arguments, within: TimeSpan.FromSeconds(150));
+    }
+
+    /// <summary>Runs the server from the shell, with <c>--json</c>.</summary>
+    public async Task<JsonNode> JsonAsync(params string[] arguments)
+    {
+        var settings = Patience.ForSigns.With(new Variables { ["RELAY_REGISTRY_DIR"] = Registry.Path });
+        var (code, stdout, stderr) = await ChildProcess.RunAsync(Programs.Server, [.. arguments, "--json"], settings);
+        Assert.True(code == 0, stdout + stderr);
+        return JsonNode.Parse(stdout);
     }
 
     public Task<ToolResult> ListAsync() => CallAsync("instances", null);

@@ -1,4 +1,4 @@
-using OpenCode.Client.Git;
+using OpenCodeRelayMcp.Git;
 using OpenCodeRelayMcp.Sessions;
 
 namespace OpenCodeRelayMcp.Tests.Sessions;

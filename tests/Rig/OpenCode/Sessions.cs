@@ -36,9 +36,15 @@ public static class Sessions
     }
 
     /// <returns>Its id.</returns>
-    public static async Task<string> CreateAsync(HttpClient http, string version, string? title = null)
+    public static async Task<string> CreateAsync(HttpClient http, string version, string? title = null, string? folder = null)
     {
-        using var response = await http.PostAsJsonAsync<object>(Route(version), title is null ? new { } : new { title });
+        var body = new JsonObject();
+        if (title is not null)
+            body["title"] = title;
+        if (folder is not null && OpenCodeBinaries.IsV2(version))
+            body["location"] = new JsonObject { ["directory"] = folder };
+        var query = folder is null ? "" : $"?directory={Uri.EscapeDataString(folder)}";
+        using var response = await http.PostAsJsonAsync(Route(version) + query, body);
         var text = await response.Content.ReadAsStringAsync();
         var created = response.IsSuccessStatusCode ? JsonNode.Parse(text)! : throw new InvalidOperationException($"OpenCode made no session: {text}");
         return (string)(created["data"] ?? created)["id"]!;

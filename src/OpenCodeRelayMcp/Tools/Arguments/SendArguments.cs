@@ -53,6 +53,7 @@ internal sealed class SendArguments(ToolArguments arguments)
             command,
             ToPrompt(PromptKind.Text) with { InFork = true },
             [ToolSpecs.Command, ToolSpecs.Message, ToolSpecs.Agent, ToolSpecs.Model]),
+        BuiltInCommands.RemoveWorktree => new RemoveWorktreeOrder(ToPrompt(PromptKind.Command) with { Command = command }),
         _ => ToPrompt(PromptKind.Command) with { Command = command },
     };
 

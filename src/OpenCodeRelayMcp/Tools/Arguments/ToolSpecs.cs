@@ -58,7 +58,7 @@ internal static class ToolSpecs
     public static readonly Parameter Command = new(
         "command",
         ParameterKind.Name,
-        "Run one of the instance's commands, or undo, redo (one turn, files included), compact, fork.");
+        "Run one of the instance's commands, or undo, redo (one turn, files included), compact, fork, remove-worktree.");
 
     public static readonly Parameter Request = new(
         "request",

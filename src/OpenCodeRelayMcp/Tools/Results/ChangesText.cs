@@ -1,4 +1,3 @@
-using OpenCode.Client.Git;
 using OpenCodeRelayMcp.Reviewing;
 using OpenCodeRelayMcp.Wording;
 
@@ -18,8 +17,8 @@ internal sealed class ChangesText(Changes changes, ProjectPath path, int room)
 
     public string Head(string place)
     {
-        var where = Lines.Dotted(place, Describe(changes.Head), path == ProjectPath.Top ? null : path.ToString().OneLine());
-        return Lines.Join([where, Summary(), .. changes.Limits]);
+        var where = Lines.Dotted(place, DescribeHead(), path == ProjectPath.Top ? null : path.ToString().OneLine());
+        return Lines.Join([where, Summary(), .. changes.Remarks]);
     }
 
     public string Body()
@@ -35,7 +34,7 @@ internal sealed class ChangesText(Changes changes, ProjectPath path, int room)
         return string.Join("\n\n", diffs.Select(diff => Shorten(diff, share)).Prepend(list));
     }
 
-    private static string? Describe(Head head) => head switch
+    private string? DescribeHead() => changes switch
     {
         { Branch: { } branch } => $"branch {branch.OneLine(120)}",
         { Commit: { } commit } => $"no branch, at {commit[..Math.Min(commit.Length, ShortCommit)].OneLine()}",
@@ -52,8 +51,9 @@ internal sealed class ChangesText(Changes changes, ProjectPath path, int room)
             Committed.Partly => " (partly committed)",
             _ => "",
         };
-        var noDiff = change.Hunks.Length > 0 ? "" : $" (no diff: {change.WhyNoHunks ?? "binary or empty, or only its mode has changed"})";
-        return $"  {change.Status.OneLine(20)} {change.Path.OneLine(4096)}{counts}{committed}{noDiff}";
+        var noDiff = change.Hunks.Length > 0 ? "" : $" (no diff: {change.WhyNoHunks ?? "binary, empty or over 10 MB, or only its mode has changed"})";
+        var guess = change.Hunks.Length > 0 && file.GuessedEncoding is { } encoding ? $" ({FileResults.Guessed(encoding)})" : "";
+        return $"  {change.Status.OneLine(20)} {change.Path.OneLine(4096)}{counts}{committed}{noDiff}{guess}";
     }
 
     /// <summary>The short diffs are shown whole, and the long ones share what is left equally.</summary>

@@ -1,4 +1,5 @@
 using OpenCode.Client;
+using OpenCodeRelayMcp.Git;
 using OpenCodeRelayMcp.Instances;
 using OpenCodeRelayMcp.Sending;
 using OpenCodeRelayMcp.Sessions;
@@ -15,12 +16,12 @@ internal static class DetailText
     public static string Of(Instance instance, Workload workload, InstanceDetail detail, int maxChars)
     {
         var (sessions, catalog, commands) = detail;
-        var worktrees = instance.Folders.WorktreesAsLastListed;
         var rest = Lines.Join(
         [
             sessions.Count > 0 ? "Recent sessions:" : null,
             .. sessions.Select(DescribeSession),
-            worktrees.Count > 0 ? $"Worktrees: {Words.List(worktrees.Select(worktree => worktree.Name), MostWorktrees)}" : null,
+            detail.Worktrees.Count > 0 ? $"Worktrees: {Words.List(detail.Worktrees.Select(Describe), MostWorktrees)}" : null,
+            detail.GitTrouble is { } trouble ? $"Git could not tell what work its worktrees hold: {trouble.OneLine(600)}" : null,
             .. Agents(catalog),
             .. Commands(commands),
         ]);
@@ -50,6 +51,18 @@ internal static class DetailText
         if (commands is null)
             return ["Its commands have not loaded yet: OpenCode may be waiting for one of its MCP servers to start, as a new turn then would."];
         return [$"Commands, besides {Words.List(BuiltInCommands.All)}:", .. commands.Select(Describe)];
+    }
+
+    private static string Describe(Worktree worktree)
+    {
+        string?[] facts =
+        [
+            worktree.State == WorktreeState.Missing ? "its folder is gone" : null,
+            worktree.Work?.Uncommitted is > 0 and var files ? Words.Count(files, "uncommitted file") : null,
+            worktree.Work?.Unmerged is > 0 and var commits ? Words.Count(commits, "unmerged commit") : null,
+            worktree.Work?.Trouble is { } trouble ? $"git failed: {trouble.OneLine(150)}" : null,
+        ];
+        return facts.Any(fact => fact is not null) ? $"{worktree.Name} ({string.Join(", ", facts.OfType<string>())})" : worktree.Name;
     }
 
     private static string Describe(CatalogEntry entry) =>

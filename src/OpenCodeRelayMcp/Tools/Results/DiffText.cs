@@ -9,7 +9,7 @@ internal static class DiffText
     public static string Of(IReadOnlyList<TurnChanges> turns)
     {
         if (turns.Count == 0)
-            return "OpenCode recorded no file changes in these turns. It records them only in a git repository.";
+            return $"OpenCode recorded no file changes in these turns. {Turn.WhenUnrecorded} View \"changes\" asks git itself.";
         return string.Join("\n\n", turns.Select(Of).Prepend(Lines.Join(Summary(turns))));
     }
 

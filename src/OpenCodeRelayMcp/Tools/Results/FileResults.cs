@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
-using OpenCode.Client;
 using OpenCodeRelayMcp.Reviewing;
 using OpenCodeRelayMcp.Wording;
 
@@ -19,10 +18,12 @@ internal sealed class FileResults(ReviewPager pager, string place, ProjectPath p
         _ => throw new UnreachableException(),
     };
 
+    public static string Guessed(string encoding) => $"not Unicode; by a guess, shown as {encoding}";
+
     private static string Line(FolderEntry entry)
     {
         var name = entry.Name.OneLine(int.MaxValue) + (entry.IsFolder ? "/" : "");
-        return ClosedFiles.KindOf(entry.Name) is null ? name : $"{name} (closed)";
+        return entry.IsClosed ? $"{name} (closed)" : name;
     }
 
     private string Head(params string?[] facts) => Lines.Dotted([place, path.ToString().OneLine(), .. facts]);
@@ -31,11 +32,14 @@ internal sealed class FileResults(ReviewPager pager, string place, ProjectPath p
 
     private ToolResult OfText(TextView file)
     {
-        var size = file.Size is { } bytes ? Words.Bytes(bytes) : null;
-        var encoding = file.Encoding == TextDecoding.Usual ? null : file.Encoding;
-        var head = Lines.Join(Head(size, file.Text.Length == 0 ? "empty" : null, encoding), file.Alteration);
+        var (text, encoding, isGuess) = file.Content;
+        var unusual = encoding == TextDecoding.Usual ? null : encoding;
+        var head = Head(Words.Bytes(file.Size), text.Length == 0 ? "empty" : null, isGuess ? Guessed(encoding) : unusual);
         var foot = file.IsWhole ? null : $"[The file goes on, but only its first {Words.Bytes(FileViewer.MostBytesOfText)} can be read.]";
-        return Paged(pager.Of(head, file.Text, foot), "text", file.Size);
+        var data = Data("text", file.Size);
+        data["encoding"] = encoding;
+        data["guessedEncoding"] = isGuess ? encoding : null;
+        return Paged(pager.Of(head, text, foot), data);
     }
 
     private ToolResult OfFolder(IReadOnlyList<FolderEntry> entries)
@@ -43,12 +47,11 @@ internal sealed class FileResults(ReviewPager pager, string place, ProjectPath p
         var folders = entries.Count(entry => entry.IsFolder);
         var head = Head(Words.Count(folders, "folder"), Words.Count(entries.Count - folders, "file"));
         var inOrder = entries.OrderByDescending(entry => entry.IsFolder).ThenBy(entry => entry.Name, StringComparer.Ordinal);
-        return Paged(pager.Of(head, string.Join('\n', inOrder.Select(Line))), "folder", size: null);
+        return Paged(pager.Of(head, string.Join('\n', inOrder.Select(Line))), Data("folder", size: null));
     }
 
-    private ToolResult Paged(Page page, string kind, long? size)
+    private static ToolResult Paged(Page page, JsonObject data)
     {
-        var data = Data(kind, size);
         data["content"] = page.Body;
         data["cursor"] = page.Next;
         return new(CallStatus.Done, page.Text) { Data = () => data };
@@ -60,10 +63,9 @@ internal sealed class FileResults(ReviewPager pager, string place, ProjectPath p
         Data = () => Data("picture", picture.Bytes.Length),
     };
 
-    private ToolResult OfBinary(long? size)
+    private ToolResult OfBinary(long size)
     {
-        var howLarge = size is { } bytes ? Words.Bytes(bytes) : "this version of OpenCode does not tell its size";
-        var text = Lines.Join(Head("binary", howLarge), "Only text and PNG, JPEG, GIF and WebP pictures are shown.");
+        var text = Lines.Join(Head("binary", Words.Bytes(size)), "Only text and PNG, JPEG, GIF and WebP pictures are shown.");
         return new(CallStatus.Done, text) { Data = () => Data("binary", size) };
     }
 }

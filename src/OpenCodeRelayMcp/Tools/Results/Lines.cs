@@ -1,7 +1,7 @@
 using System.Globalization;
 using OpenCode.Client;
-using OpenCode.Client.Git;
 using OpenCodeRelayMcp.Following;
+using OpenCodeRelayMcp.Git;
 using OpenCodeRelayMcp.Instances;
 using OpenCodeRelayMcp.Sessions;
 using OpenCodeRelayMcp.Wording;

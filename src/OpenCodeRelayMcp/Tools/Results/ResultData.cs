@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
 using OpenCode.Client;
-using OpenCode.Client.Git;
 using OpenCodeRelayMcp.Following;
+using OpenCodeRelayMcp.Git;
 using OpenCodeRelayMcp.Instances;
 using OpenCodeRelayMcp.Reviewing;
 using OpenCodeRelayMcp.Sessions;
@@ -68,7 +68,8 @@ internal static class ResultData
     public static JsonObject Of(Finding finding, Fleet fleet, InstanceDetail detail)
     {
         var data = Of(finding, fleet);
-        data["worktrees"] = Array(finding.Instance.Folders.WorktreesAsLastListed, Of);
+        data["worktrees"] = Array(detail.Worktrees, WithWork);
+        data["gitTrouble"] = detail.GitTrouble;
         data["sessions"] = Array(detail.Sessions, Of);
         data["agents"] = Array(detail.Catalog?.Agents ?? [], agent => agent.Name);
         data["models"] = Array(detail.Catalog?.Models ?? [], model => model.ToString());
@@ -98,14 +99,16 @@ internal static class ResultData
 
     public static JsonObject Of(Changes changes, string? nextCursor) => new()
     {
-        ["branch"] = changes.Head.Branch,
+        ["branch"] = changes.Branch,
         ["forkedFrom"] = changes.ForkedFrom,
         ["diffs"] = Array(changes.Files, file =>
         {
             var data = Of(file.Change);
             data["committed"] = file.Committed.ToString().ToLowerInvariant();
+            data["guessedEncoding"] = file.GuessedEncoding;
             return data;
         }),
+        ["remarks"] = Array(changes.Remarks, remark => remark),
         ["cursor"] = nextCursor,
     };
 
@@ -144,6 +147,14 @@ internal static class ResultData
 
     private static JsonObject Of(Session session) =>
         new() { ["id"] = session.Id, ["title"] = session.Title, ["updated"] = session.Updated };
+
+    private static JsonObject? WithWork(Worktree worktree)
+    {
+        var data = Of(worktree);
+        data?["uncommittedFiles"] = worktree.Work?.Uncommitted;
+        data?["unmergedCommits"] = worktree.Work?.Unmerged;
+        return data;
+    }
 
     private static JsonObject? Of(Worktree? worktree) =>
         worktree is null ? null : new() { ["name"] = worktree.Name, ["branch"] = worktree.Branch, ["directory"] = worktree.Directory };

@@ -1,0 +1,53 @@
+# shellcheck shell=sh
+# Ends every script. It runs main in the folder, within limits of time and size, and prints what TerminalOutput reads.
+mark=$1 seconds=$2 most_output=$3 folder=$4
+shift 4
+unset RELAY_SCRIPT CDPATH
+export LC_ALL=C
+
+# What is written next belongs to the part of that name.
+part() { printf '\n%s %s\n' "$mark" "$1"; }
+say() { part "$1" && printf %s "${2-}"; }
+fail() { printf '%s\n' "$1" >&2 && exit 1; }
+
+# The terminal's first process leads a group of its own, which holds this script and nothing else.
+stop_when_late() {
+  while [ -d "$scratch" ]; do
+    [ $((seconds -= 1)) -ge 0 ] || kill -s TERM -- -$$
+    sleep 1
+  done
+}
+
+run_main() {
+  (
+    cd -P -- "$folder" 2>/dev/null || fail "the folder $folder has been deleted or renamed, or is closed to OpenCode's user"
+    main "$@"
+  ) </dev/null 2>"$scratch/errors"
+  status=$?
+  part errors
+  tail -c 1000 "$scratch/errors"
+  say status $status
+}
+
+answer() (
+  scratch=$(mktemp -d) || exit
+  trap 'rm -rf "$scratch"' EXIT
+  trap exit HUP TERM
+  # Closing the terminal hangs up on everything in it, which must not stop a change halfway.
+  [ -z "${changes_files-}" ] || trap '' HUP
+  stop_when_late >/dev/null 2>&1 &
+  run_main "$@" | head -c "$most_output" | gzip | base64 >"$scratch/answer" || exit
+
+  # A long answer waits for its reader, and then for as long as that may need to fetch it.
+  is_long=$(($(wc -c <"$scratch/answer") > 1000000))
+  [ $is_long = 0 ] || read -r _
+  printf '\002' && cat "$scratch/answer" && printf '\003'
+  [ $is_long = 0 ] || read -r _
+)
+
+trap 'echo "it was stopped after $seconds s"' TERM
+answer "$@"
+printf '\003'
+
+# The reader closes the terminal, and after a cut it needs a while to come back for that.
+exec sleep 30

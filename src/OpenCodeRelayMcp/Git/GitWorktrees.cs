@@ -1,0 +1,33 @@
+using OpenCode.Client.Terminals;
+
+namespace OpenCodeRelayMcp.Git;
+
+/// <summary>Runs a script in one folder of an instance's machine.</summary>
+internal delegate Task<ScriptAnswer> RunScript(Script script, IReadOnlyList<string> arguments, CancellationToken cancellation);
+
+/// <summary>Has git list, prepare and remove the worktrees of a repository. Each of these is safe to repeat.</summary>
+internal sealed class GitWorktrees(RunScript run)
+{
+    private static readonly TimeSpan ToChangeFiles = TimeSpan.FromMinutes(10);
+    private static readonly Script Listing = new(typeof(GitWorktrees).Assembly, "git.sh", "origin.sh", "worktrees.sh");
+    private static readonly Script Planning = new(typeof(GitWorktrees).Assembly, "git.sh", "plan.sh");
+    private static readonly Script Preparing = new(typeof(GitWorktrees).Assembly, "git.sh", "prepare.sh") { Longest = ToChangeFiles };
+    private static readonly Script Removing = new(typeof(GitWorktrees).Assembly, "git.sh", "origin.sh", "remove.sh") { Longest = ToChangeFiles };
+
+    /// <returns>Null outside a git repository.</returns>
+    public async Task<Repository?> ListAsync(bool withWork, CancellationToken cancellation) =>
+        Repository.Of(await run(Listing, withWork ? ["work"] : [], cancellation));
+
+    /// <summary>Comes before making one of that name, so that it counts as <see cref="WorktreeState.Unprepared"/> whoever finds it.</summary>
+    public Task PlanAsync(string name, CancellationToken cancellation) => run(Planning, [name], cancellation);
+
+    public Task PrepareAsync(Worktree worktree, IReadOnlyList<string> plannedNames, CancellationToken cancellation) =>
+        run(Preparing, [worktree.Directory, .. plannedNames], cancellation);
+
+    public async Task<Removal> CheckRemovalAsync(string worktree, CancellationToken cancellation) =>
+        Removal.Of(await run(Removing, ["check", worktree], cancellation));
+
+    /// <summary>It removes nothing where that <see cref="Removal.WouldLoseWork"/>.</summary>
+    public async Task<Removal> RemoveAsync(string worktree, CancellationToken cancellation) =>
+        Removal.Of(await run(Removing, ["remove", worktree], cancellation));
+}

@@ -1,0 +1,81 @@
+using System.Text.Json.Nodes;
+
+namespace EndToEnd.Tests.Reviewing;
+
+/// <summary>Git runs in a terminal of OpenCode's, and nothing of that may stay or go astray.</summary>
+public class TerminalTests
+{
+    [Theory, QuickOn(OpenCodeBinaries.V2)]
+    public async Task No_terminal_process_or_file_stays_after_a_call_a_cut_or_a_timeout(string version)
+    {
+        using var chat = await Chat.StartAloneAsync(version);
+        var (sandbox, changes) = (chat.OpenCode.Sandbox, new { view = "changes" });
+        sandbox.Write("README.md", "Edited.\n");
+        (await chat.ReadAsync(changes)).Has("+Edited.");
+        await UntilNothingIsLeftAsync(chat);
+
+        foreach (var cut in new Func<Task>[] { () => chat.Proxy.CutAfterRequest("POST .*/pty"), () => chat.Proxy.CutAfterRequest("GET .*/connect") })
+        {
+            var struck = cut();
+            (await chat.ReadAsync(changes)).Has("+Edited.");
+            await struck;
+            await UntilNothingIsLeftAsync(chat);
+        }
+
+        using var gate = new ShellGate();
+        sandbox.Write(".gitattributes", "README.md filter=stuck\n");
+        Command.Run("git", "-C", sandbox.Directory, "config", "filter.stuck.clean", gate.Command);
+        var impatient = await chat.StartServerAsync(new() { ["CALL_TIMEOUT_MS"] = "1000" });
+        (await chat.Begin("read", changes, impatient).ResultAsync()).IsRefused("its machine is awake");
+        await UntilNothingIsLeftAsync(chat);
+        gate.Open();
+    }
+
+    [Theory, QuickOn(OpenCodeBinaries.V1, OpenCodeBinaries.V2)]
+    public async Task A_long_answer_waits_for_a_reader_that_is_slow_to_connect(string version)
+    {
+        using var chat = await Chat.StartAloneAsync(version);
+        var noise = new byte[3_000_000];
+        new Random(1).NextBytes(noise);
+        var text = Convert.ToBase64String(noise, Base64FormattingOptions.InsertLineBreaks).Replace("\r", "", StringComparison.Ordinal);
+        chat.OpenCode.Sandbox.Write("noise.txt", text + "\n");
+        chat.Proxy.Delay = TimeSpan.FromMilliseconds(250);
+
+        (await chat.ReadAsync(new { view = "changes", path = "noise.txt" })).Has($"+{text[..76]}\n", "there is more");
+        await UntilNothingIsLeftAsync(chat);
+    }
+
+    [Fact]
+    public async Task Nothing_is_run_on_an_OpenCode_that_has_taken_over_the_port()
+    {
+        using var chat = await Chat.StartAsync(OpenCodeBinaries.V1);
+        using var other = await Chat.StartAloneAsync(OpenCodeBinaries.V1);
+        (await chat.ReadAsync(new { session = "", path = "README.md" })).Has("A project");
+        var runs = 0;
+        chat.Proxy.AddHook(chunk =>
+        {
+            Interlocked.Add(ref runs, chunk.Text.StartsWith("POST /pty", StringComparison.Ordinal) ? 1 : 0);
+            return Verdict.Pass;
+        });
+        chat.Proxy.Retarget(other.OpenCode.Port);
+        chat.Proxy.Cut();
+
+        (await chat.ReadAsync(new { session = "", worktree = "any" })).IsRefused("stale");
+        (await chat.CallAfreshAsync("read", new { session = "words of a title", view = "changes" })).IsRefused("stale");
+        Assert.Equal(0, runs);
+    }
+
+    /// <summary>Well before a script would end by itself, which leaves OpenCode with descriptors that it never closes.</summary>
+    private static Task UntilNothingIsLeftAsync(Chat chat) => Wait.Until(
+        async () =>
+        {
+            var listed = JsonNode.Parse(await chat.OpenCode.Http.GetStringAsync(chat.IsV2 ? "/api/pty" : "/pty"));
+            var descriptors = OperatingSystem.IsLinux() ? new DirectoryInfo($"/proc/{chat.OpenCode.Process.Id}/fd").GetFiles() : [];
+            return (chat.IsV2 ? listed["data"] : listed).AsArray().Count == 0
+                && !descriptors.Any(descriptor => descriptor.LinkTarget == "/dev/ptmx")
+                && !chat.OpenCode.Process.Descendants().Any(process => process.Name is "sh" or "sleep")
+                && Directory.GetDirectories(chat.OpenCode.Sandbox.Environment["TMPDIR"], "tmp.*").Length == 0;
+        },
+        "the terminal to be gone",
+        within: TimeSpan.FromSeconds(20));
+}
