@@ -13,6 +13,7 @@ var groups = new Dictionary<string, Func<Contender[], Task>>
     ["profile"] = _ => ColdProfile.RunAsync(),
     ["start"] = StartBench.RunAsync,
     ["link"] = LinkBench.RunAsync,
+    ["review"] = ReviewBench.RunAsync,
     ["fleet"] = FleetBench.RunAsync,
     ["projects"] = _ => ProjectBench.RunAsync(),
     ["watch"] = _ => WatchBench.RunAsync(),

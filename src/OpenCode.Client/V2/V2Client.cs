@@ -64,8 +64,12 @@ internal sealed class V2Client(FolderLink link, InfoWire detected, FolderScope s
     public async Task<IReadOnlyList<AgentEntry>> ListAgentsAsync(CancellationToken cancellation) =>
         (await link.GetAsync(V2Routes.Agents, cancellation)).Data.ConvertAll(V2Mapping.ToAgent);
 
-    public async Task<IReadOnlyList<CatalogEntry>> ListCommandsAsync(CancellationToken cancellation) =>
-        (await link.GetAsync(V2Routes.Commands, cancellation)).Data.ConvertAll(command => command.ToEntry());
+    public async Task<IReadOnlyList<CatalogEntry>> ListCommandsAsync(CancellationToken cancellation)
+    {
+        // Until a folder's plugins have loaded, this list lacks the configured commands too.
+        await ListAgentsAsync(cancellation);
+        return (await link.GetAsync(V2Routes.Commands, cancellation)).Data.ConvertAll(command => command.ToEntry());
+    }
 
     // Its plugins run before a prompt is acknowledged, and a repeat is ignored anyway.
     public Task<bool> MayDelayPromptsAsync(CancellationToken cancellation) => Task.FromResult(false);

@@ -19,10 +19,16 @@ internal sealed class GitWorktrees(RunScript run)
         Repository.Of(await run(Listing, withWork ? ["work"] : [], cancellation));
 
     /// <summary>Comes before making one of that name, so that it counts as <see cref="WorktreeState.Unprepared"/> whoever finds it.</summary>
-    public Task PlanAsync(string name, CancellationToken cancellation) => run(Planning, [name], cancellation);
+    /// <returns>False if another caller is about to make it.</returns>
+    public async Task<bool> PlanAsync(string name, Guid caller, CancellationToken cancellation) =>
+        (await run(Planning, [name, $"{caller:N}"], cancellation)).Has("planned");
 
-    public Task PrepareAsync(Worktree worktree, IReadOnlyList<string> plannedNames, CancellationToken cancellation) =>
-        run(Preparing, [worktree.Directory, .. plannedNames], cancellation);
+    /// <returns>False if another caller has finished it already.</returns>
+    public async Task<bool> FillAsync(Worktree worktree, CancellationToken cancellation) =>
+        (await run(Preparing, ["fill", worktree.Directory], cancellation)).Has("unfinished");
+
+    public Task FinishAsync(Worktree worktree, IReadOnlyList<string> plannedNames, CancellationToken cancellation) =>
+        run(Preparing, ["finish", worktree.Directory, .. plannedNames], cancellation);
 
     public async Task<Removal> CheckRemovalAsync(string worktree, CancellationToken cancellation) =>
         Removal.Of(await run(Removing, ["check", worktree], cancellation));

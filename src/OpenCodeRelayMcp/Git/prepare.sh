@@ -1,23 +1,32 @@
 # shellcheck shell=sh
-# Gives a planned worktree its submodules and included files, once. It takes the worktree, and each name that was planned.
+# With "fill" and a planned worktree, gives that its submodules and included files, once. With "finish", the worktree and
+# each name that was planned, marks it as ready.
 changes_files=yes
 
 main() {
   enter_repository
-  checkout=$top worktree=$1
-  shift
+  checkout=$top step=$1 worktree=$2
+  shift 2
   take_lock "${worktree##*/}"
   cd -P "$worktree" && locate || exit
   record=$git_folder/opencode-relay
-  if [ ! -f "$record/origin" ]; then
-    mkdir -p "$record" || exit
-    { add_submodules; copy_included; } >"$record/notes"
-    mv "$shared_folder/opencode-relay/${worktree##*/}.plan" "$record/origin" || exit
-  fi
+  [ ! -f "$record/origin" ] || return 0
+  say unfinished
+  mkdir -p "$record" && "$step" "$@"
+}
+
+fill() {
+  [ ! -f "$record/notes" ] || return 0
+  { add_submodules; copy_included; } >"$scratch/notes"
+  mv "$scratch/notes" "$record/notes"
+}
+
+finish() {
+  mv "$shared_folder/opencode-relay/${worktree##*/}.plan" "$record/origin" || exit
   for name; do rm -f "$shared_folder/opencode-relay/$name.plan"; done
 }
 
-one_line() { tail -c 600 "$1" | tr '\n' ' '; }
+one_line() { head -n 3 "$1" | tr '\n' ' '; }
 
 add_submodules() {
   [ -f .gitmodules ] || return
@@ -26,7 +35,7 @@ add_submodules() {
 
   # A remote that never answers uses up this script's time, and must not use up the next attempt's too.
   if mkdir "$record/fetched" 2>/dev/null; then
-    git submodule update --init --recursive >/dev/null 2>"$scratch/why"
+    git submodule --quiet update --init --recursive >/dev/null 2>"$scratch/why"
   else
     echo 'fetching them took too long.' >"$scratch/why"
   fi
@@ -42,9 +51,9 @@ clone_from_checkout() {
   from=$from/$submodule
   is_checkout "$from" && git --literal-pathspecs submodule init -- "$submodule" &&
     key=$(git config --file .gitmodules --name-only --fixed-value --get-regexp '^submodule\..*\.path$' "$submodule") &&
-    git --literal-pathspecs -c protocol.file.allow=always -c "url.$from.insteadOf=$(git config "${key%.path}.url")" \
-      submodule update --checkout -- "$submodule" &&
-    cd -P "./$submodule" && for_each_submodule clone_from_checkout
+    url=$(git config "${key%.path}.url") &&
+    git --literal-pathspecs -c protocol.file.allow=always -c "${key%.path}.url=$from" submodule update --checkout -- "$submodule" &&
+    cd -P "./$submodule" && git remote set-url -- "$(git remote)" "$url" && for_each_submodule clone_from_checkout
   return 0
 }
 

@@ -19,7 +19,8 @@ internal static class TextDecoding
     private const int BytesSampled = 8_000;
 
     private const int BytesBefore = 200;
-    private const float SureEnough = 0.5f;
+    private const float Likely = 0.5f;
+    private const float Possible = 0.4f;
 
     private static readonly Encoding Western = CodePagesEncodingProvider.Instance.GetEncoding(1252) ?? Encoding.Latin1;
 
@@ -42,7 +43,7 @@ internal static class TextDecoding
         var telling = first < 0 ? [] : bytes[Math.Max(0, first - BytesBefore)..Math.Min(bytes.Length, first + BytesToGuessFrom)];
         if (IsMostlyUtf8(telling))
             return new(Encoding.UTF8.GetString(bytes), Usual);
-        var encoding = Guess(telling);
+        var encoding = Guess(telling.ToArray());
         return new(encoding.GetString(bytes), NameOf(encoding), IsGuess: true);
     }
 
@@ -71,9 +72,9 @@ internal static class TextDecoding
     private static bool IsMostlyUtf8(ReadOnlySpan<byte> bytes)
     {
         var balance = 0;
-        while (Rune.DecodeFromUtf8(bytes, out var letter, out var length) is var status && status != OperationStatus.NeedMoreData)
+        while (!bytes.IsEmpty)
         {
-            if (status == OperationStatus.InvalidData)
+            if (Rune.DecodeFromUtf8(bytes, out var letter, out var length) != OperationStatus.Done)
                 balance--;
             else if (!letter.IsAscii)
                 balance++;
@@ -83,10 +84,19 @@ internal static class TextDecoding
         return balance >= 0;
     }
 
-    private static Encoding Guess(ReadOnlySpan<byte> bytes)
+    private static Encoding Guess(byte[] bytes)
     {
-        var best = CharsetDetector.DetectFromBytes(bytes.ToArray()).Detected;
-        if (best is not { Confidence: >= SureEnough, Encoding: { } encoding } || encoding is UTF8Encoding)
+        var found = CharsetDetector.DetectFromBytes(bytes);
+        if (found.Detected is { Confidence: >= Likely, Encoding: { IsSingleByte: false } eastern and not UTF8Encoding })
+            return eastern;
+
+        // A few accents fit many alphabets, and the detector would pick any of those.
+        if (found.Details?.Any(detail => detail.Encoding?.CodePage == Western.CodePage && detail.Confidence >= Likely) == true)
+            return Western;
+
+        // It has no opinion of fewer than five Chinese, Japanese or Korean characters.
+        var best = CharsetDetector.DetectFromBytes([.. Enumerable.Repeat(bytes, bytes.Length < 1_000 ? 8 : 1).SelectMany(copy => copy)]).Detected;
+        if (best is not { Confidence: >= Possible, Encoding: { } encoding and not UTF8Encoding })
             return Western;
 
         // Windows-1252 has all of Latin-1's letters, and is what such files are really saved in.

@@ -21,6 +21,7 @@ internal sealed class WorktreeMaker(InstanceConnection connection, string name)
     private static readonly TimeSpan ForRival = TimeSpan.FromSeconds(1);
 
     private readonly WorktreeFinder _finder = new(connection);
+    private readonly Guid _caller = Guid.NewGuid();
     private Task<string>? _request;
     private int _namesTaken;
     private Setback? _setback;
@@ -100,7 +101,8 @@ internal sealed class WorktreeMaker(InstanceConnection connection, string name)
         if (_setback is not null && ++_namesTaken == search.Name.ToAskFor.Count)
             throw CannotBeMade(search, "a branch or a folder of that name is in the way. Use another name");
         _setback = null;
-        await connection.RetryAsync(instance => instance.Folders.Git.PlanAsync(search.Name.ToAskFor[_namesTaken], connection.Token));
+        if (!await connection.RetryAsync(instance => instance.Folders.Git.PlanAsync(search.Name.ToAskFor[_namesTaken], _caller, connection.Token)))
+            return;
 
         // Hanging up would stop git halfway, so the request is left open even if this call ends first.
         _request = connection.Instance.Client.Folders.CreateWorktreeAsync(
@@ -148,7 +150,12 @@ internal sealed class WorktreeMaker(InstanceConnection connection, string name)
     {
         try
         {
-            await connection.RetryAsync(instance => instance.Folders.Git.PrepareAsync(worktree, search.Name.ToAskFor, connection.Token));
+            if (!await connection.RetryAsync(instance => instance.Folders.Git.FillAsync(worktree, connection.Token)))
+                return;
+
+            // OpenCode 1 loaded it before it had those files, which may be its own configuration.
+            await connection.RetryAsync(instance => instance.Folders.ReleaseAsync([worktree.Directory, worktree.Folder], connection.Token));
+            await connection.RetryAsync(instance => instance.Folders.Git.FinishAsync(worktree, search.Name.ToAskFor, connection.Token));
         }
         catch (TooSlowException)
         {

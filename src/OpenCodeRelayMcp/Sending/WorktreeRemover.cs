@@ -32,7 +32,9 @@ internal sealed class WorktreeRemover(InstanceConnection connection, UnstartedPr
         // The first answer says what will go, which a removal that is repeated after a cut can no longer tell.
         var planned = await connection.RetryAsync(instance => instance.Folders.Git.CheckRemovalAsync(worktree.Directory, connection.Token));
         RequireNothingLost(worktree, planned);
-        await ReleaseAsync([worktree.Directory, .. FoldersOf(sessions)]);
+
+        // Otherwise OpenCode 1 would keep its language and MCP servers running there.
+        await connection.RetryAsync(instance => instance.Folders.ReleaseAsync([worktree.Directory, .. FoldersOf(sessions)], connection.Token));
         var done = await connection.RetryAsync(instance => instance.Folders.Git.RemoveAsync(worktree.Directory, connection.Token));
         RequireNothingLost(worktree, done);
         return Outcome.WithoutTurn(Instance, sessionId: null, Describe(worktree, done.Keeper is null ? planned : done, sessions));
@@ -104,19 +106,6 @@ internal sealed class WorktreeRemover(InstanceConnection connection, UnstartedPr
         if (removal.Stranded.Count > 0)
             throw Refusal(worktree, $"these submodules have commits that exist only there: {Words.List(removal.Stranded)}. Have the agent push them");
     }
-
-    /// <summary>Otherwise OpenCode 1 would keep its servers there running, and its configuration for the next worktree of that name.</summary>
-    private Task ReleaseAsync(IEnumerable<string> folders) => connection.RetryAsync(instance => Task.WhenAll(folders.Distinct().Select(async folder =>
-    {
-        try
-        {
-            await instance.Client.Folders.ReleaseIfIdleAsync(folder, connection.Token);
-        }
-        catch (OpenCodeException failure) when (failure.IsRefusal || failure.Fault == Fault.Misconfigured)
-        {
-            // What it cannot load is not loaded.
-        }
-    })));
 
     private CallException Refusal(Worktree worktree, string why) =>
         new($"Worktree {worktree.Name.OneLine()} of {Instance.Name} was not removed: {why}.");

@@ -71,13 +71,25 @@ public class WorktreeLifeTests(Workshops workshops)
         (await away.ReadAsync(new { instance, session = first.SessionId() })).Has("Working");
         (await away.SendAsync(new { instance, session = first.SessionId(), message = "More" })).IsRefused("can only be read");
         (await RemoveAsync()).IsRefused("has no worktree");
-        (await away.ListAsync()).Has("laptop-life: idle");
+        (await away.CallAsync("instances", new { instance })).Has("laptop-life: idle").Lacks("Worktrees");
 
         // The name is free again, and what has no commit of its own leaves no branch.
         machine.Run(instance, "git merge -q opencode/fix && git branch -qd opencode/fix");
         (await away.SendAsync(new { instance, worktree, message = "Hello" })).Replies("echo: Hello").Has("worktree fix (").Lacks(first.SessionId());
         (await RemoveAsync()).Has("Its commits are on branch main.");
         Assert.Equal("* main\n", machine.Run(instance, "git branch"));
+    }
+
+    [Theory, QuickOn(OpenCodeBinaries.V1)]
+    public async Task A_configuration_that_is_included_holds_from_the_first_prompt(string version)
+    {
+        var away = await workshops.OfAsync(version);
+        away.Machine.Run("included", """
+            echo opencode.json >>.gitignore && printf '\377\376' >.worktreeinclude && printf 'opencode.json\r\n' | iconv -t UTF-16LE >>.worktreeinclude &&
+            echo '{ "permission": { "bash": { "mkdir *": "ask" } } }' >opencode.json
+            """);
+
+        (await away.SendAsync(new { instance = "included", worktree = "strict", message = away.Model.Script(away.Tools.Shell("mkdir x"), "Made.") })).Is("waiting");
     }
 
     [Theory, QuickOn(OpenCodeBinaries.V2)]
@@ -111,7 +123,7 @@ public class WorktreeLifeTests(Workshops workshops)
         Assert.False(Directory.Exists(folder));
     }
 
-    [Theory, QuickOn(OpenCodeBinaries.V1)]
+    [Theory, QuickOn(OpenCodeBinaries.V2)]
     public async Task An_instances_own_command_wins_and_a_persons_own_things_stay(string version)
     {
         var away = await workshops.OfAsync(version);

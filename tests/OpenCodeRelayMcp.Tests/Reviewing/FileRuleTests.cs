@@ -73,6 +73,8 @@ public class FileRuleTests
     [InlineData(1251, "Windows-1251", "// Эта функция возвращает сумму двух чисел\nint sum(int a, int b) { return a + b; }\n")]
     [InlineData(1252, "Windows-1252", "Le café coûte 3 € – c’est déjà trop cher pour une crème brûlée.\n")]
     [InlineData(1252, "Windows-1252", "Señor Muñoz, ¿qué tal? São Paulo, Ångström, naïve\n")]
+    [InlineData(1250, "Windows-1250", "Příliš žluťoučký kůň úpěl ďábelské ódy\n")]
+    [InlineData(1252, "Windows-1252", "# Author: François\n")]
     [InlineData(1252, "Windows-1252", "# Copyright © 2020\nprint('hello')\n")]
     public void A_legacy_encoding_is_guessed(int codePage, string name, string text)
     {
