@@ -24,12 +24,8 @@ internal abstract class ScriptRunner(FolderLink link, Route socket, Route close)
         var title = OfThisProcess + mark;
         TitlesInUse[title] = true;
 
-        // OpenCode would make a login shell of a command named sh. It repeats the arguments in its replies, but no variable.
-        string[] command = ["sh", "-c", "eval \"$RELAY_SCRIPT\"", "sh", mark, $"{script.Longest.TotalSeconds:0}", $"{TerminalOutput.MostBytes}", folder];
-        var body = new NewTerminalBody(title, "env", [.. command, .. arguments], new() { ["RELAY_SCRIPT"] = script.Text });
-
         // Never hung up on, because only its answer says what to close.
-        var opening = OpenAsync(body, CancellationToken.None);
+        var opening = OpenAsync(ToBody(script, title, mark, [folder, .. arguments]), CancellationToken.None);
         var sweeping = CloseLeftoversAsync(cancellation);
         try
         {
@@ -50,6 +46,14 @@ internal abstract class ScriptRunner(FolderLink link, Route socket, Route close)
     protected abstract Task<TerminalWire> OpenAsync(NewTerminalBody body, CancellationToken cancellation);
 
     protected abstract Task<List<TerminalWire>> ListAsync(CancellationToken cancellation);
+
+    private static NewTerminalBody ToBody(Script script, string title, string mark, string[] arguments)
+    {
+        string[] forFrame = [mark, $"{script.Longest.TotalSeconds:0}", $"{TerminalOutput.MostBytes}", script.RunsToItsEnd ? "yes" : "no"];
+
+        // OpenCode would make a login shell of a command named sh. It repeats the arguments in its replies, but no variable.
+        return new(title, "env", ["sh", "-c", "eval \"$RELAY_SCRIPT\"", "sh", .. forFrame, .. arguments], new() { ["RELAY_SCRIPT"] = script.Text });
+    }
 
     private static bool IsLeftOver(TerminalWire terminal)
     {

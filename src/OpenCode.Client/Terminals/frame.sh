@@ -1,7 +1,7 @@
 # shellcheck shell=sh
 # Ends every script. It runs main in the folder, within limits of time and size, and prints what TerminalOutput reads.
-mark=$1 seconds=$2 most_output=$3 folder=$4
-shift 4
+mark=$1 seconds=$2 most_output=$3 runs_to_its_end=$4 folder=$5
+shift 5
 unset RELAY_SCRIPT CDPATH
 export LC_ALL=C
 
@@ -31,10 +31,10 @@ run_main() {
 
 answer() (
   scratch=$(mktemp -d) || exit
-  trap 'rm -rf "$scratch"' EXIT
+  trap 'trap "" HUP TERM; rm -rf "$scratch"' EXIT
   trap exit HUP TERM
-  # Closing the terminal hangs up on everything in it, which must not stop a change halfway.
-  [ -z "${changes_files-}" ] || trap '' HUP
+  # Closing the terminal hangs up on everything in it.
+  [ "$runs_to_its_end" = no ] || trap '' HUP
   stop_when_late >/dev/null 2>&1 &
   run_main "$@" | head -c "$most_output" | gzip | base64 >"$scratch/answer" || exit
 

@@ -34,7 +34,12 @@ internal sealed class V1Folders(FolderLink link, string version) : IFolders
         if (await there.GetAsync(V1Routes.FileContent, [".git/HEAD"], cancellation).UnlessRejected() is { Content.Length: > 0 })
             return true;
         var entries = await there.GetAsync(V1Routes.Files, ["."], cancellation).UnlessRejected();
-        return entries is not null && (entries.Count > 0 || isKnownEmpty || !_traits.ListsMissingAsEmpty);
+        if (entries is not null)
+            return entries.Count > 0 || isKnownEmpty || !_traits.ListsMissingAsEmpty;
+
+        // OpenCode remembers that failure, and would fail every prompt there if the folder came back.
+        await ReleaseIfIdleAsync(folder, cancellation);
+        return false;
     }
 
     public async Task<string> CreateWorktreeAsync(string checkout, string name, CancellationToken cancellation)
@@ -71,8 +76,9 @@ internal sealed class V1Folders(FolderLink link, string version) : IFolders
 
     public async Task ReleaseIfIdleAsync(string folder, CancellationToken cancellation)
     {
-        var statuses = await link.In(folder).GetAsync(V1Routes.Status, cancellation);
-        if (statuses.Values.All(status => status.Type == "idle"))
+        // A folder that it cannot load is not loaded.
+        var statuses = await link.In(folder).GetAsync(V1Routes.Status, cancellation).UnlessFolderFails();
+        if (statuses?.Values.All(status => status.Type == "idle") == true)
             await link.In(folder).SendAsync(V1Routes.Release, [], null, cancellation);
     }
 }

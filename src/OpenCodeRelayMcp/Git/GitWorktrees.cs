@@ -8,11 +8,10 @@ internal delegate Task<ScriptAnswer> RunScript(Script script, IReadOnlyList<stri
 /// <summary>Has git list, prepare and remove the worktrees of a repository. Each of these is safe to repeat.</summary>
 internal sealed class GitWorktrees(RunScript run)
 {
-    private static readonly TimeSpan ToChangeFiles = TimeSpan.FromMinutes(10);
-    private static readonly Script Listing = new(typeof(GitWorktrees).Assembly, "git.sh", "origin.sh", "worktrees.sh");
-    private static readonly Script Planning = new(typeof(GitWorktrees).Assembly, "git.sh", "plan.sh");
-    private static readonly Script Preparing = new(typeof(GitWorktrees).Assembly, "git.sh", "prepare.sh") { Longest = ToChangeFiles };
-    private static readonly Script Removing = new(typeof(GitWorktrees).Assembly, "git.sh", "origin.sh", "remove.sh") { Longest = ToChangeFiles };
+    private static readonly Script Listing = Load("origin.sh", "worktrees.sh");
+    private static readonly Script Planning = Load("plan.sh");
+    private static readonly Script Preparing = ThatChangesFiles(Load("prepare.sh"));
+    private static readonly Script Removing = Load("origin.sh", "remove.sh");
 
     /// <returns>Null outside a git repository.</returns>
     public async Task<Repository?> ListAsync(bool withWork, CancellationToken cancellation) =>
@@ -35,5 +34,9 @@ internal sealed class GitWorktrees(RunScript run)
 
     /// <summary>It removes nothing where that <see cref="Removal.WouldLoseWork"/>.</summary>
     public async Task<Removal> RemoveAsync(string worktree, CancellationToken cancellation) =>
-        Removal.Of(await run(Removing, ["remove", worktree], cancellation));
+        Removal.Of(await run(ThatChangesFiles(Removing), ["remove", worktree], cancellation));
+
+    private static Script Load(params string[] files) => new(typeof(GitWorktrees).Assembly, ["git.sh", .. files]);
+
+    private static Script ThatChangesFiles(Script script) => script with { RunsToItsEnd = true, Longest = TimeSpan.FromMinutes(10) };
 }

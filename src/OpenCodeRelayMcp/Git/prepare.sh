@@ -1,7 +1,6 @@
 # shellcheck shell=sh
 # With "fill" and a planned worktree, gives that its submodules and included files, once. With "finish", the worktree and
 # each name that was planned, marks it as ready.
-changes_files=yes
 
 main() {
   enter_repository

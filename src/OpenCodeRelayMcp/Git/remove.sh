@@ -1,6 +1,5 @@
 # shellcheck shell=sh
 # Takes "check" or "remove", and a worktree. It says what removing that would lose, and removes it only if that is nothing.
-changes_files=yes
 
 main() {
   enter_repository
@@ -12,7 +11,8 @@ main() {
   [ ! -e "$git_folder/index.lock" ] || fail "git is at work in $worktree. If it is not, delete $git_folder/index.lock"
 
   : >"$scratch/git-folders"
-  (where='' && inspect_files) >"$scratch/files" && inspect_submodule_commits >"$scratch/stranded" || exit
+  where=''
+  (inspect_files) >"$scratch/files" && inspect_submodule_commits >"$scratch/stranded" || exit
   say uncommitted "$(sed -n 's/^[^!]. //p' "$scratch/files")"
   say ignored "$(sed -n 's/^!! //p' "$scratch/files")"
   say stranded "$(cat "$scratch/stranded")"

@@ -126,17 +126,8 @@ internal sealed class InstanceFolders(Instance instance, PublishedFolders publis
         return [.. sessions.Where(session => session.Directory is { } folder && folder != Home && ReachesAsLastListed(folder))];
     }
 
-    /// <summary>Has OpenCode unload those that are idle. One that it cannot load is not loaded.</summary>
-    public Task ReleaseAsync(IEnumerable<string> folders, CancellationToken cancellation) => Task.WhenAll(folders.Distinct().Select(async folder =>
-    {
-        try
-        {
-            await Machine.ReleaseIfIdleAsync(folder, cancellation);
-        }
-        catch (OpenCodeException failure) when (failure.IsRefusal || failure.Fault == Fault.Misconfigured)
-        {
-        }
-    }));
+    public Task ReleaseAsync(IEnumerable<string> folders, CancellationToken cancellation) =>
+        Task.WhenAll(folders.Distinct().Select(folder => Machine.ReleaseIfIdleAsync(folder, cancellation)));
 
     public void RequireUsable(string folder)
     {

@@ -43,6 +43,8 @@ internal sealed class ChangeReader(ReviewedFolder folder, ProjectPath path)
     {
         if (repositories.SelectMany(repository => repository.PutBack).ToList() is { Count: > 0 } putBack)
             yield return $"Uncommitted edits cancel out what was committed to {Words.List(putBack)}.";
+        if (answer.Has("merged"))
+            yield return $"It has no commit that {answer.Text("origin")?.OneLine(120)}, or a remote's copy of that, lacks.";
         if (answer.Warnings.Length > 0)
             yield return $"Git said: {answer.Warnings.OneLine(400)}";
     }

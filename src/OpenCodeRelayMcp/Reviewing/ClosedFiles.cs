@@ -64,9 +64,10 @@ internal sealed partial class ClosedFiles(IReadOnlyList<ReadRules> agents)
         """
         (^|/) (
             [._]netrc | \.authinfo | \.git-credentials | \.pypirc | \.pgpass | pgpass\.conf | \.?pg_service\.conf | \.my(login)?\.cnf
-          | \.dev\.vars(\.[^/]+)? | \.flaskenv | \.secrets? | \.?htpasswd | \.s3cfg | \.boto | \.passwd-s3fs | \.dockercfg | rclone\.conf
+          | \.dev\.vars(\.[^/]+)? | \.flaskenv | \.secrets?(/.+)? | \.?htpasswd | \.s3cfg | \.boto | \.passwd-s3fs | \.dockercfg | rclone\.conf
           | \.vault[-_](token|pass(word)?)(\.txt)? | \.?terraform\.?rc | credentials\.tfrc\.json | \.databrickscfg | \.sentryclirc
-          | \.(aws|gem)/credentials | \.kube/config | \.docker/config\.json | \.?config/gh/hosts\.yml | \.?config/git/credentials
+          | \.(aws|gem|cargo)/credentials | \.kube/config[^/]* | \.docker/config\.json | \.?config/gh/hosts\.yml | \.?config/git/credentials
+          | \.smbcredentials | \.dockerconfigjson | \.azure/[^/]*token[^/]* | [^/]*accessKeys\.csv
           | \.?(secrets?|credentials)(\.[\w-]+)?\.(toml|json|ya?ml|ini|properties|csv)
           | (client_secrets?|application_default_credentials|service[-_]?account[-_]?key)[^/]*\.json
           | ([^/]*[._-])?kubeconfig((?!.*\.(go|py|[jt]sx?|rs|rb|java|cs|sh|tf|tpl|md)\z)[._-][^/]+)?

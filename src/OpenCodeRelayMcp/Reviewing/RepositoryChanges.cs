@@ -25,11 +25,13 @@ internal sealed partial class RepositoryChanges(ScriptAnswer answer, string pref
 
     public IEnumerable<ChangedFile> Files()
     {
-        var (hunks, otherNames, converted) = (ReadPatch(), ReadRenames(), ReadConverted());
+        var (hunks, otherNames, converted, huge) = (ReadPatch(), ReadRenames(), ReadConverted(), answer.Items("huge"));
         foreach (var change in Listed())
         {
             var diff = hunks.GetValueOrDefault(change.Path);
-            var file = new ChangedFile(change with { Path = FromFolder(change.Path), Hunks = diff?.Text ?? "" }, HowFarCommitted(change.Path))
+            var whyNone = diff is null && huge.Contains($"./{change.Path}") ? "it is over 10 MB" : null;
+            var shown = change with { Path = FromFolder(change.Path), Hunks = diff?.Text ?? "", WhyNoHunks = whyNone };
+            var file = new ChangedFile(shown, HowFarCommitted(change.Path))
             {
                 OtherName = otherNames[change.Path].Select(FromFolder).FirstOrDefault(),
                 GuessedEncoding = diff?.IsGuess == true ? diff.Encoding : null,

@@ -13,6 +13,9 @@ internal sealed record Review(ScriptAnswer Answer, ClosedFiles Closed);
 /// <summary>The folder whose files a call may see: the instance's own, a worktree, or that of a session.</summary>
 internal sealed class ReviewedFolder
 {
+    /// <summary>The call then says what it was waiting for.</summary>
+    private static readonly TimeSpan ToGiveUpFirst = TimeSpan.FromSeconds(10);
+
     private readonly InstanceConnection _connection;
 
     private ReviewedFolder(InstanceConnection connection, string directory, string? sessionId)
@@ -52,8 +55,9 @@ internal sealed class ReviewedFolder
     /// <exception cref="CallException">This folder's files are not to be shown.</exception>
     public async Task<Review> RunAsync(Script script, IReadOnlyList<string> arguments)
     {
+        var bounded = script with { Longest = _connection.Timeouts.Call + ToGiveUpFirst };
         var (answer, agents) = await _connection.RetryAsync(instance => Concurrently.Both(
-            instance.RunAsync(script, Directory, arguments, _connection.Token), _connection.Client.ListAgentsAsync(_connection.Token)));
+            instance.RunAsync(bounded, Directory, arguments, _connection.Token), _connection.Client.ListAgentsAsync(_connection.Token)));
         if (answer.Has("home"))
         {
             throw new CallException(

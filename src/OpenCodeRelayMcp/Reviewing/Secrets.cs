@@ -23,7 +23,7 @@ internal static partial class Secrets
     [GeneratedRegex(
         @"BEGIN [A-Z0-9 ]{0,30}PRIVATE KEY[A-Z ]{0,10}----[\s\S]{0,300}?[A-Za-z0-9+/]{40}"
         + @"|END [A-Z0-9 ]{0,30}PRIVATE KEY(?<=[A-Za-z0-9+/]{40}[\s\S]{0,120})"
-        + @"|PuTTY-User-Key-File-\d: |AGE-SECRET-KEY-1[A-Z0-9]{40}")]
+        + @"|PuTTY-User-Key-File-\d: |AGE-SECRET-KEY-1[A-Z0-9]{40}|client-key-data""?: ""?[A-Za-z0-9+/]{40}")]
     private static partial Regex KeyText();
 
     /// <summary>The settings of tools, which most people commit and some put a token in.</summary>
@@ -31,7 +31,7 @@ internal static partial class Secrets
         """
         (^|/) (
             \.npmrc | \.yarnrc(\.yml)? | \.?bunfig\.toml | pip\.(conf|ini) | uv\.toml | \.condarc | \.gemrc | \.bundle/config | \.cargo/config(\.toml)?
-          | nuget\.config | gradle\.properties | \.?m2/settings\.xml | auth\.(json|toml) | \.gitconfig | \.aws/config | \.curlrc | \.wgetrc
+          | nuget\.config | gradle\.properties | \.?m2/settings\.xml | auth\.(json|toml) | tokens?\.json | \.gitconfig | \.aws/config | \.curlrc | \.wgetrc
           | opencode\.jsonc? | \.?mcp\.json | claude_desktop_config\.json | (settings\.local|local\.settings)\.json
         ) (~|\.(bak|backup|old|orig))? \z
         """,
@@ -41,8 +41,8 @@ internal static partial class Secrets
     /// <summary>A name that ends like a secret's and its value, as INI, JSON, YAML, XML or a command line has them.</summary>
     [GeneratedRegex(
         """
-        (?<! [*?] [\w./-]{0,40} )
-        ( token | secret | passw(or)?d | _pass | (api|access|secret|private)[-_]?key | _key | _auth | authident | authorization | credentials? | github-oauth"[^"]{1,40}"[^"]{1,80} | "(key|access|refresh) )
+        ( token | secret | passw(or)?d | _pass | (api|access|secret|private)[-_]?key | _key | _auth | authident | authorization
+          | credentials? | github-oauth"[^"]{1,40}"[^"]{1,80} | "(key|access|refresh) )
         ( ["']? [ \t]* [:=>] | ["'] \s* (,|value=) ) [ \t]* (\s* ")? '? ((bearer|basic|token) [ ]+)? (?<value> [^\s"'<,\[]+ )
         | \b bearer [ ]+ (?<value> [^\s"']+ )
         | \b (?<value> (sk-|gh[pousr]_|github_pat_|glpat-|npm_|xox[bap]-) [\w-]{20,200} )

@@ -1,6 +1,7 @@
 # shellcheck shell=sh
 # Takes a limit in bytes on each patch, and paths within the folder, each "." or beginning with "./".
 # It compares the files with the last commit, or with where a linked worktree's own work begins.
+largest_diffed=10000000
 
 main() {
   begin_review
@@ -19,12 +20,13 @@ main() {
     find_origin
     # shellcheck disable=SC2086 # These are commit ids.
     base=$(ask merge-base HEAD $not_own 2>/dev/null) && say fork "$base" && say origin "${origin#refs/*/}"
+    [ -z "$origin" ] || [ "$base" = "$start" ] || [ "$base" != "$(commit_of HEAD)" ] || say merged
   fi
   compare "$@"
 }
 
 git_diff() {
-  ask -c diff.autoRefreshIndex=true -c diff.suppressBlankEmpty=false -c core.bigFileThreshold=10000000 \
+  ask -c diff.autoRefreshIndex=true -c diff.suppressBlankEmpty=false -c core.bigFileThreshold=$largest_diffed \
     diff --no-ext-diff --no-textconv --no-color --no-renames --no-prefix -O/dev/null --ignore-submodules=dirty --submodule=short "$@"
 }
 
@@ -34,7 +36,8 @@ compare() {
   base=${base:-$last}
   say repository "$where"
   add_untracked || exit
-  part listed && git_diff -z --raw --numstat "$base" -- "$@" || exit
+  git_diff -z --raw --numstat "$base" -- "$@" >"$scratch/listed" && part listed && cat "$scratch/listed" || exit
+  part huge && list_huge 2>/dev/null
   # Of the whole repository, since a file may have been moved from outside the paths, or out of them.
   part renamed && git_diff -z --name-status --find-renames -l3000 --diff-filter=R "$base" -- || exit
   if [ "$base" != "$last" ]; then
@@ -56,6 +59,13 @@ add_untracked() {
   xargs -0 sh -c 'for name; do
     if [ -L "$name" ] || { [ -f "$name" ] && [ -r "$name" ]; }; then printf "100644 %s\t%s\000" "$0" "$name" >&3; else printf "%s\000" "$name"; fi
   done' "$empty" <"$scratch/untracked" 3>"$scratch/entries" && ask update-index -z --index-info <"$scratch/entries"
+}
+
+# Git counts the lines of such a file as it does those of a binary one, with dashes.
+list_huge() {
+  # shellcheck disable=SC2016
+  as_lines <"$scratch/listed" | grep '^-' | cut -s -f 3- | sed 's|^|./|' | as_items |
+    xargs -0 sh -c '[ $# = 0 ] || find "$@" -prune -type f -size "+$0c" -print0' $largest_diffed
 }
 
 write_patch() {

@@ -53,7 +53,10 @@ internal sealed class TurnUndoer(InstanceConnection connection, UnstartedPrompts
 
         if (unrecorded.Count > 0)
             return $" OpenCode did not record the changes to {Words.List(unrecorded)} for undo, so those stay.";
-        return turn.HasUnrecordedSteps ? " Some of its steps were not recorded, so what those changed is not restored." : "";
+        if (turn.HasUnrecordedSteps)
+            return " Some of its steps were not recorded, so what those changed is not restored.";
+        var mayMislead = turn.ChangedFiles.Count == 0 && turn.Tools.Any();
+        return mayMislead ? " OpenCode does not track ignored files or those of submodules, and restores none of them." : "";
 
         static bool EndsAlike(string longer, string shorter) =>
             Path.GetFullPath(longer, "/").EndsWith(Path.GetFullPath(shorter, "/"), StringComparison.Ordinal);

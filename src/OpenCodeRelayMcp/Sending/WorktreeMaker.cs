@@ -139,7 +139,8 @@ internal sealed class WorktreeMaker(InstanceConnection connection, string name)
         var isOpenCodes = search.Name.ToAskFor.Contains(empty.Name) && empty.Branch == WorktreeName.BranchPrefix + empty.Name;
         if (!isOpenCodes)
             throw CannotBeMade(search, $"{empty.Directory.OneLine()} has that name, and its files were never checked out. Use another name");
-        if ((await RemoveAsync(empty.Directory)).WouldLoseWork)
+        var removal = await connection.RetryAsync(instance => instance.Folders.Git.RemoveAsync(empty.Directory, connection.Token));
+        if (removal.WouldLoseWork)
             throw CannotBeMade(search, $"{empty.Directory.OneLine()} has that name, was never checked out, and holds other files. Use another name");
         if (_hasRemovedEmpty)
             throw CannotBeMade(search, "git could not check its files out. OpenCode's log says why");
@@ -164,19 +165,22 @@ internal sealed class WorktreeMaker(InstanceConnection connection, string name)
         }
     }
 
-    /// <summary>OpenCode 1 answers before it checks the files out. One that a setup script has written to by then stays.</summary>
+    /// <summary>One that a setup script has written to stays, and is no reason to hold the message back.</summary>
     private async Task RemoveSpareAsync(string spare)
     {
+        // OpenCode 1 answers before it checks the files out.
         var toHaveBegun = connection.Now + ToBegin;
-        while (await StateAsync() is var state && (state == WorktreeState.InProgress || (state == WorktreeState.NotBegun && connection.Now < toHaveBegun)))
+        while (await IsBeingCheckedOutAsync())
             await connection.WithinTimeAsync(connection.PauseAsync(LongestPause / 5));
-        await RemoveAsync(spare);
+        await connection.RetryAsync(instance => instance.Folders.ReleaseAsync([spare], connection.Token));
+        await connection.RetryAsync(instance => instance.Folders.Git.RemoveAsync(spare, connection.Token).UnlessRejected());
 
-        async Task<WorktreeState?> StateAsync() => (await _finder.SearchAsync(spare)).Match?.State;
+        async Task<bool> IsBeingCheckedOutAsync()
+        {
+            var state = (await _finder.SearchAsync(Path.GetFileName(spare))).Match?.State;
+            return state == WorktreeState.InProgress || (state == WorktreeState.NotBegun && connection.Now < toHaveBegun);
+        }
     }
-
-    private Task<Removal> RemoveAsync(string worktree) =>
-        connection.RetryAsync(instance => instance.Folders.Git.RemoveAsync(worktree, connection.Token));
 
     private CallException CannotBeMade(WorktreeSearch search, string why) =>
         new($"Worktree {search.Name.Quoted} could not be made on {connection.Instance.Name}, "

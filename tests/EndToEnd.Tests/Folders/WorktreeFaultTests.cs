@@ -34,6 +34,21 @@ public class WorktreeFaultTests
         Assert.Single(WorktreesLike(chat, "merged"));
     }
 
+    [Theory, QuickOn(OpenCodeBinaries.V2, OpenCodeBinaries.V1)]
+    public async Task A_cut_while_it_is_being_removed_loses_neither_its_commits_nor_the_report(string version)
+    {
+        using var chat = await Chat.StartAloneAsync(version);
+        var folder = Path.Combine(chat.OpenCode.Sandbox.Home, "leaving");
+        Git(chat, "worktree", "add", "--detach", folder);
+        Git(chat, "-C", folder, "-c", "user.name=Rig", "-c", "user.email=rig@example.invalid", "commit", "--allow-empty", "-m", "Detached");
+        var cuts = 0;
+        chat.Proxy.AddHook(chunk => !Directory.Exists(folder) && chunk.Direction == Direction.ToClient && Interlocked.Increment(ref cuts) == 1 ? Verdict.Cut : Verdict.Pass);
+
+        (await chat.SendAsync(new { worktree = "leaving", command = "remove-worktree" })).Has("Removed worktree leaving", "on branch opencode/leaving.");
+        Assert.Contains("Detached", Git(chat, "log", "-1", "opencode/leaving"), StringComparison.Ordinal);
+        Assert.Empty(WorktreesLike(chat, "leaving"));
+    }
+
     private static string Git(Chat chat, params string[] arguments) => Command.Run("git", ["-C", chat.OpenCode.Directory, .. arguments]);
 
     private static IEnumerable<string> WorktreesLike(Chat chat, string name) => Git(chat, "worktree", "list").Split('\n')

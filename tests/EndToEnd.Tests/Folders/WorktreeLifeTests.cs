@@ -33,6 +33,8 @@ public class WorktreeLifeTests(Workshops workshops)
 
         Run($"cd '{made}' && rm own.txt");
         (await server.CallAsync("read", new { instance, worktree = "made", view = "changes" })).Has("cancel out what was committed to own.txt");
+        Run("git switch -q develop && git merge -q named");
+        (await server.CallAsync("read", new { instance, worktree = "named", view = "changes" })).Has("Nothing has changed", "no commit that develop");
     }
 
     [Theory, QuickOn(OpenCodeBinaries.V1)]

@@ -88,9 +88,10 @@ public class GitAnswerTests(Workshops workshops)
     {
         var away = await workshops.OfAsync(version);
         Refill(away, "mkdir node_modules && (cd node_modules && seq 500000 | split -l 100 -a 4) && echo two >>README.md && echo last >zebra.txt");
+        away.Machine.Run(Bench, "yes | head -c 10000001 >table.csv");
 
         (await ChangesAsync(away, "zebra.txt")).Has("1 file changed", "+last");
-        (await ChangesAsync(away)).Has("5002 files changed", "+two", "+last", "4980 more generated files");
+        (await ChangesAsync(away)).Has("5003 files changed", "table.csv +0 -0 (no diff: it is over 10 MB)", "+two", "+last", "4980 more generated files");
     }
 
     [Theory, QuickOn(OpenCodeBinaries.V2)]
@@ -131,7 +132,7 @@ public class GitAnswerTests(Workshops workshops)
         Assert.Equal((Russian, "Windows-1251", "Windows-1251"), ((string)file["content"], (string)file["encoding"], (string)file["guessedEncoding"]));
     }
 
-    [Theory, QuickOn(OpenCodeBinaries.V1, With = ["unrecorded", "recorded"])]
+    [Theory, QuickOn(OpenCodeBinaries.V1, With = ["unrecorded", "sha256", "recorded"])]
     public async Task Undo_says_which_files_it_cannot_restore(string version, string instance)
     {
         var away = await workshops.OfAsync(version);

@@ -25,6 +25,7 @@ public class FileRuleTests
     [InlineData(true, $"{{\"private_key\": \"-----BEGIN PRIVATE KEY-----\\n{KeyLine}\\n")]
     [InlineData(true, $"+-----BEGIN RSA PRIVATE KEY-----\n+Proc-Type: 4,ENCRYPTED\n+\n+{KeyLine}")]
     [InlineData(true, $"@@ -20,3 +20,4 @@\n {KeyLine}\n AB==\n -----END PGP PRIVATE KEY BLOCK-----\n+more")]
+    [InlineData(true, $"users:\n- user:\n    client-key-data: {KeyLine}")]
     [InlineData(false, "if (text.StartsWith(\"-----BEGIN PRIVATE KEY-----\")) return Parse(text);")]
     [InlineData(false, $"-----BEGIN CERTIFICATE-----\n{KeyLine}\n-----END CERTIFICATE-----")]
     public void A_private_key_is_known_by_its_text(bool isKey, string text) => Assert.Equal(isKey, Secrets.HeldBy("notes.txt", text) is not null);

@@ -51,7 +51,7 @@ internal sealed class ChangesText(Changes changes, ProjectPath path, int room)
             Committed.Partly => " (partly committed)",
             _ => "",
         };
-        var noDiff = change.Hunks.Length > 0 ? "" : $" (no diff: {change.WhyNoHunks ?? "binary, empty or over 10 MB, or only its mode has changed"})";
+        var noDiff = change.Hunks.Length > 0 ? "" : $" (no diff: {change.WhyNoHunks ?? "binary or empty, or only its mode has changed"})";
         var guess = change.Hunks.Length > 0 && file.GuessedEncoding is { } encoding ? $" ({FileResults.Guessed(encoding)})" : "";
         return $"  {change.Status.OneLine(20)} {change.Path.OneLine(4096)}{counts}{committed}{noDiff}{guess}";
     }
