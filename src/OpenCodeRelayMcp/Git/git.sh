@@ -7,7 +7,7 @@ export GIT_TERMINAL_PROMPT=0 SSH_ASKPASS=false SSH_ASKPASS_REQUIRE=force
 ask() {
   GIT_NO_LAZY_FETCH=1 GIT_ALLOW_PROTOCOL=none git --no-pager --no-optional-locks --literal-pathspecs \
     -c core.fsmonitor= -c core.hooksPath=/dev/null -c core.splitIndex=false -c core.ignoreStat=false \
-    -c core.quotePath=false -c core.safecrlf=false "$@"
+    -c index.sparse=false -c core.quotePath=false -c core.safecrlf=false "$@"
 }
 
 commit_of() { ask rev-parse --quiet --verify "$1^{commit}" 2>/dev/null; }
@@ -39,7 +39,8 @@ as_items() { tr '\n\001' '\000\n'; }
 
 # Runs a command for each submodule in the index, with its path in submodule, and stops at the first that fails.
 for_each_submodule() {
-  ask ls-files -z --stage | as_lines | grep '^160000 ' | cut -f 2- | uniq | while IFS= read -r line; do
+  entries=$(mktemp "$scratch/XXXXXX") && ask ls-files -z --stage >"$entries" || return
+  as_lines <"$entries" | grep '^160000 ' | cut -f 2- | uniq | while IFS= read -r line; do
     submodule=$(printf '%s/' "$line" | tr '\001' '\n')
     submodule=${submodule%/}
     (unset GIT_INDEX_FILE && "$@") </dev/null || exit

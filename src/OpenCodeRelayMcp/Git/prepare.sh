@@ -78,11 +78,15 @@ list_included() {
   as_utf8 .worktreeinclude >"$scratch/saved" && tr '\r' '\n' <"$scratch/saved" >"$scratch/patterns" &&
     ask ls-files -z --others --ignored --exclude-from="$scratch/patterns" >"$scratch/named" &&
     ask ls-files -z --others --ignored --exclude-standard >"$scratch/ignored" || return
+  if command -v iconv >/dev/null && ! iconv -f UTF-8 -t UTF-8 "$scratch/patterns" >/dev/null; then
+    echo '.worktreeinclude is not Unicode, so its names beyond ASCII match nothing. Save it as UTF-8.'
+  fi
   as_lines <"$scratch/named" | sort >"$scratch/sorted"
-  as_lines <"$scratch/ignored" | sort | comm -12 - "$scratch/sorted" | while IFS= read -r name; do
+  as_lines <"$scratch/ignored" | sort | comm -12 - "$scratch/sorted" >"$scratch/both" || return
+  while IFS= read -r name; do
     case $name in */) continue ;; esac
     [ -e "$worktree/$name" ] || [ -L "$worktree/$name" ] || printf '%s\n' "$name"
-  done >"$scratch/wanted"
+  done <"$scratch/both" >"$scratch/wanted"
   [ -s "$scratch/wanted" ] || exit
 }
 

@@ -35,11 +35,14 @@ compare() {
   last=$(commit_of HEAD || ask hash-object -t tree /dev/null) && use_copy_of_index || exit
   base=${base:-$last}
   say repository "$where"
-  add_untracked || exit
+  # With the copy locked, git does not refresh it, which would read every untracked file.
+  add_untracked && : >"$GIT_INDEX_FILE.lock" || exit
   git_diff -z --raw --numstat "$base" -- "$@" >"$scratch/listed" && part listed && cat "$scratch/listed" || exit
   part huge && list_huge 2>/dev/null
   # Of the whole repository, since a file may have been moved from outside the paths, or out of them.
-  part renamed && git_diff -z --name-status --find-renames -l3000 --diff-filter=R "$base" -- || exit
+  if as_lines <"$scratch/listed" | grep '^:.* [AD]$' >/dev/null; then
+    part renamed && git_diff -z --name-status --find-renames -l3000 --diff-filter=R "$base" -- || exit
+  fi
   if [ "$base" != "$last" ]; then
     part uncommitted && git_diff -z --name-only "$last" -- "$@" || exit
     part committed && git_diff -z --name-only "$base" "$last" -- "$@" || exit

@@ -84,6 +84,19 @@ public class GitAnswerTests(Workshops workshops)
     }
 
     [Theory, QuickOn(OpenCodeBinaries.V1)]
+    public async Task A_conflict_a_change_of_type_and_a_sparse_checkout_are_shown_as_they_are(string version)
+    {
+        var away = await workshops.OfAsync(version);
+
+        Refill(away, "git switch -qc other && echo theirs >README.md && git commit -qam Theirs && git switch -q main && echo ours >README.md && git commit -qam Ours && ! git merge other");
+        (await ChangesAsync(away)).Has("1 file changed", "+<<<<<<< HEAD\n ours\n+=======\n+theirs");
+        Refill(away, "ln -s README.md link && git add -A && git commit -qm Link && rm link && echo text >link && git rm -q --cached README.md");
+        (await ChangesAsync(away)).Has("1 file changed", "modified link +1 -1", "-README.md", "+text");
+        Refill(away, "mkdir in away && echo >in/a && echo >away/b && git add -A && git commit -qm Both && git sparse-checkout set --sparse-index in && echo new >in/c");
+        (await ChangesAsync(away)).Has("1 file changed", "+new").Lacks("Git said");
+    }
+
+    [Theory, QuickOn(OpenCodeBinaries.V1)]
     public async Task Thousands_of_files_hide_no_other(string version)
     {
         var away = await workshops.OfAsync(version);

@@ -19,6 +19,7 @@ internal sealed class RandomRepository(Away away, int seed)
         "core.untrackedCache true", "core.abbrev 4", "core.bigFileThreshold 1", "diff.noprefix true", "diff.mnemonicPrefix true", "diff.renames copies",
         "diff.context 0", "diff.interHunkContext 9", "diff.algorithm histogram", "diff.suppressBlankEmpty true", "diff.external false", "diff.relative true",
         "diff.submodule diff", "diff.ignoreSubmodules all", "diff.autoRefreshIndex false", "status.showUntrackedFiles no", "index.version 4", "log.showSignature true",
+        "feature.manyFiles true", "core.fsmonitor false", "diff.indentHeuristic false", "core.whitespace cr-at-eol",
     ];
 
     private readonly Random _random = new(seed);
