@@ -20,6 +20,5 @@ internal sealed class Traits(string version)
     /// <summary>A prompt's folder is taken from its session, and decoded as a URL once too often.</summary>
     public bool DecodesFolderOfSession => IsOpenCode1From(new(1, 14, 49));
 
-    private bool IsOpenCode1From(Version first) =>
-        _release is null || (Dialect == 1 && _release >= first);
+    private bool IsOpenCode1From(Version first) => _release is null || (Dialect == 1 && _release >= first);
 }

@@ -15,7 +15,8 @@ public sealed partial class ScriptAnswer
 
     public bool Has(string name) => Bytes(name) is not null;
 
-    public ReadOnlyMemory<byte>? Bytes(string name) => _parts.FindIndex(part => part.Name == name) is >= 0 and var at ? _parts[at].Bytes : default(ReadOnlyMemory<byte>?);
+    public ReadOnlyMemory<byte>? Bytes(string name) =>
+        _parts.Where(part => part.Name == name).Select(part => (ReadOnlyMemory<byte>?)part.Bytes).FirstOrDefault();
 
     /// <returns>Null if the part is missing or empty.</returns>
     public string? Text(string name) => Bytes(name) is { IsEmpty: false } bytes ? Encoding.UTF8.GetString(bytes.Span) : null;

@@ -6,7 +6,8 @@ main() {
   checkout=$top checkout_git_folder=$git_folder worktree=$2 name=${2##*/}
   [ "$1" = check ] || take_lock "$name"
   # An earlier attempt has removed it, and its answer was lost.
-  [ -e "$worktree/.git" ] || return 0
+  [ -e "$worktree" ] || return 0
+  [ -f "$worktree/.git" ] || fail "$worktree is no longer a worktree, and was left as it is"
   cd -P "$worktree" && locate || exit
   [ ! -e "$git_folder/index.lock" ] || fail "git is at work in $worktree. If it is not, delete $git_folder/index.lock"
 

@@ -13,7 +13,7 @@ internal sealed record Review(ScriptAnswer Answer, ClosedFiles Closed);
 /// <summary>The folder whose files a call may see: the instance's own, a worktree, or that of a session.</summary>
 internal sealed class ReviewedFolder
 {
-    /// <summary>The call then says what it was waiting for.</summary>
+    /// <summary>A script outlasts its call by this much, so that the call can say what it was waiting for.</summary>
     private static readonly TimeSpan ToGiveUpFirst = TimeSpan.FromSeconds(10);
 
     private readonly InstanceConnection _connection;
@@ -66,7 +66,8 @@ internal sealed class ReviewedFolder
         }
 
         // A launcher may have named another agent for new sessions than OpenCode's default.
-        var defaults = agents.Where(agent => agent.CanLead).Take(1).Union(agents.Where(agent => agent.Name == _connection.Instance.Endpoint.LaunchAgent));
+        var defaults = agents.Where(agent => agent.CanLead).Take(1)
+            .Union(agents.Where(agent => agent.Name == _connection.Instance.Endpoint.LaunchAgent));
         return new(answer, new([.. defaults.Select(agent => new ReadRules(agent, Directory, UnderTop(answer)))]));
     }
 

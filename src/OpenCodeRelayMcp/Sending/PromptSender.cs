@@ -16,15 +16,14 @@ internal sealed class PromptSender(InstanceConnection connection, UnstartedPromp
 
     private async Task<CheckedNames> EnterAndCheckAsync(PromptOrder order)
     {
-        var worktrees = new WorktreeFinder(connection);
-        if (order is not { Worktree: { } name, MayMakeWorktree: true })
-        {
-            await worktrees.EnterExistingAsync(order.Worktree);
+        if (order.Worktree is not { } name)
             return await CheckedNames.CheckAsync(connection, order);
-        }
 
         using var worktreeLock = await locks.TakeAsync(connection, name);
+        var worktrees = new WorktreeFinder(connection);
         var search = await worktrees.SearchAsync(name);
+        if (search.CheckedOut is null && !order.MayMakeWorktree)
+            throw worktrees.NotReady(search);
         if (search.Ready is { } ready)
             worktrees.Enter(ready);
 

@@ -78,7 +78,7 @@ internal sealed class TurnAborter(InstanceConnection connection, UnstartedPrompt
     {
         var worktree = connection.NamedWorktree;
         var running = workload.ByRoot.Where(work => work.IsAnythingRunning).ToList();
-        var here = running.FindAll(work => work.OtherFolder == worktree?.Directory);
+        var here = running.FindAll(work => worktree is null ? work.OtherFolder is null : work.OtherFolder?.IsWithin(worktree.Directory) == true);
         var candidates = here.Count > 0 || worktree is not null ? here : running;
         if (candidates.Count == 0)
             return null;

@@ -31,35 +31,9 @@ internal sealed class TurnUndoer(InstanceConnection connection, UnstartedPrompts
         };
         if (turn.Added.Count > 0)
             start += $" (with {Words.List(turn.Added.Select(Quote), 3)}, added to it)";
-        if (turn.ChangedFiles.Count > 0)
-            return $"{start} and its changes to {Words.List(turn.ChangedFiles)}";
-        return turn.HasUnrecordedSteps ? start : $"{start}, which changed no tracked file";
+        return turn.ChangedFiles.Count > 0 ? $"{start} and its changes to {Words.List(turn.ChangedFiles)}" : start;
 
         static string Quote(Message prompt) => Words.Quote(prompt.Text.OneLine(80));
-    }
-
-    /// <param name="missed">Changed files that OpenCode knows of, and cannot restore.</param>
-    private static string WhatStays(Turn turn, IEnumerable<string> missed)
-    {
-        // A tool names a file from its folder or in full, and OpenCode from the top of the checkout.
-        var recorded = turn.ChangedFiles.Concat(missed).ToList();
-        var written = turn.Tools.Where(tool => tool is { Writes: true, Status: ToolStatus.Done }).Select(tool => tool.Subject);
-        var unrecorded = written.Where(path => !recorded.Exists(file => EndsAlike(path, file) || EndsAlike(file, path))).Union(missed).ToList();
-        if (turn.HasUnrecordedSteps && turn.ChangedFiles.Count == 0)
-        {
-            var such = unrecorded.Count > 0 ? $", such as {Words.List(unrecorded)}," : "";
-            return $" Its changes to files{such} were not recorded, and are not restored. {Turn.WhenUnrecorded} See what stays with view \"changes\".";
-        }
-
-        if (unrecorded.Count > 0)
-            return $" OpenCode did not record the changes to {Words.List(unrecorded)} for undo, so those stay.";
-        if (turn.HasUnrecordedSteps)
-            return " Some of its steps were not recorded, so what those changed is not restored.";
-        var mayMislead = turn.ChangedFiles.Count == 0 && turn.Tools.Any();
-        return mayMislead ? " OpenCode does not track ignored files or those of submodules, and restores none of them." : "";
-
-        static bool EndsAlike(string longer, string shorter) =>
-            Path.GetFullPath(longer, "/").EndsWith(Path.GetFullPath(shorter, "/"), StringComparison.Ordinal);
     }
 
     private async Task<string> UndoAsync(OpenSession open)
@@ -73,7 +47,9 @@ internal sealed class TurnUndoer(InstanceConnection connection, UnstartedPrompts
         // OpenCode 1.2 now and then fails to take a step's snapshot, and only its diff knows of those files.
         var diff = await connection.RetryAsync(_ => connection.Client.GetChangesAsync(id, turn.Messages, connection.Token));
         var missed = (diff ?? []).Select(file => file.Path).Except(turn.ChangedFiles);
-        return $"Undid {Describe(turn)}. Command \"redo\" brings it back, until the next message.{WhatStays(turn, missed)}";
+        var stays = UnrecordedChanges.Describe(turn, [.. missed]);
+        var undone = stays is null && turn.ChangedFiles.Count == 0 ? $"{Describe(turn)}, which changed no tracked file" : Describe(turn);
+        return $"Undid {undone}. Command \"redo\" brings it back, until the next message. {stays ?? UnrecordedChanges.Caveat(turn)}".TrimEnd();
     }
 
     private async Task<string> RedoAsync(OpenSession open)

@@ -63,11 +63,12 @@ internal sealed class WorktreeMaker(InstanceConnection connection, string name)
     private void RequirePossible(WorktreeSearch search)
     {
         search.Name.RequireWellFormed();
-        const string Cure = "Leave worktree out, or have the agent commit first.";
         if (!search.Repository.HasCommit)
-            throw new CallException($"The repository of {connection.Instance.Name} has no commit yet, so there is nothing to make a worktree from. {Cure}");
+            throw CommitFirst($"The repository of {connection.Instance.Name} has no commit yet, so there is nothing to make a worktree from");
         if (search.Repository.UncommittedFolder is { } folder)
-            throw new CallException($"{connection.Instance.Name} works in {folder.OneLine()}, which the last commit lacks, as a new worktree would. {Cure}");
+            throw CommitFirst($"{connection.Instance.Name} works in {folder.OneLine()}, which the last commit lacks, as a new worktree would");
+
+        static CallException CommitFirst(string why) => new($"{why}. Leave worktree out, or have the agent commit first.");
     }
 
     private void RequireTimeLeft(WorktreeSearch search)
@@ -101,12 +102,12 @@ internal sealed class WorktreeMaker(InstanceConnection connection, string name)
         if (_setback is not null && ++_namesTaken == search.Name.ToAskFor.Count)
             throw CannotBeMade(search, "a branch or a folder of that name is in the way. Use another name");
         _setback = null;
-        if (!await connection.RetryAsync(instance => instance.Folders.Git.PlanAsync(search.Name.ToAskFor[_namesTaken], _caller, connection.Token)))
+        var wanted = search.Name.ToAskFor[_namesTaken];
+        if (!await connection.RetryAsync(instance => instance.Folders.Git.PlanAsync(wanted, _caller, connection.Token)))
             return;
 
         // Hanging up would stop git halfway, so the request is left open even if this call ends first.
-        _request = connection.Instance.Client.Folders.CreateWorktreeAsync(
-            search.Repository.Checkout, search.Name.ToAskFor[_namesTaken], CancellationToken.None);
+        _request = connection.Instance.Client.Folders.CreateWorktreeAsync(search.Repository.Checkout, wanted, CancellationToken.None);
     }
 
     private async Task SettleAsync(Task<string> answered, WorktreeSearch search)

@@ -10,18 +10,21 @@ namespace OpenCodeRelayMcp.Sessions;
 internal sealed record WorktreeSearch(Repository Repository, WorktreeName Name, Worktree? Match)
 {
     public Worktree? Ready => Match?.State == WorktreeState.Complete ? Match : null;
+
+    /// <summary>Enough for everything but a prompt.</summary>
+    public Worktree? CheckedOut => Match?.State == WorktreeState.Unprepared ? Match : Ready;
 }
 
 /// <summary>Finds the worktree that a call names, and has the connection work there.</summary>
 internal sealed class WorktreeFinder(InstanceConnection connection)
 {
-    /// <summary>For a call that makes no worktree. Null names none.</summary>
+    /// <summary>For a call that sends no prompt. Null names none.</summary>
     public async Task EnterExistingAsync(string? name)
     {
         if (name is null)
             return;
         var search = await SearchAsync(name);
-        Enter(search.Ready ?? throw NotReady(search));
+        Enter(search.CheckedOut ?? throw NotReady(search));
     }
 
     /// <summary>Does nothing unless the path is absolute and lies in a worktree. The instance must have been verified.</summary>
@@ -78,7 +81,7 @@ internal sealed class WorktreeFinder(InstanceConnection connection)
     {
         var instance = connection.Instance.Name;
         if (search.Match is not null)
-            return new($"Worktree {search.Name.Quoted} on {instance} is not ready yet. A send with a message, and no session, finishes making it.");
+            return new($"The files of worktree {search.Name.Quoted} on {instance} are not checked out yet. Try again shortly.");
         search.Name.RequireWellFormed();
         var all = search.Repository.Worktrees;
         var known = all.Count == 0 ? "It has none" : $"It has: {Words.List(all.Select(worktree => worktree.Name), 20)}";

@@ -95,6 +95,25 @@ public class WorktreeLifeTests(Workshops workshops)
     }
 
     [Theory, QuickOn(OpenCodeBinaries.V2)]
+    public async Task One_whose_maker_died_is_prepared_by_the_next_prompt(string version)
+    {
+        const string instance = "abandoned", worktree = "half";
+        var away = await workshops.OfAsync(version);
+        using var gate = new ShellGate();
+        away.Machine.Run(instance, $"echo .env >.worktreeinclude && mkdir .git/hooks && printf '#!/bin/sh\\n{gate.Command}' >.git/hooks/post-checkout && chmod +x .git/hooks/*");
+        away.Machine.Run(instance, "ln -s post-checkout .git/hooks/reference-transaction");
+        using (var dying = await away.StartServerAsync())
+        {
+            dying.Begin("send", new { instance, worktree, message = "Never sent" });
+            await gate.ReachedAsync();
+        }
+
+        gate.Open();
+        (await away.SendAsync(new { instance, worktree, message = away.Model.Script(away.Tools.Shell("cp .env seen"), "Copied.") })).Replies("Copied.");
+        Assert.True(File.Exists(Path.Combine(Assert.Single(away.Machine.WorktreesOf(instance)), "seen")));
+    }
+
+    [Theory, QuickOn(OpenCodeBinaries.V2)]
     public async Task It_gets_its_submodules_or_says_why_not_and_their_work_is_never_lost(string version)
     {
         const string instance = "modules", worktree = "deep";

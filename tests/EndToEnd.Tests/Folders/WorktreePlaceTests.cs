@@ -24,6 +24,8 @@ public class WorktreePlaceTests
         var atTop = await Sessions.CreateAsync(local, version, folder: Path.GetFullPath(sandbox.PathOf("../../../released")));
         (await server.CallAsync("send", new { instance = Launched.Name, worktree = "released", message = "Hello" })).Replies("echo: Hello").Has(atTop);
         (await server.CallAsync("send", new { instance = Launched.Name, worktree = "released", session = "new", message })).Is("waiting");
+        await Sessions.CreateAsync(local, version, folder: Path.GetFullPath(sandbox.PathOf("../../../released/apps/shop")));
+        (await server.CallAsync("send", new { instance = Launched.Name, worktree = "released", abort = true })).Is("aborted");
     }
 
     [Theory, Trait("Suite", "Slow"), InlineData(OpenCodeBinaries.V1), InlineData(OpenCodeBinaries.V2)]

@@ -145,18 +145,20 @@ public class GitAnswerTests(Workshops workshops)
         Assert.Equal((Russian, "Windows-1251", "Windows-1251"), ((string)file["content"], (string)file["encoding"], (string)file["guessedEncoding"]));
     }
 
-    [Theory, QuickOn(OpenCodeBinaries.V1, With = ["unrecorded", "sha256", "recorded"])]
+    [Theory, QuickOn(OpenCodeBinaries.V1, With = ["unrecorded", "recorded"])]
+    [InlineData(OpenCodeBinaries.V1, "sha256", Traits = ["Suite", "Slow"])]
+    [InlineData(OpenCodeBinaries.V2, "sha256", Traits = ["Suite", "Slow"])]
     public async Task Undo_says_which_files_it_cannot_restore(string version, string instance)
     {
         var away = await workshops.OfAsync(version);
         var file = instance == "recorded" ? "out/ignored.txt" : "notes.txt";
         (await away.SendAsync(new { instance, message = away.Model.Script(away.Tools.Write(file, "written\n"), "Done.") })).Replies("Done.");
 
-        var undone = (await away.SendAsync(new { instance, command = "undo" })).Has(file);
+        var undone = (await away.SendAsync(new { instance, command = "undo" })).Has(file).Lacks("changed no tracked file");
         if (instance == "recorded")
             undone.Has("did not record the changes", "so those stay");
         else
-            undone.Has("were not recorded, and are not restored").Lacks("changed no tracked file");
+            undone.Has("were not recorded, and are not restored");
         Assert.Equal("written\n", await File.ReadAllTextAsync(away.Machine.PathOf(instance, file)));
     }
 

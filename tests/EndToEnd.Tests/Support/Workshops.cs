@@ -15,7 +15,8 @@ public sealed class Workshops : Workstations
     {
         // Submodules from a folder stand in for those from a server.
         machine.Run("", "git config --global alias.local '!git -c protocol.file.allow=always'");
-        Array.ForEach([Bench, "bases", "life", "included", "modules", "ruled", "unrecorded", "recorded", "commanded"], project => machine.AddRepository(project));
+        string[] projects = [Bench, "bases", "life", "included", "abandoned", "modules", "ruled", "unrecorded", "recorded", "commanded"];
+        Array.ForEach(projects, project => machine.AddRepository(project));
         machine.Run("", "git init -q --template= --object-format=sha256 sha256 && git -C sha256 commit -q --allow-empty -m Start");
         machine.Sandbox.Write(machine.PathOf("unrecorded", "opencode.json"), """{ "snapshot": false }""");
         machine.Sandbox.Write(machine.PathOf("commanded", "opencode.json"), """{ "command": { "remove-worktree": { "template": "Tidy up" } } }""");
