@@ -14,6 +14,7 @@ internal static class TerminalOutput
 
     private const byte Start = 2;
     private const byte End = 3;
+    private const byte GaveUp = 4;
     private const int LongestComplaint = 1_000;
 
     /// <exception cref="OpenCodeException">The script gave no whole answer.</exception>
@@ -30,7 +31,7 @@ internal static class TerminalOutput
 
             // OpenCode keeps only 2 MB for a reader that has yet to connect, so a long answer waits for this line.
             if (isFirst)
-                await terminal.SendAsync("\n"u8.ToArray(), WebSocketMessageType.Text, endOfMessage: true, cancellation);
+                await AskForAnswerAsync();
 
             // OpenCode's own notes begin with a zero byte.
             var text = buffer.AsSpan(0, frame.Count);
@@ -38,18 +39,32 @@ internal static class TerminalOutput
                 continue;
             printed.Write(text);
             if (text.Contains(End))
-                return Unpack(printed.GetBuffer(), (int)printed.Length);
+            {
+                if (TryUnpack(printed.GetBuffer(), (int)printed.Length) is { } answer)
+                    return answer;
+                await AskForAnswerAsync();
+            }
+            else if (text.Contains(GaveUp))
+            {
+                throw Failure("it gave no answer", printed.ToArray());
+            }
+
             if (printed.Length > MostBytes)
                 throw ScriptAnswer.TooLarge();
         }
+
+        ValueTask AskForAnswerAsync() =>
+            terminal.SendAsync("\n"u8.ToArray().AsMemory(), WebSocketMessageType.Text, endOfMessage: true, cancellation);
     }
 
-    private static ReadOnlyMemory<byte> Unpack(byte[] printed, int length)
+    /// <returns>Null if the answer's start was lost.</returns>
+    private static ReadOnlyMemory<byte>? TryUnpack(byte[] printed, int length)
     {
         var text = printed.AsSpan(0, length);
-        var (start, end) = (text.IndexOf(Start) + 1, text.IndexOf(End));
-        if (start == 0 || start >= end)
-            throw Failure("it gave no answer", text);
+        var start = text.IndexOf(Start) + 1;
+        var end = start + text[start..].IndexOf(End);
+        if (start == 0 || end < start)
+            return null;
         if (Base64.DecodeFromUtf8InPlace(text[start..end], out var packed) != OperationStatus.Done || packed == 0)
             throw Failure("its answer was damaged", text[..start]);
 
@@ -64,7 +79,7 @@ internal static class TerminalOutput
     /// <param name="printed">What comes before the first mark is the shell's own complaint.</param>
     private static OpenCodeException Failure(string what, ReadOnlySpan<byte> printed)
     {
-        var complaint = Encoding.UTF8.GetString(printed[..Math.Min(printed.Length, LongestComplaint)]).Split((char)Start, (char)End)[0].Trim();
+        var complaint = Encoding.UTF8.GetString(printed[..Math.Min(printed.Length, LongestComplaint)]).Split((char)Start, (char)GaveUp)[0].Trim();
         return new(Fault.Rejected, $"a command on its machine did not finish: {(complaint.Length > 0 ? complaint : what)}");
     }
 }

@@ -29,25 +29,35 @@ run_main() {
   say status $status
 }
 
+print_answer() { printf '\002%s\003' "$packed"; }
+
+# OpenCode loses what a terminal prints before it has begun to listen. So a reader's first line gets an end mark, and if that
+# is all that it has seen, its second gets the answer again.
+offer_again() {
+  trap - HUP TERM
+  read -r _ && printf '\003' && read -r _ && print_answer
+}
+
 answer() (
   scratch=$(mktemp -d) || exit
   trap 'trap "" HUP TERM; rm -rf "$scratch"' EXIT
-  trap exit HUP TERM
+  trap 'exit 1' HUP TERM
   # Closing the terminal hangs up on everything in it.
   [ "$runs_to_its_end" = no ] || trap '' HUP
   stop_when_late >/dev/null 2>&1 &
-  run_main "$@" | head -c "$most_output" | gzip | base64 >"$scratch/answer" || exit
+  packed=$(run_main "$@" 3<&- | head -c "$most_output" | gzip | base64) || exit
 
   # A long answer waits for its reader, and then for as long as that may need to fetch it.
-  is_long=$(($(wc -c <"$scratch/answer") > 1000000))
-  [ $is_long = 0 ] || read -r _
-  printf '\002' && cat "$scratch/answer" && printf '\003'
-  [ $is_long = 0 ] || read -r _
+  if [ ${#packed} -gt 1000000 ]; then
+    read -r _ && print_answer && read -r _
+  else
+    print_answer
+    offer_again <&3 &
+  fi
 )
 
 trap 'echo "it was stopped after $seconds s"' TERM
-answer "$@"
-printf '\003'
+answer "$@" 3<&0 || printf '\004'
 
 # The reader closes the terminal, and after a cut it needs a while to come back for that.
 exec sleep 30

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
 
 namespace EndToEnd.Tests.Reviewing;
 
@@ -43,6 +44,31 @@ public class TerminalTests
 
         (await chat.ReadAsync(new { view = "changes", path = "noise.txt" })).Has($"+{text[..76]}\n", "there is more");
         await UntilNothingIsLeftAsync(chat);
+    }
+
+    /// <summary>OpenCode does that when it is held up just after it has started a terminal.</summary>
+    [Theory, QuickOn(OpenCodeBinaries.V1)]
+    public async Task An_answer_comes_again_if_OpenCode_lost_its_start_or_all_of_it(string version)
+    {
+        using var chat = await Chat.StartAloneAsync(version);
+        foreach (var lost in new[] { "\u0002(?=H4sI)", "\u0002H4sI[^\u0003]*\u0003" })
+        {
+            var wasLost = false;
+            chat.Proxy.AddHook(chunk =>
+            {
+                if (!wasLost && Regex.Match(chunk.Text, lost) is { Success: true } match)
+                {
+                    chunk.Bytes.AsSpan(match.Index, match.Length).Fill((byte)' ');
+                    wasLost = true;
+                }
+
+                return Verdict.Pass;
+            });
+
+            (await chat.ReadAsync(new { path = "README.md" })).Has("A project for tests.");
+            Assert.True(wasLost);
+            await UntilNothingIsLeftAsync(chat);
+        }
     }
 
     [Fact]
