@@ -22,11 +22,10 @@ public static class Concurrently
     public static Task<T?> UnlessRejected<T>(this Task<T> request)
         where T : class => request.Unless(failure => failure.IsRefusal);
 
-    /// <summary>Null if OpenCode cannot work in the folder that was asked about, which says nothing of its other folders.</summary>
     public static Task<T?> UnlessFolderFails<T>(this Task<T> request)
-        where T : class => request.Unless(failure => failure.IsRefusal || failure.Fault == Fault.Misconfigured);
+        where T : class => request.Unless(failure => failure.IsFolderFault);
 
-    private static async Task<T?> Unless<T>(this Task<T> request, Func<OpenCodeException, bool> isExpected)
+    internal static async Task<T?> Unless<T>(this Task<T> request, Func<OpenCodeException, bool> isExpected)
         where T : class
     {
         try

@@ -78,8 +78,7 @@ public interface IOpenCode
     /// <returns>Null if OpenCode cannot make a diff of this turn.</returns>
     Task<IReadOnlyList<FileChange>?> GetChangesAsync(string sessionId, IReadOnlyList<Message> turn, CancellationToken cancellation);
 
-    /// <param name="expectRequests">Asks for pending requests at once, instead of a round trip later if anything is busy.</param>
-    Task<Activity> GetActivityAsync(bool expectRequests, CancellationToken cancellation);
+    Task<Activity> GetActivityAsync(CancellationToken cancellation);
 
     /// <summary>Completes once the subscription stands. Nothing is replayed, and the stream ends only by failing.</summary>
     Task<IEventSubscription> SubscribeAsync(CancellationToken cancellation);

@@ -29,15 +29,22 @@ public interface ITurnRules
 /// <summary>The searches that the rules of both dialects make around a message.</summary>
 internal static class Neighbours
 {
-    /// <summary>Nearest first.</summary>
-    public static IEnumerable<Message> Before(this IReadOnlyList<Message> messages, int index)
+    public static Message? LastBefore(this IReadOnlyList<Message> messages, int index, Func<Message, bool> fits)
     {
-        for (var at = index - 1; at >= 0; at--)
-            yield return messages[at];
+        while (--index >= 0)
+        {
+            if (fits(messages[index]))
+                return messages[index];
+        }
+
+        return null;
     }
 
+    public static Message? ReplyBefore(this IReadOnlyList<Message> messages, int index) =>
+        messages.LastBefore(index, message => message.Kind == MessageKind.Reply);
+
     public static Message? PromptOrReplyBefore(this IReadOnlyList<Message> messages, int index) =>
-        messages.Before(index).FirstOrDefault(message => message.Kind is MessageKind.Prompt or MessageKind.Reply);
+        messages.LastBefore(index, message => message.Kind is MessageKind.Prompt or MessageKind.Reply);
 
     /// <summary>Whether this is a prompt of ours, and nothing has woken the session since we saw it idle.</summary>
     public static bool WasSentToIdleSession(this IReadOnlyList<Message> messages, int index) =>

@@ -33,6 +33,12 @@ public sealed class Link(Uri baseUrl, Credentials? credentials, Func<Cancellatio
     /// <summary>Called while an answer is late, to look for a sign of life that does not come from OpenCode. It must not block.</summary>
     public Action? LookForOtherSigns { get; init; }
 
+    /// <summary>Gives what else is known of a machine that answers nothing, if anything.</summary>
+    public Func<string?>? WhySilent { get; init; }
+
+    /// <summary>Told of each question that failed and is repeated, and why.</summary>
+    public Action<string>? AskingAgain { get; init; }
+
     public Liveness Liveness => LazyInitializer.EnsureInitialized(ref _liveness, () => new(Patience, AskForSign));
 
     /// <summary>True waits out any silence, for a server on this machine whose link cannot be the cause.</summary>
@@ -89,7 +95,7 @@ public sealed class Link(Uri baseUrl, Credentials? credentials, Func<Cancellatio
             return;
         await stop.CancelAsync();
         DropConnections();
-        throw OpenCodeException.Silent(within);
+        throw Silent(within);
     }
 
     /// <summary>Opens connections now for requests that will follow within seconds.</summary>
@@ -98,6 +104,9 @@ public sealed class Link(Uri baseUrl, Credentials? credentials, Func<Cancellatio
         if (KeepsConnections)
             _spares?.Open(count);
     }
+
+    internal OpenCodeException Silent(TimeSpan waited) =>
+        new(Fault.Silent, $"it answered nothing for {waited.TotalSeconds:0.##} s; {WhySilent?.Invoke() ?? "its machine may be asleep"}");
 
     internal async Task<HttpResponseMessage> TransmitAsync(
         Route route, RequestParts parts, bool onNewConnection, CancellationToken cancellation)

@@ -43,12 +43,12 @@ public sealed class Liveness(TimeSpan patience, Action askForSign)
     public async Task<bool> WaitForSignAsync(Task work, TimeSpan within)
     {
         var heardBefore = LastHeard;
-        var betweenAsks = Shorter(within * ShareBetweenAsks, patience / 10);
+        var betweenAsks = Durations.Min(within * ShareBetweenAsks, patience / 10);
 
         // Pauses are counted, and not the clock, so that a stall of this process is not held against the other machine.
         for (var left = within; left > TimeSpan.Zero; left -= betweenAsks)
         {
-            await work.WaitAsync(Shorter(betweenAsks, left)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await work.WaitAsync(Durations.Min(betweenAsks, left)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             if (work.IsCompleted || LastHeard != heardBefore)
                 return true;
             if (left > betweenAsks)
@@ -57,6 +57,4 @@ public sealed class Liveness(TimeSpan patience, Action askForSign)
 
         return false;
     }
-
-    private static TimeSpan Shorter(TimeSpan first, TimeSpan second) => first < second ? first : second;
 }

@@ -42,13 +42,16 @@ public sealed class OpenCodeException(Fault fault, string message, Exception? ca
     /// <summary>It answered HTTP 503, as it does while it starts or stops, and when one of its services fails.</summary>
     public bool IsUnavailable { get; init; }
 
+    /// <summary>It answered HTTP 500, so the same request may well succeed next time.</summary>
+    public bool IsServerError { get; init; }
+
     /// <summary>OpenCode answered with an error.</summary>
     public bool IsRefusal => Fault is Fault.NotFound or Fault.Rejected;
 
-    public bool IsLinkFault => Fault is Fault.Refused or Fault.Unreachable or Fault.Silent or Fault.Late;
+    /// <summary>OpenCode cannot work in the folder that was asked about, which says nothing of its other folders.</summary>
+    public bool IsFolderFault => IsRefusal || Fault == Fault.Misconfigured;
 
-    public static OpenCodeException Silent(TimeSpan waited) =>
-        new(Fault.Silent, $"it answered nothing for {waited.TotalSeconds:0.##} s; its machine may be asleep");
+    public bool IsLinkFault => Fault is Fault.Refused or Fault.Unreachable or Fault.Silent or Fault.Late;
 
     internal static OpenCodeException NotOpenCode(string behaviour, Exception? cause = null) =>
         new(Fault.NotOpenCode, $"what answers there is not a working OpenCode: it {behaviour}", cause);

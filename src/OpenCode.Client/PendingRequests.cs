@@ -27,7 +27,8 @@ internal static class PendingRequests
     private static async Task<Request?> ExamineAsync(
         IOpenCode client, Request request, ToolCallRef origin, CancellationToken cancellation)
     {
-        for (var looks = 1; ; looks++)
+        var pauses = new Backoff(TimeSpan.FromMilliseconds(25), TimeSpan.FromMilliseconds(150));
+        while (true)
         {
             var page = await client.GetMessagesAsync(request.SessionId, RecentMessages, null, withToolOutput: false, cancellation);
 
@@ -41,9 +42,9 @@ internal static class PendingRequests
                 return request;
 
             // A call can ask a moment before its arguments are stored, and only they hold the whole command.
-            if (call is { Input: not "{}" } || looks == MostLooks)
+            if (call is { Input: not "{}" } || pauses.Count + 1 == MostLooks)
                 return permission with { Call = call };
-            await Task.Delay(TimeSpan.FromMilliseconds(25 * looks), cancellation);
+            await Task.Delay(pauses.Next(), cancellation);
         }
     }
 }

@@ -29,6 +29,9 @@ internal sealed record Timeouts
     /// <summary>How long an accepted prompt is given to start, however short the wait.</summary>
     public TimeSpan Start { get; init; } = TimeSpan.FromSeconds(10);
 
+    /// <summary>How long an idle session's last reply is given to close. OpenCode 1 reports idle first, and then runs git.</summary>
+    public TimeSpan Close { get; init; } = TimeSpan.FromSeconds(10);
+
     /// <summary>How long a prompt that cannot be sent again is waited for, in case it did arrive.</summary>
     public TimeSpan Doubt { get; init; } = TimeSpan.FromSeconds(30);
 
@@ -46,6 +49,7 @@ internal sealed record Timeouts
             Listing = Milliseconds("LISTING_TIMEOUT_MS") ?? usual.Listing,
             Call = Milliseconds("CALL_TIMEOUT_MS") ?? usual.Call,
             Start = Milliseconds("START_TIMEOUT_MS") ?? usual.Start,
+            Close = Milliseconds("CLOSE_TIMEOUT_MS") ?? usual.Close,
             Doubt = Milliseconds("DOUBT_TIMEOUT_MS") ?? usual.Doubt,
             Progress = Milliseconds("PROGRESS_INTERVAL_MS") ?? usual.Progress,
         };

@@ -18,7 +18,7 @@ internal static class SoakCommand
             var report = await Soak.RunAsync(version, rounds, seed: 1);
             foreach (var complaint in report.Complaints)
                 Console.WriteLine(complaint);
-            Console.WriteLine($"OpenCode {version}: {report.Sends} sends, {report.Cuts} cuts, {report.Disturbed} sends met a cut; "
+            Console.WriteLine($"OpenCode {version}: {report.Sends} sends, {report.Cuts} cuts, {report.Disturbed} sends met a cut, {report.FailedRequests} requests failed, {report.StalledRequests} stalled; "
                 + $"{report.Lost} lost, {report.Doubled} doubled, {report.Misdelivered} misdelivered, {report.Truncated} truncated; "
                 + $"{report.Events} events, {report.Misannounced} sessions misannounced");
             Console.WriteLine($"  server MiB:  {string.Join(' ', report.Samples.Select(sample => $"{Sample.Mebibytes(sample.Bytes):0.0}"))}");

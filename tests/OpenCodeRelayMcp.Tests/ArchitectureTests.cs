@@ -13,7 +13,7 @@ public class ArchitectureTests
         ["Shell"],
         ["Notifying"],
         ["Tools"],
-        ["Sending", "Watching", "Monitoring", "Reviewing"],
+        ["Sending", "Listing", "Watching", "Reviewing"],
         ["Following"],
         ["Sessions"],
         ["Connections"],

@@ -28,7 +28,7 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
     private bool EndsIfMachineSleeps => !link.IsPatient && route.Pace is Pace.Quick or Pace.Slow or Pace.Loading;
 
     private string Lateness =>
-        $"OpenCode has not answered {route.Method} {route.Template.Split('?')[0]} in {Stopwatch.GetElapsedTime(_began).TotalSeconds:0} s. "
+        $"OpenCode has not answered {route.Name} in {Stopwatch.GetElapsedTime(_began).TotalSeconds:0} s. "
         + $"It may be waiting for {route.WaitsFor}";
 
     private HttpResponseMessage Response => _response ?? throw new InvalidOperationException("Nothing was sent yet.");
@@ -95,7 +95,7 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
             link.DropConnections();
             if (link.Liveness.IsAwake)
                 throw new OpenCodeException(Fault.Late, UnansweredException.Explain(new UnansweredException(Lateness, cancellation)));
-            throw OpenCodeException.Silent(route.Pace == Pace.Stream ? Limits.StreamSilence : link.Liveness.Patience);
+            throw link.Silent(route.Pace == Pace.Stream ? Limits.StreamSilence : link.Liveness.Patience);
         }
     }
 
@@ -186,7 +186,7 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
 
     private static OpenCodeException ExplainError(int status, ErrorWire? error) => error?.ConfigurationFault is { } fault
         ? new(Fault.Misconfigured, fault)
-        : new(status == 404 ? Fault.NotFound : Fault.Rejected, $"it answered HTTP {status}{Because(error)}");
+        : new(status == 404 ? Fault.NotFound : Fault.Rejected, $"it answered HTTP {status}{Because(error)}") { IsServerError = status == 500 };
 
     private static string Because(ErrorWire? error) => error?.Reason is { } reason ? $": {reason}" : "";
 

@@ -48,7 +48,21 @@ internal sealed class FolderLink(Link link, string? folder)
     public async Task<Exchange> OpenAsync(Route route, object?[] arguments, object? body, CancellationToken cancellation) =>
         await OpenAsync(route, new(route.Fill(arguments), folder, body), cancellation);
 
+    /// <summary>A question changes nothing, so one that OpenCode stumbled over is asked once more.</summary>
     private async Task<Exchange> OpenAsync(Route route, RequestParts parts, CancellationToken cancellation)
+    {
+        try
+        {
+            return await OpenOnceAsync(route, parts, cancellation);
+        }
+        catch (OpenCodeException failure) when (failure.IsServerError && route.Method == HttpMethod.Get && !route.FailsIfMissing)
+        {
+            link.AskingAgain?.Invoke($"{route.Name}: {failure.Message}");
+            return await OpenOnceAsync(route, parts, cancellation);
+        }
+    }
+
+    private async Task<Exchange> OpenOnceAsync(Route route, RequestParts parts, CancellationToken cancellation)
     {
         var exchange = new Exchange(link, route, cancellation);
         try

@@ -22,6 +22,11 @@ internal record Route(HttpMethod Method, string Template)
     /// <summary>Given the dotted path of a long string in the reply, says whether its start is enough.</summary>
     public Func<string, bool>? IsBulky { get; init; }
 
+    /// <summary>HTTP 500 is how it says that there is no such thing.</summary>
+    public bool FailsIfMissing { get; init; }
+
+    public string Name => $"{Method} {Template.Split('?')[0]}";
+
     public string Fill(params ReadOnlySpan<object?> arguments)
     {
         var url = new StringBuilder();

@@ -5,33 +5,36 @@ namespace OpenCode.Client.V1;
 /// <summary>Finds out what the server is doing. It keeps busy sessions and requests for each folder apart.</summary>
 internal sealed class V1Activity(FolderLink link, FolderScope scope)
 {
-    private volatile string?[] _lastBusyFolders = [];
+    /// <summary>Null stands for the client's own, which counts until the first reading.</summary>
+    private volatile string?[] _lastBusyFolders = [null];
 
     /// <returns>Its requests may include some that nothing waits on any more.</returns>
-    public async Task<Activity> ReadAsync(bool expectRequests, CancellationToken cancellation)
+    public async Task<Activity> ReadAsync(CancellationToken cancellation)
     {
-        // Of many folders most are idle, so only those that were busy last time are asked for requests at once.
-        bool ExpectsIn(string? folder) => expectRequests && _lastBusyFolders.Contains(folder);
         var (own, others) = await Concurrently.Both(
-            ReadAsync(null, expectRequests, cancellation),
-            Task.WhenAll(scope.OthersInUse().Select(folder => ReadAsync(folder, ExpectsIn(folder), cancellation).UnlessFolderFails())));
-
+            ReadAsync(null, cancellation), Task.WhenAll(scope.OthersInUse().Select(ReadUnlessBrokenAsync)));
         Activity[] all = [own, .. others.OfType<Activity>()];
         BusySession[] busy = [.. all.SelectMany(activity => activity.Busy)];
         _lastBusyFolders = Array.ConvertAll(busy, session => session.OtherFolder);
         return new(busy, [.. all.SelectMany(activity => activity.Requests)]);
+
+        // Passing over a folder where a turn was running would make that turn seem to have stopped.
+        Task<Activity?> ReadUnlessBrokenAsync(string folder) => ReadAsync(folder, cancellation)
+            .Unless(failure => failure.IsFolderFault && !(failure.IsServerError && _lastBusyFolders.Contains(folder)));
     }
 
-    private async Task<Activity> ReadAsync(string? otherFolder, bool expectRequests, CancellationToken cancellation)
+    private async Task<Activity> ReadAsync(string? otherFolder, CancellationToken cancellation)
     {
+        // Only a busy session has requests, so a folder that was busy last time is asked for them in the same round trip.
+        var asksAtOnce = _lastBusyFolders.Contains(otherFolder);
         var (statuses, early) = await Concurrently.Both(
             link.In(otherFolder).GetAsync(V1Routes.Status, cancellation),
-            expectRequests ? ListRequestsAsync(otherFolder, cancellation) : Task.FromResult<Request[]>([]));
+            asksAtOnce ? ListRequestsAsync(otherFolder, cancellation) : Task.FromResult<Request[]>([]));
         var busy = statuses
             .Where(entry => entry.Value.Type != "idle")
             .Select(entry => entry.Value.ToBusy(entry.Key) with { OtherFolder = otherFolder })
             .ToList();
-        return new(busy, expectRequests || busy.Count == 0 ? early : await ListRequestsAsync(otherFolder, cancellation));
+        return new(busy, asksAtOnce || busy.Count == 0 ? early : await ListRequestsAsync(otherFolder, cancellation));
     }
 
     private async Task<Request[]> ListRequestsAsync(string? otherFolder, CancellationToken cancellation)

@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using OpenCode.Client.Http;
 
 namespace OpenCode.Client.V1;
@@ -7,11 +6,10 @@ namespace OpenCode.Client.V1;
 internal sealed class V1Client(FolderLink link, string version, FolderScope scope, string? presumedDirectory = null) : IOpenCode
 {
     private const int MostSessionsListed = 10_000;
-    private const int MostPromptsRemembered = 1_000;
 
     private static readonly TimeSpan ToBeDiffed = TimeSpan.FromSeconds(10);
 
-    private readonly ConcurrentDictionary<string, bool> _promptsRead = new(concurrencyLevel: 1, capacity: 1);
+    private readonly RecentMap<string, bool> _promptsRead = new(1_000);
     private readonly V1Activity _activity = new(link, scope);
     private string? _directory = presumedDirectory;
 
@@ -119,16 +117,14 @@ internal sealed class V1Client(FolderLink link, string version, FolderScope scop
         // A limit of 0 would return the whole session.
         using var exchange = await link.OpenAsync(route, [sessionId, Math.Max(1, limit), page], null, cancellation);
         List<Message> messages = [.. (await exchange.ReadAsync(route.TypedReply)).Select(V1Mapping.ToMessage).Reverse()];
-        if (_promptsRead.Count > MostPromptsRemembered)
-            _promptsRead.Clear();
         foreach (var prompt in messages.Where(message => message.Kind is MessageKind.Prompt or MessageKind.Note))
-            _promptsRead[prompt.Id] = true;
+            _promptsRead.Set(prompt.Id, true);
         return new(messages, exchange.Header("x-next-cursor"));
     }
 
     public async Task<bool> IsNoticeAsync(string sessionId, string messageId, CancellationToken cancellation)
     {
-        if (_promptsRead.ContainsKey(messageId))
+        if (_promptsRead.Has(messageId))
             return false;
         var message = await link.GetAsync(V1Routes.Message, [sessionId, messageId], cancellation).UnlessMissing();
         return message?.ToMessage().Kind == MessageKind.Notice;
@@ -171,9 +167,9 @@ internal sealed class V1Client(FolderLink link, string version, FolderScope scop
         return [.. prompts.SelectMany(prompt => prompt?.Info.Summary?.Diffs ?? []).Select(V1Mapping.ToChange)];
     }
 
-    public async Task<Activity> GetActivityAsync(bool expectRequests, CancellationToken cancellation)
+    public async Task<Activity> GetActivityAsync(CancellationToken cancellation)
     {
-        var activity = await _activity.ReadAsync(expectRequests, cancellation);
+        var activity = await _activity.ReadAsync(cancellation);
         return activity with { Requests = await this.KeepLiveAsync(activity.Requests, activity.Busy, cancellation) };
     }
 

@@ -61,7 +61,7 @@ internal static class V1Routes
     public static readonly Route AllEvents = Events with { Template = "/global/event", Reply = Json.FolderEventWire };
 
     public static readonly Route<List<Unread>> Files = new(Get, "/file?path={path}", Json.ListUnread) { Pace = Pace.Slow };
-    public static readonly Route<FileContentWire> FileContent = new(Get, "/file/content?path={path}", Json.FileContentWire);
+    public static readonly Route<FileContentWire> FileContent = new(Get, "/file/content?path={path}", Json.FileContentWire) { FailsIfMissing = true };
 
     public static readonly Route<List<TerminalWire>> Terminals = new(Get, "/pty", Json.ListTerminalWire) { Pace = Pace.Loading };
     public static readonly Route<TerminalWire> OpenTerminal =

@@ -41,9 +41,9 @@ public sealed class V1TurnRules : ITurnRules
     /// <summary>After an automatic compaction, OpenCode stores the prompt a second time, or a note to go on.</summary>
     private static bool ResumesAfterCompaction(IReadOnlyList<Message> messages, int index)
     {
-        if (LastReplyBefore(messages, index) is not { IsCompaction: true, Completed: true, Halts: false } summary)
+        if (messages.ReplyBefore(index) is not { IsCompaction: true, Completed: true, Halts: false } summary)
             return false;
-        var request = messages.Before(index).FirstOrDefault(message => message.IsCompaction && message.Kind != MessageKind.Reply);
+        var request = messages.LastBefore(index, message => message.IsCompaction && message.Kind != MessageKind.Reply);
         var wasAskedFor = request?.Kind == MessageKind.Prompt;
         var delay = messages[index].Created - summary.Touched;
         return !wasAskedFor && delay >= TimeSpan.Zero && delay < AfterCompaction;
@@ -53,7 +53,7 @@ public sealed class V1TurnRules : ITurnRules
     {
         if (messages.WasSentToIdleSession(index))
             return false;
-        var reply = LastReplyBefore(messages, index);
+        var reply = messages.ReplyBefore(index);
         if (reply is not null && WasAtWork(reply, messages[index].Created))
         {
             // No turn goes on past a reply that was stopped or died, so an answer to this message is a new one.
@@ -80,7 +80,4 @@ public sealed class V1TurnRules : ITurnRules
         var wasLastStep = reply.Ending is not null || reply.RefusedCall is not null;
         return time < reply.Touched + (wasLastStep ? TimeSpan.Zero : BetweenSteps);
     }
-
-    private static Message? LastReplyBefore(IReadOnlyList<Message> messages, int index) =>
-        messages.Before(index).FirstOrDefault(message => message.Kind == MessageKind.Reply);
 }

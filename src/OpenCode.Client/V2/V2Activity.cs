@@ -16,12 +16,12 @@ internal sealed class V2Activity(FolderLink link, FolderScope scope, V2Sessions 
 
     /// <param name="home">The server's own directory.</param>
     /// <returns>Its requests may include some that nothing waits on any more.</returns>
-    public async Task<Activity> ReadAsync(string home, bool expectRequests, CancellationToken cancellation)
+    public async Task<Activity> ReadAsync(string home, CancellationToken cancellation)
     {
         // What was busy last time is asked about in the first round trip.
-        var guesses = expectRequests ? _lastBusy : [];
+        var guesses = _lastBusy;
         string?[] known = [null, .. scope.OthersInUse()];
-        var atFirst = new Wanted(Forms: expectRequests, Permissions: guesses.Length > 0, Jobs: true);
+        var atFirst = new Wanted(Forms: true, Permissions: guesses.Length > 0, Jobs: true);
         var (active, early, guessed) = await Concurrently.All(
             link.GetAsync(V2Routes.Active, cancellation),
             ListAsync(known, atFirst, cancellation),
@@ -29,7 +29,7 @@ internal sealed class V2Activity(FolderLink link, FolderScope scope, V2Sessions 
 
         string[] ids = [.. active.Data.Keys];
         _lastBusy = ids;
-        var stillNeeded = new Wanted(Forms: !atFirst.Forms, Permissions: !atFirst.Permissions, Jobs: false);
+        var stillNeeded = new Wanted(Forms: false, Permissions: !atFirst.Permissions, Jobs: false);
         var (described, late) = await Concurrently.Both(
             Task.WhenAll(ids.Select(DescribeUnlessGuessedAsync)),
             ListAsync(ids.Length > 0 ? known : [], stillNeeded, cancellation));

@@ -138,9 +138,9 @@ internal sealed class V2Client(FolderLink link, InfoWire detected, FolderScope s
         return [.. diff.Data.Where(file => isRunning || own.Contains(file.File)).Select(V2Mapping.ToChange)];
     }
 
-    public async Task<Activity> GetActivityAsync(bool expectRequests, CancellationToken cancellation)
+    public async Task<Activity> GetActivityAsync(CancellationToken cancellation)
     {
-        var activity = await Activity.ReadAsync(await HomeAsync(cancellation), expectRequests, cancellation);
+        var activity = await Activity.ReadAsync(await HomeAsync(cancellation), cancellation);
         return activity with { Requests = await this.KeepLiveAsync(activity.Requests, activity.Busy, cancellation) };
     }
 

@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using OpenCode.Client.Http;
 
 namespace OpenCode.Client.V2;
@@ -9,9 +8,7 @@ namespace OpenCode.Client.V2;
 /// </summary>
 internal sealed class V2Moves(FolderLink link)
 {
-    private const int MostRemembered = 2_000;
-
-    private readonly ConcurrentDictionary<SessionPlace, Task<List<string>>> _earlierFolders = new(concurrencyLevel: 1, capacity: 1);
+    private readonly RecentMap<SessionPlace, Task<List<string>>> _earlierFolders = new(2_000);
 
     public async Task<bool> HasBeenInAsync(SessionPlace session, string folder, CancellationToken cancellation) =>
         (await AskOnce(session).WaitAsync(cancellation)).Contains(folder);
@@ -25,11 +22,11 @@ internal sealed class V2Moves(FolderLink link)
 
     private Task<List<string>> AskOnce(SessionPlace session)
     {
-        if (_earlierFolders.TryGetValue(session, out var known) && !known.IsFaulted)
+        if (_earlierFolders.TryGet(session, out var known) && !known.IsFaulted)
             return known;
-        if (_earlierFolders.Count >= MostRemembered)
-            _earlierFolders.Clear();
-        return _earlierFolders[session] = AskAsync(session.Id);
+        var asking = AskAsync(session.Id);
+        _earlierFolders.Set(session, asking);
+        return asking;
     }
 
     // Others may be waiting for the same answer, so no one caller can cancel it.

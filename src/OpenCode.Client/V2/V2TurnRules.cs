@@ -46,5 +46,5 @@ public sealed class V2TurnRules : ITurnRules
     }
 
     private static Message? LastStepBefore(IReadOnlyList<Message> messages, int index) =>
-        messages.Before(index).FirstOrDefault(message => message.IsCompaction || message.Kind is not (MessageKind.Note or MessageKind.Notice));
+        messages.LastBefore(index, message => message.IsCompaction || message.Kind is not (MessageKind.Note or MessageKind.Notice));
 }

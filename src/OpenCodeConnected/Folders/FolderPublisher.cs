@@ -7,16 +7,19 @@ namespace OpenCodeConnected.Folders;
 
 /// <summary>Keeps the registration's <see cref="FolderReport"/> true: which projects exist, and which folders are in use.</summary>
 /// <param name="own">The launcher's own folder.</param>
-internal sealed class FolderPublisher(IOpenCode openCode, string own, ProjectRoots roots, ProjectNames names, string configurationFolder)
+/// <param name="log">Told of what fails.</param>
+internal sealed class FolderPublisher(
+    IOpenCode openCode, string own, ProjectRoots roots, ProjectNames names, string configurationFolder, Action<string> log)
 {
     private const int SessionsSearched = 200;
     private const int MostRecentFolders = 30;
     private const int LongestTitle = 90;
 
-    private static readonly TimeSpan ForOpenCode = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan Recently = TimeSpan.FromDays(1);
 
     private readonly OpenFolders _open = new(openCode, TimeProvider.System);
+
+    private readonly Chores _chores = new(log);
 
     /// <summary>Each folder that was opened, and null for any other reason to look again.</summary>
     private readonly Channel<string?> _news = Channel.CreateUnbounded<string?>();
@@ -28,10 +31,13 @@ internal sealed class FolderPublisher(IOpenCode openCode, string own, ProjectRoo
     /// <summary>False while a TUI may be showing one of the folders.</summary>
     public bool ReleasesIdleFolders { get; init; }
 
+    /// <summary>How long a publication waits for OpenCode. New projects must be published even while that hangs or restarts.</summary>
+    public TimeSpan Patience { get; init; } = TimeSpan.FromSeconds(5);
+
     /// <summary>Publishes once at the start, and then at every change until it is cancelled.</summary>
     public async Task RunAsync(Action<FolderReport> publish, TimeSpan rescan, CancellationToken ct)
     {
-        _ = _open.ListenAsync(opened => _news.Writer.TryWrite(opened), ct);
+        _ = _chores.RunAsync("Listening for opened folders", () => _open.ListenAsync(opened => _news.Writer.TryWrite(opened), ct));
         using var timer = TimeProvider.System.CreateTimer(_ => Rescan(), null, rescan, rescan);
         Rescan();
         while (await _news.Reader.WaitToReadAsync(ct))
@@ -44,9 +50,9 @@ internal sealed class FolderPublisher(IOpenCode openCode, string own, ProjectRoo
 
             var open = report.InUse.Where(folder => folder.IsOpen).Select(folder => folder.Directory).Distinct().ToList();
             foreach (var folder in open.Intersect(opened).OfType<string>())
-                _ = _open.MendIfInterruptedAsync(folder, ct);
+                _ = _chores.RunAsync($"Loading {folder}", () => _open.MendIfInterruptedAsync(folder, ct));
             if (ReleasesIdleFolders)
-                _ = _open.ReleaseIdleAsync(open, ct);
+                _ = _chores.RunAsync("Releasing idle folders", () => _open.ReleaseIdleAsync(open, ct));
         }
     }
 
@@ -62,7 +68,8 @@ internal sealed class FolderPublisher(IOpenCode openCode, string own, ProjectRoo
 
     private async Task<FolderReport> ComposeAsync(CancellationToken ct)
     {
-        await AskOpenCodeAsync(ct);
+        // If this fails, what OpenCode said last time stands.
+        await _chores.RunAsync("Asking OpenCode which folders are in use", () => AskOpenCodeAsync(ct));
         List<Project> present, gone;
         lock (names)
             (present, gone) = _projects;
@@ -84,18 +91,18 @@ internal sealed class FolderPublisher(IOpenCode openCode, string own, ProjectRoo
 
     private async Task AskOpenCodeAsync(CancellationToken ct)
     {
+        using var limit = CancellationTokenSource.CreateLinkedTokenSource(ct);
+        limit.CancelAfter(Patience);
         try
         {
-            // New projects must be published even while OpenCode is busy or restarting.
-            _openFolders = await _open.ListAsync(ct).WaitAsync(ForOpenCode, ct);
-            var listing = roots.Paths.Count > 0
-                ? openCode.Folders.ListAllSessionsAsync(SessionsSearched, ct)
-                : openCode.ListSessionsAsync(1, ct);
-            _sessions = await listing.WaitAsync(ForOpenCode, ct);
+            _openFolders = await _open.ListAsync(limit.Token);
+            _sessions = roots.Paths.Count > 0
+                ? await openCode.Folders.ListAllSessionsAsync(SessionsSearched, limit.Token)
+                : await openCode.ListSessionsAsync(1, limit.Token);
         }
-        catch (Exception failure) when (failure is OpenCodeException or TimeoutException)
+        catch (OperationCanceledException) when (!ct.IsCancellationRequested)
         {
-            // What it said last time stands.
+            throw new TimeoutException($"it gave no answer in {Patience.TotalSeconds:0.#} s");
         }
     }
 

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Text.Json;
 using System.Text.RegularExpressions;
+using OpenCodeConnected.Folders;
 
 namespace OpenCodeConnected.Hosting;
 
@@ -40,8 +41,9 @@ internal sealed partial class ConfigurationFiles(string globalFolder, string fol
     {
         if (new FileInfo(path) is not { Exists: true } file)
             return null;
-        if (!Checked.TryGetValue(path, out var last) || last.Written != file.LastWriteTimeUtc || file.LinkTarget is not null)
-            Checked[path] = last = (file.LastWriteTimeUtc, LineOfSyntaxError(Read(path)));
+        var written = file.LinkTarget is null ? file.LastWriteTimeUtc : File.GetLastWriteTimeUtc(Disk.RealPath(path) ?? path);
+        if (!Checked.TryGetValue(path, out var last) || last.Written != written)
+            Checked[path] = last = (written, LineOfSyntaxError(Read(path)));
         return last.Line;
     }
 

@@ -70,7 +70,7 @@ internal sealed class Announcer(LaunchRequest request, Log log, LocalServer serv
     private Task PublishFoldersAsync(string own, string name, InstanceDescription running, StatusReporter report, CancellationToken ct)
     {
         var names = new ProjectNames(request.State, name, request.Roots.Paths);
-        var publisher = new FolderPublisher(server.OpenCode, own, request.Roots, names, Settings.OpenCodeFolder)
+        var publisher = new FolderPublisher(server.OpenCode, own, request.Roots, names, Settings.OpenCodeFolder, log.Write)
         {
             ReleasesIdleFolders = request.Headless,
         };

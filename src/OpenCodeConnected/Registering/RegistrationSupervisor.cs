@@ -21,7 +21,7 @@ internal sealed class RegistrationSupervisor(
     public async Task RunAsync(CancellationToken ct)
     {
         using var wake = new WakeDetector(TimeProvider.System);
-        var backoff = new Backoff();
+        var pauses = new RetryPauses();
         while (true)
         {
             _registeredAt = null;
@@ -33,10 +33,10 @@ internal sealed class RegistrationSupervisor(
                 continue;
             var woke = wake.Next;
             TimeSpan? registeredFor = _registeredAt is { } at ? Stopwatch.GetElapsedTime(at) : null;
-            await PauseAsync(backoff.After(failure.Kind, registeredFor), woke, ct);
+            await PauseAsync(pauses.After(failure.Kind, registeredFor), woke, ct);
             ct.ThrowIfCancellationRequested();
             if (woke.IsCancellationRequested)
-                backoff.Reset();
+                pauses.Reset();
         }
     }
 

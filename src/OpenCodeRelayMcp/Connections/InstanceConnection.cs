@@ -1,129 +1,72 @@
 using OpenCode.Client;
-using OpenCodeRelayMcp.Git;
 using OpenCodeRelayMcp.Instances;
 using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Connections;
 
-/// <summary>
-/// One call's connection to an instance. It retries through cuts for as long as <see cref="OutagePolicy"/> allows,
-/// and ends when the call's time is up. Its times are offsets from the start of the call.
-/// </summary>
+/// <summary>One call's connection to an instance, which it keeps through cuts.</summary>
 internal sealed class InstanceConnection : IDisposable
 {
-    private static readonly TimeSpan ForLastLook = TimeSpan.FromSeconds(4);
-    private static readonly TimeSpan WorthMentioning = TimeSpan.FromSeconds(5);
-    private static readonly TimeSpan ShortestPause = TimeSpan.FromMilliseconds(20);
-    private static readonly TimeSpan LongestPause = TimeSpan.FromMilliseconds(250);
-
     private readonly CancellationToken _caller;
-    private readonly CancellationTokenSource _timeUp;
-    private readonly CancellationTokenSource _stop;
     private readonly bool _callWaits;
-    private readonly long _began;
-    private Identity? _pinned;
-    private TimeSpan? _downSince;
-    private TimeSpan _patience;
-    private OpenCodeException? _lastFailure;
+    private Identity? _attachedTo;
+    private Outage? _outage;
 
     /// <param name="wait">Null for a call that has nothing to deliver or follow.</param>
     public InstanceConnection(
         InstanceRegistry registry, Instance instance, TimeSpan? wait, IProgressSink progress, CancellationToken cancellation)
     {
-        Registry = registry;
-        Instance = instance;
-        Wait = wait ?? TimeSpan.Zero;
-        Progress = progress;
-        Events = new(Time);
-        _callWaits = wait is not null;
-        _began = Time.GetTimestamp();
-        _caller = cancellation;
-        _timeUp = new(Timeout.InfiniteTimeSpan, Time);
-        _stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation, _timeUp.Token);
-        StopAt(DeliveryTime);
+        (Registry, Instance, Progress) = (registry, instance, progress);
+        (_caller, _callWaits) = (cancellation, wait is not null);
+        Clock = new(registry.Time, wait ?? TimeSpan.Zero, Timeouts, cancellation);
+        Place = new(() => Instance);
+        Events = new(registry.Time);
 
         // An outage that began before this call has used up that much of its patience.
-        _downSince = instance.UnreachableSince - Time.GetUtcNow();
+        if (instance.UnreachableSince - registry.Time.GetUtcNow() is { } since)
+            _outage = new(since, _callWaits, Timeouts);
     }
 
     public InstanceRegistry Registry { get; }
 
     /// <summary>Replaced when the tunnel comes back on another port.</summary>
-    public Instance Instance
-    {
-        get;
-        private set
-        {
-            field = value;
-            NoteFolderInUse();
-        }
-    }
+    public Instance Instance { get; private set; }
 
-    /// <summary>Where the call works; null in the instance's own folder.</summary>
-    public string? Folder { get; private set; }
+    public CallClock Clock { get; }
 
-    /// <summary>The worktree that <see cref="Folder"/> lies in, if any.</summary>
-    public Worktree? Worktree { get; private set; }
-
-    /// <summary>The worktree that the caller named. Sessions are then looked for there alone.</summary>
-    public Worktree? NamedWorktree { get; set; }
-
-    /// <summary>Speaks for the folder that the call works in.</summary>
-    public IOpenCode Client => Instance.ClientIn(Folder);
+    public Workplace Place { get; }
 
     public IProgressSink Progress { get; }
 
     /// <summary>Idle until something asks it to listen.</summary>
     public EventFeed Events { get; }
 
-    /// <summary>How long the caller wants to wait for an outcome.</summary>
-    public TimeSpan Wait { get; }
-
-    /// <summary>How long getting a prompt there may take. However short the wait, that outlasts one outage.</summary>
-    public TimeSpan DeliveryTime => Durations.Max(Wait, Timeouts.Call);
-
-    public TimeProvider Time => Registry.Time;
+    /// <summary>Speaks for the folder that the call works in.</summary>
+    public IOpenCode Client => Instance.ClientIn(Place.Folder);
 
     public Timeouts Timeouts => Registry.Timeouts;
 
-    public TimeSpan Now => Time.GetElapsedTime(_began);
+    public CancellationToken Token => Clock.Token;
 
-    /// <summary>Fires when the caller cancels, and a little after the call's time is up.</summary>
-    public CancellationToken Token => _stop.Token;
-
-    private bool IsUnderWay => _pinned is not null;
+    private bool IsAttached => _attachedTo is not null;
 
     public static async Task<InstanceConnection> OpenAsync(
         InstanceRegistry registry, string name, TimeSpan? wait, IProgressSink progress, CancellationToken cancellation) =>
         new(registry, await registry.ResolveAsync(name, cancellation), wait, progress, cancellation);
 
-    /// <summary>Sets when the call's time is up.</summary>
-    public void StopAt(TimeSpan offset) => _timeUp.CancelAfter(Durations.Max(offset - Now, TimeSpan.Zero) + ForLastLook);
+    /// <summary>Asks a question beside a check of who answers, and attaches the call to that launch.</summary>
+    public async Task<T> AttachAsync<T>(Func<Instance, Task<T>> question)
+    {
+        var answer = await RetryAsync(instance => instance.AskAsync(_ => question(instance), Token));
+        AttachTo(Instance);
+        return answer;
+    }
 
     /// <summary>From here on only this very launch will do, under whatever name or port it returns.</summary>
-    public void Pin(Instance instance)
+    public void AttachTo(Instance verified)
     {
-        Instance = instance;
-        _pinned = instance.Identity;
-    }
-
-    /// <param name="folder">Null for the instance's own.</param>
-    public void WorkIn(string? folder)
-    {
-        Folder = folder == Instance.Directory ? null : folder;
-        var isInNamed = NamedWorktree is not null && folder?.IsWithin(NamedWorktree.Directory) == true;
-        Worktree = isInNamed ? NamedWorktree : Instance.Folders.WorktreeAt(Folder);
-        NoteFolderInUse();
-    }
-
-    /// <summary>Ends any outage.</summary>
-    public void NoteAnswered()
-    {
-        _downSince = null;
-        _patience = TimeSpan.Zero;
-        _lastFailure = null;
-        Instance.Health.ForgetFailure();
-        Instance.Launcher?.Health.ForgetFailure();
+        (Instance, _attachedTo) = (verified, verified.Identity);
+        verified.Folders.NoteInUse(Place.Folder);
     }
 
     /// <summary>Runs a step that is safe to repeat until it gets through.</summary>
@@ -140,6 +83,10 @@ internal sealed class InstanceConnection : IDisposable
         return true;
     });
 
+    public Task<Workload> GetWorkloadAsync() => RetryAsync(instance => instance.GetWorkloadAsync(Token));
+
+    public Task PauseAsync(TimeSpan pause) => WithinTimeAsync(Task.Delay(pause, Clock.Time, Token));
+
     /// <summary>Turns running out of time, and a fault that no retry will mend, into what the caller is told.</summary>
     public async Task WithinTimeAsync(Task work)
     {
@@ -150,11 +97,10 @@ internal sealed class InstanceConnection : IDisposable
         catch (OperationCanceledException timeUp) when (!_caller.IsCancellationRequested)
         {
             // A heartbeat says nothing of a port that refuses.
-            var outage = _lastFailure is { Fault: not Fault.Late } ? _lastFailure.Message : null;
-            var wasWaitingForAnswer = outage is null || timeUp is UnansweredException;
+            var wasWaitingForAnswer = _outage?.Reason is null || timeUp is UnansweredException;
             if (wasWaitingForAnswer && Instance.Link.Liveness.IsAwake)
                 throw new TooSlowException(Instance, UnansweredException.Explain(timeUp));
-            throw new LinkLostException(Instance, outage ?? "it did not answer in time; its machine may be asleep");
+            throw new LinkLostException(Instance, _outage?.Reason ?? "it did not answer in time; its machine may be asleep");
         }
         catch (OpenCodeException failure)
         {
@@ -162,22 +108,10 @@ internal sealed class InstanceConnection : IDisposable
         }
     }
 
-    public Task PauseAsync(TimeSpan pause) => Task.Delay(pause, Time, Token);
-
     public void Dispose()
     {
         Events.Dispose();
-
-        // A request that nobody waits for any more would go on for as long as the machine is awake.
-        _stop.Cancel();
-        _stop.Dispose();
-        _timeUp.Dispose();
-    }
-
-    private void NoteFolderInUse()
-    {
-        if (Folder is not null)
-            Instance.Folders.NoteInUse(Folder);
+        Clock.Dispose();
     }
 
     private async Task<T> RepeatAsync<T>(Func<Instance, Task<T>> step)
@@ -187,52 +121,39 @@ internal sealed class InstanceConnection : IDisposable
             try
             {
                 var result = await step(Instance);
-                NoteAnswered();
+                _outage = null;
+                Instance.ForgetFailure();
                 return result;
             }
-            catch (OpenCodeException failure) when (OutagePolicy.IsOutage(failure, IsUnderWay))
+            catch (OpenCodeException failure) when (Outage.IsOne(failure, IsAttached))
             {
-                await WaitOutAsync(failure);
+                await ReconnectAsync(_outage ??= new(Clock.Now, _callWaits, Timeouts), failure);
             }
         }
     }
 
-    private async Task WaitOutAsync(OpenCodeException failure)
+    private async Task ReconnectAsync(Outage outage, OpenCodeException failure)
     {
         if (failure.Fault == Fault.Late)
             Progress.Status($"an answer from {Instance.Name} is late; asking again");
-        else if (_lastFailure is null or { Fault: Fault.Late })
+        else if (outage.Reason is null)
             Progress.Status($"the link to {Instance.Name} is down; waiting for it");
-        var downSince = _downSince ??= Now;
-        for (var pause = ShortestPause; ; pause = Durations.Min(pause * 2, LongestPause))
+        var pauses = new Backoff(TimeSpan.FromMilliseconds(20), TimeSpan.FromMilliseconds(250));
+        while (true)
         {
-            _lastFailure = failure;
-            GiveUpIfDue(failure, downFor: Now - downSince);
-            await PauseAsync(pause);
+            outage.Note(failure, Instance, IsAttached, Clock.Now);
+            await Task.Delay(pauses.Next(), Clock.Time, Token);
             try
             {
-                Instance = await Reconnection.AttemptAsync(Registry, Instance, _pinned, Now - downSince, Token);
-                if (IsUnderWay)
-                    Pin(Instance);
+                Instance = await Reconnection.AttemptAsync(Registry, Instance, _attachedTo, Clock.Now - outage.Since, Token);
+                if (IsAttached)
+                    AttachTo(Instance);
                 return;
             }
-            catch (OpenCodeException again) when (OutagePolicy.IsOutage(again, IsUnderWay))
+            catch (OpenCodeException again) when (Outage.IsOne(again, IsAttached))
             {
                 failure = again;
             }
         }
-    }
-
-    private void GiveUpIfDue(OpenCodeException failure, TimeSpan downFor)
-    {
-        if (failure.Fault == Fault.Late)
-            return;
-
-        // A silent link turns into a refused one when the launcher lets go of it, which must not shorten the wait.
-        _patience = Durations.Max(_patience, OutagePolicy.Patience(failure.Fault, IsUnderWay, _callWaits, Timeouts));
-        if (downFor <= _patience && !OutagePolicy.GivesUpAtOnce(failure.Fault, _callWaits))
-            return;
-        var howLong = downFor > WorthMentioning ? $" (for {Words.Span(downFor)} so far)" : "";
-        throw new LinkLostException(Instance, failure.Message + howLong);
     }
 }

@@ -7,6 +7,8 @@ namespace OpenCodeRelayMcp.Connections;
 internal abstract class NoAnswerException(string message, string reason) : CallException(message)
 {
     public string Reason => reason;
+
+    public Verdict Verdict => new(this is LinkLostException ? OutcomeKind.LinkLost : OutcomeKind.Failed, reason);
 }
 
 /// <summary>It stayed out of reach.</summary>

@@ -9,31 +9,31 @@ internal static class Reconnection
     /// <summary>A launch that was only cut is back within this. After it, a namesake in its place means a restart.</summary>
     private static readonly TimeSpan ToReturn = TimeSpan.FromSeconds(5);
 
-    /// <param name="pinned">Set if only the same launch will do. Otherwise any instance of the same name does.</param>
+    /// <param name="attachedTo">Set if only the same launch will do. Otherwise any instance of the same name does.</param>
     /// <exception cref="OpenCodeException">It is not back yet.</exception>
     /// <exception cref="LinkLostException">It will not come back.</exception>
     public static async Task<Instance> AttemptAsync(
-        InstanceRegistry registry, Instance lost, Identity? pinned, TimeSpan downFor, CancellationToken cancellation)
+        InstanceRegistry registry, Instance lost, Identity? attachedTo, TimeSpan downFor, CancellationToken cancellation)
     {
         var fleet = await registry.RefreshAsync(cancellation);
         var namesake = fleet.FindNamesake(lost.Endpoint);
-        var candidate = pinned is null ? namesake : fleet.FindLaunch(lost.Endpoint);
+        var candidate = attachedTo is null ? namesake : fleet.FindLaunch(lost.Endpoint);
         if (candidate is null)
         {
-            var wasRestarted = pinned is not null && namesake?.Endpoint.Fingerprint == pinned.Fingerprint;
+            var wasRestarted = attachedTo is not null && namesake?.Endpoint.Fingerprint == attachedTo.Fingerprint;
             if (wasRestarted && downFor > ToReturn)
                 throw new LinkLostException(lost, "its OpenCode was restarted, which ends any turn that was running");
             throw new OpenCodeException(Fault.Unreachable, "it disconnected from its relay");
         }
 
         await VerifyInTimeAsync(candidate, cancellation);
-        if (pinned is not null && !await HasIdentityAsync(candidate, pinned, cancellation))
+        if (attachedTo is not null && !await HasIdentityAsync(candidate, attachedTo, cancellation))
             throw new OpenCodeException(Fault.WrongInstance, "another OpenCode answers in its place");
         return candidate;
     }
 
-    private static async Task<bool> HasIdentityAsync(Instance candidate, Identity pinned, CancellationToken cancellation) =>
-        candidate.Identity == pinned || await candidate.HadFingerprintAsync(pinned.Fingerprint, cancellation);
+    private static async Task<bool> HasIdentityAsync(Instance candidate, Identity attachedTo, CancellationToken cancellation) =>
+        candidate.Identity == attachedTo || await candidate.HadFingerprintAsync(attachedTo.Fingerprint, cancellation);
 
     /// <summary>A silent port is soon left, to see whether the tunnel is back on another.</summary>
     private static async Task VerifyInTimeAsync(Instance candidate, CancellationToken cancellation)

@@ -1,4 +1,5 @@
 using OpenCodeRelayMcp.Instances;
+using OpenCodeRelayMcp.Sessions;
 
 namespace OpenCodeRelayMcp.Following;
 

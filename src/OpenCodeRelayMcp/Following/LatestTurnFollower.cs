@@ -1,3 +1,4 @@
+using OpenCode.Client;
 using OpenCodeRelayMcp.Connections;
 using OpenCodeRelayMcp.Sessions;
 
@@ -6,9 +7,6 @@ namespace OpenCodeRelayMcp.Following;
 /// <summary>Finds a session's latest turn and follows it, whether it is over, running or yet to start.</summary>
 internal sealed class LatestTurnFollower(InstanceConnection connection, UnstartedPrompts unstarted)
 {
-    private static readonly TimeSpan ShortestPause = TimeSpan.FromMilliseconds(50);
-    private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(1);
-
     /// <param name="session">Null for the default session.</param>
     /// <returns>Null if there is no turn.</returns>
     public async Task<Outcome?> FollowAsync(string? session)
@@ -21,13 +19,12 @@ internal sealed class LatestTurnFollower(InstanceConnection connection, Unstarte
 
         // A session can be busy well before what woke it shows as a turn.
         var turn = await new SessionReader(connection, open).LatestTurnAsync();
-        var pause = ShortestPause;
+        var pauses = new Backoff(TimeSpan.FromMilliseconds(50), TimeSpan.FromSeconds(1), factor: 1.5);
         while (open.Work.IsBusy && turn is null or { IsClosed: true })
         {
-            if (connection.Now >= connection.Wait)
+            if (connection.Clock.Now >= connection.Clock.Wait)
                 return StillRunning(open);
-            await connection.WithinTimeAsync(connection.PauseAsync(pause));
-            pause = Durations.Min(pause * 1.5, LongestPause);
+            await connection.PauseAsync(pauses.Next());
             open = await new SessionFinder(connection).FindExistingAsync(id);
             turn = await new SessionReader(connection, open).LatestTurnAsync();
         }

@@ -1,17 +1,19 @@
+using OpenCode.Client;
+
 namespace OpenCodeRelayMcp.Following;
 
 /// <summary>When to read a turn's stored state next. Events make that prompt; the slow poll makes it certain.</summary>
 internal sealed class LookSchedule
 {
-    private static readonly TimeSpan Quickest = TimeSpan.FromMilliseconds(20);
     private static readonly TimeSpan Brisk = TimeSpan.FromMilliseconds(250);
     private static readonly TimeSpan WhileQuiet = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan WhileStreaming = TimeSpan.FromSeconds(10);
 
+    private readonly Backoff _quietSpells = new(Brisk * 2, WhileQuiet);
+    private readonly Backoff _rechecks = new(TimeSpan.FromMilliseconds(20), Brisk * 2);
     private TimeSpan _lastLook;
     private TimeSpan _lastEvent;
     private TimeSpan _quietSpell = Brisk;
-    private TimeSpan _recheckPause = Quickest;
     private TimeSpan _wanted = TimeSpan.MaxValue;
 
     public TimeSpan Due
@@ -45,14 +47,10 @@ internal sealed class LookSchedule
     public void Looked(TimeSpan now, bool isUnsettled)
     {
         _lastLook = now;
-        _quietSpell = Durations.Min(_quietSpell * 2, WhileQuiet);
-        if (!isUnsettled)
-        {
-            _recheckPause = Quickest;
-            return;
-        }
-
-        _wanted = Durations.Min(_wanted, now + _recheckPause);
-        _recheckPause = Durations.Min(_recheckPause * 2, Brisk * 2);
+        _quietSpell = Durations.Max(_quietSpell, _quietSpells.Next());
+        if (isUnsettled)
+            _wanted = Durations.Min(_wanted, now + _rechecks.Next());
+        else
+            _rechecks.Reset();
     }
 }

@@ -16,7 +16,7 @@ internal sealed class PromptRequest(
     private volatile OpenCodeException? _linkFailure;
 
     /// <summary>When it was last sent, or accepted.</summary>
-    public TimeSpan HandedOverAt { get; private set; } = connection.Now;
+    public TimeSpan HandedOverAt { get; private set; } = connection.Clock.Now;
 
     public void SendIfDue(IOpenCode client)
     {
@@ -79,12 +79,12 @@ internal sealed class PromptRequest(
 
     private async Task SendAsync(IOpenCode client, CancellationToken cancellation)
     {
-        HandedOverAt = connection.Now;
+        HandedOverAt = connection.Clock.Now;
         tracker.Change(locked => locked.Delivery.Sending());
         try
         {
             await client.PromptAsync(turn.Session, turn.Prompt, cancellation);
-            HandedOverAt = connection.Now;
+            HandedOverAt = connection.Clock.Now;
             tracker.Change(locked =>
             {
                 locked.Delivery.Arrived();

@@ -22,6 +22,7 @@ internal sealed class TurnFollower
     private bool _isRunning;
     private bool _hasHadLastLook;
     private bool _hasNotedSlowStart;
+    private bool _hasAskedForPlugins;
     private int _rejectedLooks;
 
     /// <param name="own">The prompt that this call sends, if it sends one.</param>
@@ -29,13 +30,13 @@ internal sealed class TurnFollower
     {
         _connection = connection;
         _sessionId = target.SessionId;
-        _tracker = new(new TurnTracker(target, connection.Instance.TurnRules, connection.Progress, connection.Timeouts), connection.Time);
+        _tracker = new(new TurnTracker(target, connection.Instance.TurnRules, connection.Progress, connection.Timeouts), connection.Clock.Time);
         _prompt = target is NewTurn turn ? new(connection, _tracker, turn, own) : null;
         _own = own;
-        _latestStart = connection.DeliveryTime;
+        _latestStart = connection.Clock.DeliveryTime;
     }
 
-    private TimeSpan Now => _connection.Now;
+    private TimeSpan Now => _connection.Clock.Now;
 
     private bool IsHeld => _tracker.Use(locked => locked.Held is not null);
 
@@ -45,10 +46,10 @@ internal sealed class TurnFollower
         get
         {
             if (_isRunning || IsHeld)
-                return _connection.Wait;
+                return _connection.Clock.Wait;
             if (_prompt is null || _tracker.Delivery != DeliveryState.Delivered)
                 return _latestStart;
-            return Durations.Min(_latestStart, Durations.Max(_connection.Wait, _prompt.HandedOverAt + _connection.Timeouts.Start));
+            return Durations.Min(_latestStart, Durations.Max(_connection.Clock.Wait, _prompt.HandedOverAt + _connection.Timeouts.Start));
         }
     }
 
@@ -89,7 +90,10 @@ internal sealed class TurnFollower
     {
         try
         {
-            return await _connection.RetryAsync(FollowWhileLinkHoldsAsync);
+            Verdict? verdict = null;
+            while (verdict is null)
+                verdict = await _connection.RetryAsync(SendAndLookAsync);
+            return verdict;
         }
         catch (TooSlowException slow) when (_isRunning || IsHeld)
         {
@@ -101,7 +105,7 @@ internal sealed class TurnFollower
         }
         catch (LinkLostException lost)
         {
-            return Verdict.On(lost);
+            return lost.Verdict;
         }
         catch (CallException failure)
         {
@@ -109,26 +113,29 @@ internal sealed class TurnFollower
         }
     }
 
-    private async Task<Verdict> FollowWhileLinkHoldsAsync(Instance instance)
+    private async Task<Verdict?> SendAndLookAsync(Instance instance)
     {
         try
         {
             var client = _connection.Client;
-            var dependsOnPlugins = _tracker.Use(locked => locked.Delivery.DependsOnPlugins);
-            if (dependsOnPlugins && await client.MayDelayPromptsAsync(_connection.Token))
-                _tracker.Change(locked => locked.Delivery.NeverResend());
-            while (true)
+            if (!_hasAskedForPlugins && _tracker.Use(locked => locked.Delivery.DependsOnPlugins))
             {
-                await _connection.Events.ListenAsync(client);
-                _prompt?.SendIfDue(client);
-                await UntilLookIsDueAsync();
-                if (await LookAsync(instance) is { } verdict)
-                    return verdict;
-                NoteSlowStart(client);
+                if (await client.MayDelayPromptsAsync(_connection.Token))
+                    _tracker.Change(locked => locked.Delivery.NeverResend());
+                _hasAskedForPlugins = true;
             }
+
+            await _connection.Events.ListenAsync(client);
+            _prompt?.SendIfDue(client);
+            await UntilLookIsDueAsync();
+            var verdict = await LookAsync(instance);
+            if (verdict is null)
+                NoteSlowStart(client);
+            return verdict;
         }
         catch (OpenCodeException)
         {
+            _hasAskedForPlugins = false;
             _connection.Events.StopListening();
             if (_prompt is not null)
                 await _prompt.HangUpAsync();
@@ -155,15 +162,14 @@ internal sealed class TurnFollower
     private async Task<Verdict?> LookAsync(Instance instance)
     {
         _hasHadLastLook = Now >= Deadline;
-        var (backTo, expectedCount) = _tracker.Use(locked => locked.BeginLook(Now));
+        var (backTo, expectedCount) = _tracker.Use(locked => locked.BeginLook(Now, isLate: _hasHadLastLook));
         try
         {
             var history = new MessageHistory(instance.Client, _sessionId, expectedCount);
             var (window, workload, held) = await Concurrently.All(
                 history.ReadAsync(Position.Newest, taken => taken[0].Id == backTo, _connection.Token),
-                instance.GetWorkloadAsync(expectRequests: false, _connection.Token),
+                instance.GetWorkloadAsync(_connection.Token),
                 ListHeldIfNeededAsync(instance));
-            _connection.NoteAnswered();
             _rejectedLooks = 0;
             return _tracker.Use(locked =>
             {
@@ -197,7 +203,7 @@ internal sealed class TurnFollower
         if (locked.Work is not { IsBusy: true } work)
             return null;
         var untilRetry = work.Retry?.Next - instance.Link.RemoteNow ?? TimeSpan.Zero;
-        var isOutOfTime = Now >= _connection.Wait || Now + untilRetry > _connection.Wait;
+        var isOutOfTime = Now >= _connection.Clock.Wait || Now + untilRetry > _connection.Clock.Wait;
         return isOutOfTime ? new(OutcomeKind.StillRunning) : null;
     }
 
@@ -210,7 +216,7 @@ internal sealed class TurnFollower
             return;
         _isRunning = true;
         _hasHadLastLook = false;
-        _connection.StopAt(_connection.Wait);
+        _connection.Clock.StopAt(_connection.Clock.Wait);
         _own?.Resolve(DeliveryState.Delivered);
     }
 
@@ -228,7 +234,7 @@ internal sealed class TurnFollower
         if (_own is { CanOutliveCall: false } && _tracker.Delivery == DeliveryState.InFlight)
         {
             _latestStart = Durations.Max(_latestStart, UnstartedPrompts.LongestExpected);
-            _connection.StopAt(_latestStart);
+            _connection.Clock.StopAt(_latestStart);
         }
 
         if (_tracker.Delivery == DeliveryState.Delivered)

@@ -12,16 +12,14 @@ namespace OpenCodeRelayMcp.Following;
 /// </summary>
 internal sealed class TurnTracker
 {
-    private const int MostEventIds = 10_000;
-
     private readonly TurnTarget _target;
     private readonly ITurnRules _rules;
     private readonly IProgressSink _progress;
     private readonly ReplyText _text;
-    private readonly TurnJudge _judge;
+    private readonly SessionObserver _observer;
     private readonly HeldPromptJudge? _heldJudge;
     private readonly List<Message> _stored = [];
-    private readonly HashSet<string> _eventIds = [];
+    private readonly RecentMap<string, bool> _eventIds = new(10_000);
     private readonly HashSet<string> _announced = [];
     private readonly HashSet<string> _repliesHeardOf = [];
 
@@ -29,6 +27,7 @@ internal sealed class TurnTracker
     private int _finalCount;
     private bool _sawBusy;
     private bool _heardIdle;
+    private bool _wasSentBeforeLook;
     private Look _look;
 
     public TurnTracker(TurnTarget target, ITurnRules rules, IProgressSink progress, Timeouts timeouts)
@@ -37,8 +36,9 @@ internal sealed class TurnTracker
         _rules = rules;
         _progress = progress;
         _text = new(progress);
-        _judge = new(mayStartNoTurn: target is NewTurn { Prompt.Kind: PromptKind.Command })
+        _observer = new(timeouts)
         {
+            MayStartNoTurn = target is NewTurn { Prompt.Kind: PromptKind.Command },
             RanHere = target is NewTurn or StoredTurn { WasSeenRunning: true },
         };
         StartId = (target as StoredTurn)?.StartId;
@@ -98,9 +98,7 @@ internal sealed class TurnTracker
             return;
         }
 
-        if (_eventIds.Count >= MostEventIds)
-            _eventIds.Clear();
-        if (heard.EventId is { } id && !_eventIds.Add(id))
+        if (heard.EventId is { } id && !_eventIds.Set(id, true))
             return;
         Schedule.Heard(now);
         Apply(heard);
@@ -115,21 +113,21 @@ internal sealed class TurnTracker
     }
 
     /// <summary>OpenCode will drop the prompt without saying so.</summary>
-    public void WillNotStart(string reason) => _judge.Error ??= reason;
+    public void WillNotStart(string reason) => _observer.Error ??= reason;
 
     public void LinkBroke()
     {
         EventsMayBeLost();
         Delivery.LinkBroke();
-        _judge.LinkBroke();
+        _observer.LinkBroke();
         _heldJudge?.StartOver();
     }
 
     /// <returns>How far back the look must read, and how many messages that is likely to be.</returns>
-    public (string? BackTo, int Expected) BeginLook(TimeSpan now)
+    public (string? BackTo, int Expected) BeginLook(TimeSpan now, bool isLate = false)
     {
-        var wasSent = Delivery.State != DeliveryState.InFlight || Delivery.Rejection is not null;
-        _look = new(now, HasStarted, HadStopped: HasStarted && _heardIdle, wasSent);
+        _wasSentBeforeLook = Delivery.State != DeliveryState.InFlight || Delivery.Rejection is not null;
+        _look = new(now, HasStarted, HadStopped: HasStarted && _heardIdle, isLate);
         Schedule.Looking(now);
         var expected = _repliesHeardOf.Count + 2;
         _repliesHeardOf.Clear();
@@ -160,8 +158,8 @@ internal sealed class TurnTracker
                 _progress.Status($"retrying, attempt {retry.Attempt}: {retry.Reason.OneLine()}");
         }
 
-        _judge.Error ??= Delivery.Rejection;
-        if (_look.WasSent || Turn is not null || Held is not null)
+        _observer.Error ??= Delivery.Rejection;
+        if (_wasSentBeforeLook || Turn is not null || Held is not null)
             Verdict = Judge(work, now);
         var isWindingDown = Turn is { HasEnded: true } || (!work.IsBusy && Delivery.State != DeliveryState.InFlight);
         var isMissing = MayBeHeld && Held is null;
@@ -174,11 +172,14 @@ internal sealed class TurnTracker
             return Delivery.NotFound(_look.At, now, work.IsBusy && Placement == Placement.Idle);
         if (_heldJudge is not null && Turn is null)
             return _heldJudge.Judge(Held is not null, work, _look, now);
-        return _judge.Judge(Turn, work, _look, now);
+        return _observer.Judge(Turn, work, _look, now);
     }
 
     private void Apply(TurnEvent heard)
     {
+        // While the prompt is held, an error is the running turn's.
+        if (!MayBeHeld)
+            _observer.Hear(heard);
         switch (heard)
         {
             case PromptStored stored when stored.Mark == OwnMark:
@@ -207,15 +208,7 @@ internal sealed class TurnTracker
             case ToolStarted tool when _text.Owns(tool.MessageId):
                 Announce(tool.Call);
                 break;
-            case ErrorRaised when MayBeHeld:
-                // It is the running turn's, and says nothing of a prompt that has yet to begin.
-                Schedule.LookNow();
-                break;
-            case ErrorRaised error:
-                _judge.Error ??= error.Reason;
-                Schedule.LookNow();
-                break;
-            case StateChanged:
+            case ErrorRaised or StateChanged:
                 Schedule.LookNow();
                 break;
         }

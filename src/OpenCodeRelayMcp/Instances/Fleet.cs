@@ -55,6 +55,19 @@ internal sealed record Fleet(
             $"{match.Name} is no longer a project: its folder has been deleted or renamed. Call instances to see what there is now.");
     }
 
+    public bool HasNameLike(string query) => Instances.Any(instance => instance.Name.HasEveryWord(query));
+
+    /// <summary>Those that must be looked at before a name can be resolved. A whole name wins over those that contain it.</summary>
+    public List<Candidate> CandidatesMeantBy(string query)
+    {
+        var fitting = Candidates.Where(candidate => candidate.Name.HasEveryWord(query)).ToList();
+        if (fitting.Count == 0 || Instances.Any(instance => instance.Name == query))
+            return [];
+        return fitting.Find(candidate => candidate.Name == query) is { } exact
+            ? [exact]
+            : fitting.FindAll(candidate => !candidate.IsSaidOffline || !HasNameLike(query));
+    }
+
     /// <summary>Also those that lead to a launcher in the same folder.</summary>
     public IEnumerable<string> ProjectNamesOf(Instance launcher)
     {

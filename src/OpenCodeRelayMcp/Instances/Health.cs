@@ -21,15 +21,18 @@ internal abstract record Health(DateTimeOffset CheckedAt)
     public abstract InstanceState State { get; }
 }
 
-/// <param name="WasSlow">It answered, but gave no sign of life for longer than a listing normally waits.</param>
-internal sealed record Answering(DateTimeOffset CheckedAt, string Version, Session? Latest, Workload Workload, bool WasSlow)
-    : Health(CheckedAt)
+internal sealed record Answering(DateTimeOffset CheckedAt, string Version, Session? Latest, Workload Workload) : Health(CheckedAt)
 {
+    /// <summary>It answered, but gave no sign of life for longer than a listing normally waits.</summary>
+    public bool WasSlow { get; init; }
+
     /// <summary>Of its worktrees and other folders that are in use.</summary>
     public Session? LatestElsewhere { get; init; }
 
     /// <summary>The newest messages of <see cref="Latest"/>, if they could be asked for in the same round trip.</summary>
     public MessagePage? EndOfLatest { get; init; }
+
+    public Session? Newest => LatestElsewhere?.Updated > Latest?.Updated ? LatestElsewhere : Latest ?? LatestElsewhere;
 
     public override InstanceState State => Workload.State;
 }

@@ -50,13 +50,9 @@ internal sealed partial class HealthChecks(Timeouts timeouts, TimeProvider time,
             await instance.Link.RequireSignAsync(asking, timeouts.HealthCheck, stop);
             var waited = time.GetUtcNow() - asked;
             stop.CancelAfter(Durations.Max(longest - waited, TimeSpan.Zero));
-            var (latest, elsewhere, workload, end) = await asking;
+            var answer = await asking;
             var wasMissed = instance.Health.Latest is Overdue or Failing or Answering { WasSlow: true };
-            health = new Answering(time.GetUtcNow(), instance.Version, latest, workload, wasMissed && waited > timeouts.ListingSilence)
-            {
-                LatestElsewhere = elsewhere,
-                EndOfLatest = end,
-            };
+            health = answer with { WasSlow = wasMissed && waited > timeouts.ListingSilence };
         }
         catch (OpenCodeException failure) when (failure.Fault == Fault.Late)
         {
@@ -81,52 +77,27 @@ internal sealed partial class HealthChecks(Timeouts timeouts, TimeProvider time,
 
     public void Dispose() => _stopping.Cancel();
 
-    private static async Task<(Session?, Session?, Workload, MessagePage?)> AskAsync(
-        Instance instance, bool isVouchedFor, CancellationToken cancellation)
+    private async Task<Answering> AskAsync(Instance instance, bool isVouchedFor, CancellationToken cancellation)
     {
-        var isInLargeFleet = !instance.Link.KeepsConnections;
-        var expectedId = isInLargeFleet && !isVouchedFor ? IdentifyingSession(instance) : null;
-
-        // A machine can have many open projects, and most of them are idle.
-        var expectRequests = !isInLargeFleet && (!isVouchedFor || instance.Health.Latest?.State != InstanceState.Idle);
-
         // A listing says how the latest turn ended, which a process has to read once.
-        var guessedId = instance.Health.Latest is null ? instance.LatestSessionId : null;
-        var ((latest, elsewhere, workload), end) = await instance.AskAsync(
-            client => Concurrently.Both(
-                Concurrently.All(
-                    instance.LatestSessionAsync(cancellation),
-                    instance.LatestSessionElsewhereAsync(cancellation),
-                    instance.GetWorkloadAsync(expectRequests, cancellation)),
-                ReadEndAsync(client, guessedId, cancellation)),
+        var guessedId = instance.Health.Latest is null ? instance.Guess.LatestId : null;
+        var ((latest, end), elsewhere, workload) = await instance.AskAsync(
+            client => Concurrently.All(
+                SessionGuess.ReadBesideAsync(
+                    instance.LatestSessionAsync(cancellation), guessedId, id => client.GetMessagesAsync(id, 1, null, false, cancellation)),
+                instance.LatestSessionElsewhereAsync(cancellation),
+                instance.FindAllWorkAsync(cancellation)),
             cancellation,
-            trusting: isVouchedFor || expectedId is not null);
+            isVouchedFor);
 
-        // Work may be followed, and following it through a cut takes the server's identity.
-        var needsIdentity = instance.Identity is null && workload.ByRoot.Any();
-        if (expectedId is not null && (expectedId != latest?.Id || needsIdentity))
-            await instance.VerifyAsync(cancellation);
-        if (latest is not null)
-            workload = await instance.GetWorkloadIfMovedAsync(latest, cancellation) ?? workload;
+        // A moved session's jobs are listed with its new folder, which the first reading may not have known of.
+        if (latest is not null && await instance.Client.HasMovedAwayAsync(latest, cancellation))
+            workload = await instance.GetWorkloadAsync(cancellation);
 
-        // A turn can end between this page and the status, and would then seem to have broken off.
-        var isEndFinal = guessedId == latest?.Id && end is { Messages: [{ Completed: true }, ..] or [] };
-        return (latest, elsewhere, workload, isEndFinal ? end : null);
+        // A turn can end between that page and the status, and would then seem to have broken off.
+        var isEndFinal = end is { Messages: [{ Completed: true }, ..] or [] };
+        return new(time.GetUtcNow(), instance.Version, latest, workload) { LatestElsewhere = elsewhere, EndOfLatest = isEndFinal ? end : null };
     }
-
-    /// <summary>
-    /// In a large fleet each request counts. A session id is unique to its machine, so meeting the latest session that
-    /// was seen there, by the last check or by its launcher, identifies the instance as well as asking would.
-    /// </summary>
-    private static string? IdentifyingSession(Instance instance) => instance.Health.Latest switch
-    {
-        Answering answering => answering.Latest?.Id,
-        null when instance.CanAskAtOnce => instance.Folders.PublishedLatestId,
-        _ => null,
-    };
-
-    private static async Task<MessagePage?> ReadEndAsync(IOpenCode client, string? sessionId, CancellationToken cancellation) =>
-        sessionId is null ? null : await client.GetMessagesAsync(sessionId, 1, null, withToolOutput: false, cancellation).UnlessRejected();
 
     private Health Publish(Instance instance, Health found, DateTimeOffset asked)
     {

@@ -37,7 +37,6 @@ internal sealed class HealthRecord
         }
     }
 
-    /// <summary>A call got an answer, so the next listing must check again and not repeat an old failure.</summary>
     public void ForgetFailure()
     {
         lock (_lock)

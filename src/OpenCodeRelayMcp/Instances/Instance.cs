@@ -48,6 +48,8 @@ internal sealed class Instance : IDisposable
 
     public SessionAncestry Ancestry => field ??= new();
 
+    public SessionGuess Guess => field ??= new(this);
+
     /// <summary>Its server's, as last verified.</summary>
     public Identity? Identity => _server.Identity;
 
@@ -59,13 +61,6 @@ internal sealed class Instance : IDisposable
     /// <summary>Null unless it is known to be out of reach.</summary>
     public DateTimeOffset? UnreachableSince =>
         DepartedAt ?? (Health.Latest as Failing)?.Since ?? Launcher?.UnreachableSince;
-
-    /// <summary>A guess, good only for asking about that session in the same round trip that confirms it.</summary>
-    public string? LatestSessionId
-    {
-        get => field ?? Folders.PublishedLatestId;
-        private set;
-    }
 
     public bool CanAskAtOnce => _server.CanAskAtOnce;
 
@@ -85,16 +80,16 @@ internal sealed class Instance : IDisposable
     /// Runs a read-only question. The same round trip checks that the right OpenCode is answering, and that a
     /// project's folder is still there.
     /// </summary>
-    /// <param name="trusting">Skips the checks, for a caller that can tell in another way.</param>
-    public async Task<T> AskAsync<T>(Func<IOpenCode, Task<T>> ask, CancellationToken cancellation, bool trusting = false)
+    /// <param name="isVouchedFor">Skips the checks, for a project whose launcher is being checked in the same round trip.</param>
+    public async Task<T> AskAsync<T>(Func<IOpenCode, Task<T>> ask, CancellationToken cancellation, bool isVouchedFor = false)
     {
         if (DepartedAt is not null)
             throw new OpenCodeException(Fault.Unreachable, "it disconnected from its relay") { NeverSent = true };
-        return await _server.AskAsync(AskHereAsync, trusting, cancellation);
+        return await _server.AskAsync(AskHereAsync, isVouchedFor, cancellation);
 
         async Task<T> AskHereAsync()
         {
-            if (Launcher is null || trusting || Directory is not { } folder)
+            if (Launcher is null || isVouchedFor || Directory is not { } folder)
                 return await ask(Client);
             Folders.RequireUsable(folder);
             var exists = Folders.RequireExistsAsync(folder, cancellation);
@@ -137,30 +132,28 @@ internal sealed class Instance : IDisposable
 
     public void NoteDeparted(DateTimeOffset now) => DepartedAt ??= now;
 
+    /// <summary>A call got an answer, so the next listing must check again and not repeat an old failure.</summary>
+    public void ForgetFailure()
+    {
+        Health.ForgetFailure();
+        Launcher?.ForgetFailure();
+    }
+
     public void NoteLatest(Session session)
     {
-        LatestSessionId = session.Id;
+        Guess.LatestId = session.Id;
         Ancestry.Learn(session);
     }
 
-    /// <param name="expectRequests">For a caller that shows or answers requests, wherever they are.</param>
-    public async Task<Workload> GetWorkloadAsync(bool expectRequests, CancellationToken cancellation)
-    {
-        var (activity, foundMoreFolders) = await Concurrently.Both(
-            Client.GetActivityAsync(expectRequests, cancellation),
-            expectRequests ? Folders.SearchIfUnpublishedAsync(cancellation) : Task.FromResult(false));
-        if (foundMoreFolders)
-            activity = await Client.GetActivityAsync(expectRequests, cancellation);
-        return await Ancestry.ArrangeAsync(activity, Client, cancellation);
-    }
+    /// <summary>Of the folders that are known to be in use.</summary>
+    public async Task<Workload> GetWorkloadAsync(CancellationToken cancellation) =>
+        await Ancestry.ArrangeAsync(await Client.GetActivityAsync(cancellation), Client, cancellation);
 
-    /// <summary>A moved session's jobs are listed with its new folder, which a first reading may not have known of.</summary>
-    /// <returns>Null unless the session moved out of this instance's folder.</returns>
-    public async Task<Workload?> GetWorkloadIfMovedAsync(Session session, CancellationToken cancellation)
+    /// <summary>For a caller that must miss nothing: it also searches for worktrees in use, where no launcher publishes them.</summary>
+    public async Task<Workload> FindAllWorkAsync(CancellationToken cancellation)
     {
-        if (!await Client.HasMovedAwayAsync(session, cancellation))
-            return null;
-        return await GetWorkloadAsync(expectRequests: true, cancellation);
+        var (workload, foundMore) = await Concurrently.Both(GetWorkloadAsync(cancellation), Folders.SearchIfUnpublishedAsync(cancellation));
+        return foundMore ? await GetWorkloadAsync(cancellation) : workload;
     }
 
     public void Dispose()

@@ -30,18 +30,6 @@ internal sealed class InstanceFolders(Instance instance, PublishedFolders publis
 
     public bool IsAnyOpen => InUse.Any(folder => folder.IsOpen);
 
-    /// <summary>The latest session of its own folder, as its launcher last saw it.</summary>
-    public string? PublishedLatestId
-    {
-        get
-        {
-            if (instance.Launcher is null)
-                return published.Report?.LatestId;
-            var own = InUse.FirstOrDefault(folder => folder.Directory == instance.Directory);
-            return own?.LatestId ?? own?.Latest?.Id;
-        }
-    }
-
     /// <summary>A sentence about something that a person should mend.</summary>
     public string? Warning => instance.Endpoint.Warning ?? InUse.FirstOrDefault(folder => folder.Warning is not null)?.Warning;
 
@@ -54,8 +42,11 @@ internal sealed class InstanceFolders(Instance instance, PublishedFolders publis
     private string Home => instance.Directory ?? throw new InvalidOperationException("It has not been verified yet.");
 
     /// <summary>Makes the work in that folder count from now on, without waiting for the launcher to publish it.</summary>
-    public void NoteInUse(string folder)
+    /// <param name="folder">Null for its own, which always counts.</param>
+    public void NoteInUse(string? folder)
     {
+        if (folder is null)
+            return;
         lock (_lock)
             _lastUsedHere[folder] = Stopwatch.GetTimestamp();
     }

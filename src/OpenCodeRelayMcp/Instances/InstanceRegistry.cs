@@ -6,7 +6,7 @@ using OpenCodeRelayMcp.Wording;
 namespace OpenCodeRelayMcp.Instances;
 
 /// <summary>Publishes the current <see cref="Fleet"/>. Every call looks afresh, so a new registration is usable at once.</summary>
-internal sealed class InstanceRegistry(Settings settings, TimeProvider time, ILoggerFactory logging, DialectDetector detect)
+internal sealed partial class InstanceRegistry(Settings settings, TimeProvider time, ILoggerFactory logging, DialectDetector detect)
     : IAsyncDisposable
 {
     /// <summary>An instance keeps up to ten connections open, so only a fleet this small may.</summary>
@@ -27,16 +27,66 @@ internal sealed class InstanceRegistry(Settings settings, TimeProvider time, ILo
 
     public HealthChecks Checks { get; } = new(settings.Timeouts, time, logging.CreateLogger<HealthChecks>());
 
+    public ILogger Logger { get; } = logging.CreateLogger<InstanceRegistry>();
+
     public TimeProvider Time => time;
 
     public Timeouts Timeouts => settings.Timeouts;
 
     public Fleet Current => Volatile.Read(ref _fleet);
 
-    public async Task<Fleet> RefreshAsync(CancellationToken cancellation)
+    public Task<Fleet> RefreshAsync(CancellationToken cancellation) => RefreshAsync(transport => transport.DiscoverAsync(cancellation));
+
+    public async Task<Instance> ResolveAsync(string name, CancellationToken cancellation)
+    {
+        var fleet = await RefreshAsync(cancellation);
+        if (fleet.CandidatesMeantBy(name) is [var first, ..] meant)
+        {
+            fleet = await LookAtAsync(meant, cancellation);
+            var hasAnswered = first.Name == name ? fleet.Instances.Any(instance => instance.Endpoint.Name == name) : fleet.HasNameLike(name);
+            if (!hasAnswered)
+                throw new CallException(first.WhyAbsent);
+        }
+
+        return fleet.Resolve(name, time.GetUtcNow());
+    }
+
+    /// <summary>Waits until each of them has answered or been given up on.</summary>
+    public async Task<Fleet> LookAtAsync(IEnumerable<Candidate> candidates, CancellationToken cancellation)
+    {
+        await Task.WhenAll(candidates.Select(candidate => candidate.LookAsync())).WaitAsync(cancellation);
+        return await RefreshAgainAsync(cancellation);
+    }
+
+    /// <summary>Checks every instance, and prunes the dead ones.</summary>
+    public async Task<Survey> SurveyAsync(CancellationToken cancellation)
+    {
+        var fleet = await RefreshAsync(cancellation);
+        var looks = fleet.Candidates.Where(candidate => candidate.IsNew).Select(candidate => candidate.LookAsync()).ToList();
+        if (looks.Count > 0)
+        {
+            await Task.WhenAll(looks).WaitAsync(ForCandidates, time, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            fleet = await RefreshAgainAsync(cancellation);
+        }
+
+        return await new Surveyor(Checks, time).SurveyAsync(fleet, cancellation);
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        Checks.Dispose();
+        foreach (var instance in _fleet.Launchers)
+            instance.Dispose();
+        foreach (var transport in _transports)
+            await transport.DisposeAsync();
+    }
+
+    private Task<Fleet> RefreshAgainAsync(CancellationToken cancellation) => RefreshAsync(transport => transport.DiscoverAgainAsync(cancellation));
+
+    private async Task<Fleet> RefreshAsync(Func<ITransport, Task<Discovery>> discover)
     {
         var round = Interlocked.Increment(ref _roundsStarted);
-        var found = Discovery.Of(await Task.WhenAll(_transports.Select(transport => transport.DiscoverAsync(cancellation))));
+        var found = Discovery.Of(await Task.WhenAll(_transports.Select(discover)));
         lock (_lock)
         {
             if (round < _roundPublished)
@@ -56,52 +106,6 @@ internal sealed class InstanceRegistry(Settings settings, TimeProvider time, ILo
         }
     }
 
-    public async Task<Instance> ResolveAsync(string name, CancellationToken cancellation)
-    {
-        var fleet = await RefreshAsync(cancellation);
-        var mayBeMeant = fleet.Candidates.Where(candidate => candidate.Name.HasEveryWord(name)).ToList();
-        if (mayBeMeant.Count > 0 && !fleet.Instances.Any(instance => instance.Name == name))
-        {
-            // A whole name wins over those that contain it, so only its own answer is needed.
-            var exact = mayBeMeant.FindAll(candidate => candidate.Name == name);
-            fleet = await LookAtAsync(exact.Count > 0 ? exact : mayBeMeant, cancellation);
-            if (exact.Count > 0 && !fleet.Instances.Any(instance => instance.Endpoint.Name == name))
-                throw new CallException($"{name.OneLine()} is online, but no OpenCode answers there. Start one on it, or call instances.");
-        }
-
-        return fleet.Resolve(name, time.GetUtcNow());
-    }
-
-    /// <summary>Waits until each of them has answered or been given up on.</summary>
-    public async Task<Fleet> LookAtAsync(IEnumerable<Candidate> candidates, CancellationToken cancellation)
-    {
-        await Task.WhenAll(candidates.Select(candidate => candidate.LookAsync())).WaitAsync(cancellation);
-        return await RefreshAsync(cancellation);
-    }
-
-    /// <summary>Checks every instance, and prunes the dead ones.</summary>
-    public async Task<Survey> SurveyAsync(CancellationToken cancellation)
-    {
-        var fleet = await RefreshAsync(cancellation);
-        var looks = fleet.Candidates.Where(candidate => candidate.IsNew).Select(candidate => candidate.LookAsync()).ToList();
-        if (looks.Count > 0)
-        {
-            await Task.WhenAll(looks).WaitAsync(ForCandidates, time, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            fleet = await RefreshAsync(cancellation);
-        }
-
-        return await new Surveyor(Checks, time).SurveyAsync(fleet, cancellation);
-    }
-
-    public async ValueTask DisposeAsync()
-    {
-        Checks.Dispose();
-        foreach (var instance in _fleet.Launchers)
-            instance.Dispose();
-        foreach (var transport in _transports)
-            await transport.DisposeAsync();
-    }
-
     private Instance CreateInstance(string name, Endpoint endpoint)
     {
         var link = new Link(endpoint.Route.BaseUrl, endpoint.Credentials, endpoint.Route.ConnectAsync)
@@ -109,6 +113,8 @@ internal sealed class InstanceRegistry(Settings settings, TimeProvider time, ILo
             FallbackCredentials = settings.FallbackCredentials,
             Patience = settings.Timeouts.Silence,
             LookForOtherSigns = LookForHeartbeats,
+            WhySilent = () => endpoint.Route.WhySilent,
+            AskingAgain = failure => LogAskingAgain(Logger, name, failure),
         };
         return new(name, endpoint, link, detect);
     }
@@ -122,6 +128,9 @@ internal sealed class InstanceRegistry(Settings settings, TimeProvider time, ILo
             _lookedForHeartbeats = time.GetTimestamp();
         }
 
-        _ = Task.Run(() => RefreshAsync(CancellationToken.None));
+        _ = Task.Run(() => RefreshAgainAsync(CancellationToken.None));
     }
+
+    [LoggerMessage(LogLevel.Warning, "{Name} is asked again after {Failure}")]
+    private static partial void LogAskingAgain(ILogger logger, string name, string failure);
 }

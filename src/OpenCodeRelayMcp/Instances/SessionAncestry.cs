@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using OpenCode.Client;
 
 namespace OpenCodeRelayMcp.Instances;
@@ -6,17 +5,11 @@ namespace OpenCodeRelayMcp.Instances;
 /// <summary>Which session is whose subagent. A session's parent never changes, so each is asked for once.</summary>
 internal sealed class SessionAncestry
 {
-    private const int MostRemembered = 2_000;
     private const int Deepest = 32;
 
-    private readonly ConcurrentDictionary<string, string?> _parents = new(concurrencyLevel: 1, capacity: 1);
+    private readonly RecentMap<string, string?> _parents = new(2_000);
 
-    public void Learn(Session session)
-    {
-        if (_parents.Count >= MostRemembered)
-            _parents.Clear();
-        _parents[session.Id] = session.ParentId;
-    }
+    public void Learn(Session session) => _parents.Set(session.Id, session.ParentId);
 
     public async Task<Workload> ArrangeAsync(Activity activity, IOpenCode client, CancellationToken cancellation)
     {
@@ -37,7 +30,7 @@ internal sealed class SessionAncestry
 
     private async Task<string?> ParentOfAsync(string sessionId, IOpenCode client, CancellationToken cancellation)
     {
-        if (_parents.TryGetValue(sessionId, out var parent))
+        if (_parents.TryGet(sessionId, out var parent))
             return parent;
         if (await client.GetSessionAsync(sessionId, cancellation).UnlessMissing() is not { } session)
             return null;

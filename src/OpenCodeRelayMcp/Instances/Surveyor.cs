@@ -6,15 +6,33 @@ namespace OpenCodeRelayMcp.Instances;
 internal sealed record Finding(Instance Instance, Health Health)
 {
     /// <summary>Set by whoever has looked at how an idle instance's latest turn ended.</summary>
-    public FailedTurn? FailedTurn { get; init; }
+    public LastTurn? LastTurn { get; init; }
+
+    /// <summary>That turn is one of the few that ended most lately.</summary>
+    public bool HasNews { get; init; }
+
+    public Workload Workload => (Health as Answering)?.Workload ?? Workload.None;
+
+    public bool IsActive => Workload.ByRoot.Any() || Workload.Requests.Count > 0;
 }
 
-internal sealed record FailedTurn(string SessionId, string Reason);
+/// <param name="Ended">By the clock of OpenCode's machine.</param>
+/// <param name="FirstLine">Of its last reply.</param>
+internal sealed record LastTurn(string SessionId, Verdict Verdict, DateTimeOffset Ended, string? FirstLine)
+{
+    /// <summary>Null unless it failed.</summary>
+    public string? Failure => Verdict switch
+    {
+        { MayRunElsewhere: true } => "it broke off, as when OpenCode is stopped, unless an OpenCode that is not connected is running it",
+        { Kind: OutcomeKind.Failed } => Verdict.Reason,
+        _ => null,
+    };
+}
 
 /// <param name="Findings">For each launcher, and each project that is in use.</param>
 internal sealed record Survey(Fleet Fleet, IReadOnlyList<Finding> Findings)
 {
-    private static readonly TimeSpan Recently = TimeSpan.FromDays(1);
+    public static readonly TimeSpan Recently = TimeSpan.FromDays(1);
 
     public IReadOnlyList<Problem> Problems => Fleet.Problems;
 
@@ -22,26 +40,23 @@ internal sealed record Survey(Fleet Fleet, IReadOnlyList<Finding> Findings)
     public IReadOnlyList<Finding> WorthListing()
     {
         var answering = Findings.Where(finding => finding.Health is Answering).Select(finding => finding.Instance).ToHashSet();
-        var activeTwins = Findings.Where(finding => IsTwin(finding) && IsActive(finding)).Select(finding => finding.Instance.Name).ToList();
+        var activeTwins = Findings.Where(finding => IsTwin(finding) && finding.IsActive).Select(finding => finding.Instance.Name).ToList();
         return [.. Findings.Where(IsWorthListing)];
 
         bool IsWorthListing(Finding finding)
         {
             if (IsTwin(finding))
-                return IsActive(finding);
+                return finding.IsActive;
             if (finding.Instance.Launcher is not { } launcher)
-                return IsActive(finding) || !activeTwins.Contains(finding.Instance.Name);
+                return finding.IsActive || !activeTwins.Contains(finding.Instance.Name);
             var wasUsedRecently = finding.Instance.Link.RemoteNow - LastUsed(finding) < Recently;
-            return answering.Contains(launcher) && (finding.Health is not Answering || IsActive(finding) || wasUsedRecently);
+            return answering.Contains(launcher) && (finding.Health is not Answering || finding.IsActive || wasUsedRecently);
         }
     }
 
     /// <returns>Null if neither it nor a worktree of it has a recent session.</returns>
     public static DateTimeOffset? LastUsed(Finding finding) =>
         finding.Instance.Folders.InUse.Select(folder => folder.LastUsed).Append((finding.Health as Answering)?.Latest?.Updated).Max();
-
-    public static bool IsActive(Finding finding) =>
-        finding.Health is Answering { Workload: var workload } && (workload.ByRoot.Any() || workload.Requests.Count > 0);
 
     private bool IsTwin(Finding finding) => Fleet.Twins.Contains(finding.Instance);
 }
@@ -68,7 +83,7 @@ internal sealed class Surveyor(HealthChecks checks, TimeProvider time)
             Latest = latest[true].FirstOrDefault(),
             LatestElsewhere = latest[false].MaxBy(session => session.Updated),
             EndOfLatest = null,
-            Workload = new([], [], []),
+            Workload = Workload.None,
         };
     }
 

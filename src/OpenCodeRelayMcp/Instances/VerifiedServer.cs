@@ -14,15 +14,7 @@ internal delegate Task<IOpenCode> DialectDetector(Link link, CancellationToken c
 /// <param name="folders">Of the launcher's own instance.</param>
 internal sealed class VerifiedServer(Endpoint endpoint, Link link, DialectDetector detect, InstanceFolders folders) : IDisposable
 {
-    /// <summary>As many as a call asks questions at once.</summary>
-    private const int SparesForOwnFolder = 12;
-
-    private const int SparesForEachOpenFolder = 7;
-    private const int MostSpares = 64;
-
-    private readonly SemaphoreSlim _presuming = new(1);
-    private volatile bool _hasPresumed;
-    private bool _hasOpenedSpares;
+    private readonly HeadStart _headStart = new(endpoint, link, folders);
     private IOpenCode? _client;
     private Task<bool>? _latestCheck;
     private ITurnRules? _turnRules;
@@ -33,7 +25,7 @@ internal sealed class VerifiedServer(Endpoint endpoint, Link link, DialectDetect
     public Identity? Identity { get; private set; }
 
     /// <summary>Whether questions can go out beside the first check, because the registration says whom to expect.</summary>
-    public bool CanAskAtOnce => _client is not null || (!_hasPresumed && Presumption is not null);
+    public bool CanAskAtOnce => _client is not null || _headStart.IsPossible;
 
     public IOpenCode Client =>
         _client ?? throw new OpenCodeException(Fault.Unreachable, "it has yet to identify itself") { NeverSent = true };
@@ -41,22 +33,19 @@ internal sealed class VerifiedServer(Endpoint endpoint, Link link, DialectDetect
     /// <summary>Of the dialect that it was last verified to speak. Unlike the client, these outlast a failed check.</summary>
     public ITurnRules TurnRules => _turnRules ?? Client.TurnRules;
 
-    private (string Version, string Directory)? Presumption =>
-        endpoint is { Version: { } version, Directory: { } directory, Fingerprint: not null } ? (version, directory) : null;
-
     /// <summary>Runs a read-only question, checking in the same round trip that the right OpenCode is answering.</summary>
-    /// <param name="trusting">Skips the check, for a caller that can tell in another way.</param>
-    public async Task<T> AskAsync<T>(Func<Task<T>> ask, bool trusting, CancellationToken cancellation)
+    /// <param name="isVouchedFor">Skips the check, since another goes out beside this question.</param>
+    public async Task<T> AskAsync<T>(Func<Task<T>> ask, bool isVouchedFor, CancellationToken cancellation)
     {
         if (endpoint.Blocked is { } reason)
             throw new OpenCodeException(Fault.Unreachable, reason) { NeverSent = true };
 
-        await PresumeOnceAsync(cancellation);
+        await _headStart.PresumeOnceAsync(presumed => _client = presumed, cancellation);
         if (_client is { } known)
         {
             try
             {
-                var verified = trusting ? Task.FromResult(true) : _latestCheck = VerifyAsync(known, isFresh: Identity is null, cancellation);
+                var verified = isVouchedFor ? Task.FromResult(true) : _latestCheck = VerifyAsync(known, isFresh: Identity is null, cancellation);
                 var (_, answer) = await Concurrently.Both(verified, ask());
                 return answer;
             }
@@ -66,7 +55,7 @@ internal sealed class VerifiedServer(Endpoint endpoint, Link link, DialectDetect
             }
         }
 
-        OpenSparesOnce();
+        _headStart.OpenSparesOnce();
         var detected = (await detect(Link, cancellation)).Within(folders.Scope);
         await (_latestCheck = VerifyAsync(detected, isFresh: true, cancellation));
         _client = detected;
@@ -83,39 +72,10 @@ internal sealed class VerifiedServer(Endpoint endpoint, Link link, DialectDetect
             return verified;
 
         // The check may have been another call's, and have ended with that.
-        return await AskAsync(() => Task.FromResult(Client), trusting: false, cancellation);
+        return await AskAsync(() => Task.FromResult(Client), isVouchedFor: false, cancellation);
     }
 
     public void Dispose() => Link.Dispose();
-
-    private async Task PresumeOnceAsync(CancellationToken cancellation)
-    {
-        if (_hasPresumed || Presumption is not var (version, directory))
-            return;
-        await _presuming.WaitAsync(cancellation);
-        try
-        {
-            if (_hasPresumed)
-                return;
-            if (Dialects.AsksBeforePresuming(version))
-                OpenSparesOnce();
-            _client = await Dialects.PresumeAsync(Link, version, directory, folders.Scope, cancellation);
-            _hasPresumed = true;
-        }
-        finally
-        {
-            _presuming.Release();
-        }
-    }
-
-    /// <summary>The questions that must wait for a first answer then find their connections open.</summary>
-    private void OpenSparesOnce()
-    {
-        if (Interlocked.Exchange(ref _hasOpenedSpares, true))
-            return;
-        var openFolders = folders.Published.Report?.InUse.Count(folder => folder.IsOpen) ?? 0;
-        Link.OpenSpares(Math.Min(MostSpares, SparesForOwnFolder + (openFolders * SparesForEachOpenFolder)));
-    }
 
     private async Task<bool> VerifyAsync(IOpenCode client, bool isFresh, CancellationToken cancellation)
     {

@@ -12,6 +12,8 @@ internal sealed record RunningJob(BackgroundJob Job, IReadOnlyList<string> Ances
 internal sealed record Workload(
     IReadOnlyList<RunningSession> Running, IReadOnlyList<Request> Requests, IReadOnlyList<RunningJob> Jobs)
 {
+    public static Workload None { get; } = new([], [], []);
+
     public IEnumerable<Work> ByRoot => Running.Select(running => running.Ancestry[^1])
         .Concat(Jobs.Select(job => job.Ancestry[^1]))
         .Distinct()

@@ -1,7 +1,7 @@
 using System.Net;
 using System.Net.Http.Headers;
 using System.Text;
-using OpenCodeRelayMcp.Monitoring;
+using OpenCodeRelayMcp.Watching;
 
 namespace OpenCodeRelayMcp.Notifying;
 
@@ -98,6 +98,7 @@ internal sealed class NtfyChannel(Uri url, AuthenticationHeaderValue? credential
         {
             AlertKind.Waiting => ("4", "raising_hand"),
             AlertKind.Failed => ("4", "x"),
+            AlertKind.Stalled => ("4", "hourglass"),
             AlertKind.LinkLost => ("3", "electric_plug"),
             _ => ("3", "white_check_mark"),
         };

@@ -1,4 +1,4 @@
-using OpenCodeRelayMcp.Monitoring;
+using OpenCodeRelayMcp.Watching;
 
 namespace OpenCodeRelayMcp.Notifying;
 

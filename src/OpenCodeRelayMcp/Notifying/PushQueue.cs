@@ -1,5 +1,6 @@
 using System.Threading.Channels;
-using OpenCodeRelayMcp.Monitoring;
+using OpenCode.Client;
+using OpenCodeRelayMcp.Watching;
 using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Notifying;
@@ -17,8 +18,6 @@ internal sealed class PushQueue(IPushChannel channel, PushText text, TimeProvide
 
     public static readonly TimeSpan Window = TimeSpan.FromSeconds(5);
 
-    private static readonly TimeSpan FirstRetry = TimeSpan.FromSeconds(1);
-    private static readonly TimeSpan LongestRetry = TimeSpan.FromMinutes(5);
     private static readonly TimeSpan LongestRetryAfter = TimeSpan.FromDays(1);
 
     private readonly Channel<Alert> _waiting = Channel.CreateBounded<Alert>(
@@ -57,7 +56,7 @@ internal sealed class PushQueue(IPushChannel channel, PushText text, TimeProvide
 
     private async Task SendAsync(Push push, CancellationToken cancellation)
     {
-        var backoff = FirstRetry;
+        var pauses = new Backoff(TimeSpan.FromSeconds(1), TimeSpan.FromMinutes(5), factor: 3);
         for (var attempt = 1; await channel.SendAsync(push, cancellation) is { } failure; attempt++)
         {
             var asked = Durations.Min(failure.RetryAfter ?? TimeSpan.Zero, LongestRetryAfter);
@@ -70,10 +69,9 @@ internal sealed class PushQueue(IPushChannel channel, PushText text, TimeProvide
                 return;
             }
 
-            var pause = Durations.Max(backoff, asked);
+            var pause = Durations.Max(pauses.Next(), asked);
             warn($"{channel.Name} failed, and is tried again in {Words.Span(pause)}: {failure.Reason}.");
             await Task.Delay(pause, time, cancellation);
-            backoff = Durations.Min(backoff * 3, LongestRetry);
         }
     }
 }

@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
 using OpenCode.Client;
 using OpenCodeRelayMcp.Following;
-using OpenCodeRelayMcp.Monitoring;
+using OpenCodeRelayMcp.Watching;
 using OpenCodeRelayMcp.Tools.Results;
 using OpenCodeRelayMcp.Wording;
 
@@ -61,6 +61,7 @@ internal sealed class PushText(bool withDetail)
             ["session"] = alert.Session?.Id,
             ["outcome"] = alert.Verdict?.Kind.Name(),
             ["durationMs"] = (long)alert.Duration.TotalMilliseconds,
+            ["nextAttempt"] = alert.Time + alert.NextAttemptIn,
         };
         if (!withDetail)
             return json;
@@ -75,7 +76,7 @@ internal sealed class PushText(bool withDetail)
     private static string Name(AlertKind kind) => kind == AlertKind.LinkLost ? "link lost" : kind.ToString().ToLowerInvariant();
 
     private static int Urgency(AlertKind kind) =>
-        Array.IndexOf([AlertKind.Waiting, AlertKind.Failed, AlertKind.LinkLost, AlertKind.Finished], kind);
+        Array.IndexOf([AlertKind.Waiting, AlertKind.Failed, AlertKind.Stalled, AlertKind.LinkLost, AlertKind.Finished], kind);
 
     private static bool WasStopped(Alert alert) => alert.Verdict?.Kind == OutcomeKind.Aborted;
 
@@ -89,6 +90,7 @@ internal sealed class PushText(bool withDetail)
         {
             AlertKind.Waiting => $"{instance} has been waiting for an answer for {duration}.",
             AlertKind.Failed => $"{instance} failed after {duration}.",
+            AlertKind.Stalled => $"{instance} has stalled: its provider keeps failing. The next attempt is in {Words.Span(alert.NextAttemptIn ?? default)}.",
             AlertKind.LinkLost => $"{instance} has been unreachable for {duration}, with a turn running: link lost.",
             _ when WasStopped(alert) => $"{instance} was stopped after {duration}.",
             _ => $"{instance} finished after {duration}.",

@@ -42,12 +42,11 @@ internal sealed class ReviewedFolder
         RequireProject(connection.Instance);
         if (worktree is null && open is null)
         {
-            await connection.RetryAsync(instance => instance.VerifyAsync(connection.Token));
-            connection.Pin(connection.Instance);
+            await connection.AttachAsync(Task.FromResult);
             await worktrees.EnterTheOneThatHoldsAsync(path);
         }
 
-        var directory = connection.Folder ?? connection.Instance.Directory ?? throw new InvalidOperationException("It was verified.");
+        var directory = connection.Place.Folder ?? connection.Instance.Directory ?? throw new InvalidOperationException("It was verified.");
         return new(connection, directory, open?.Session.Id);
     }
 

@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Text;
+using OpenCodeRelay.Registry;
 using UtfUnknown;
 
 namespace OpenCodeRelayMcp.Reviewing;
@@ -25,16 +26,12 @@ internal static class TextDecoding
     private static readonly Encoding Western = CodePagesEncodingProvider.Instance.GetEncoding(1252) ?? Encoding.Latin1;
 
     /// <returns>Null for a binary file.</returns>
-    public static DecodedText? Decode(ReadOnlySpan<byte> bytes) => bytes switch
+    public static DecodedText? Decode(ReadOnlySpan<byte> bytes)
     {
-        [0xEF, 0xBB, 0xBF, .. var text] => new(Encoding.UTF8.GetString(text), Usual),
-        [0xFF, 0xFE, 0, 0, .. var text] => new(Encoding.UTF32.GetString(text), "UTF-32"),
-        [0, 0, 0xFE, 0xFF, .. var text] => new(new UTF32Encoding(bigEndian: true, byteOrderMark: false).GetString(text), "UTF-32"),
-        [0xFF, 0xFE, .. var text] => new(Encoding.Unicode.GetString(text), "UTF-16"),
-        [0xFE, 0xFF, .. var text] => new(Encoding.BigEndianUnicode.GetString(text), "UTF-16"),
-        _ when Sample(bytes).Contains((byte)0) => DecodeIfUtf16(bytes),
-        _ => DecodeIfPrintable(bytes),
-    };
+        if (SavedText.EncodingByMark(bytes) is { } marked)
+            return new(marked.GetString(bytes[marked.Preamble.Length..]), NameOf(marked).Replace("BE", "", StringComparison.Ordinal));
+        return Sample(bytes).Contains((byte)0) ? DecodeIfUtf16(bytes) : DecodeIfPrintable(bytes);
+    }
 
     /// <summary>For what is known to be text, in UTF-8 or a legacy encoding.</summary>
     public static DecodedText DecodeUnmarked(ReadOnlySpan<byte> bytes)

@@ -10,7 +10,6 @@ namespace OpenCodeRelayMcp.Sending;
 /// <summary>Decides what happens to a prompt, an undo or a fork whose session is running a turn.</summary>
 internal sealed class BusyPolicy(InstanceConnection connection, UnstartedPrompts unstarted, SendOrder order)
 {
-    private static readonly TimeSpan ToWindDown = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan AfterLastWrite = TimeSpan.FromMilliseconds(500);
 
     private Instance Instance => connection.Instance;
@@ -49,13 +48,12 @@ internal sealed class BusyPolicy(InstanceConnection connection, UnstartedPrompts
 
         // OpenCode 1.2 reports idle while the stopped turn is still winding down, and its last act stops whichever turn runs then.
         var finder = new SessionFinder(connection);
-        var giveUp = connection.Now + ToWindDown;
+        var giveUp = connection.Clock.Now + connection.Timeouts.Close;
         while (!Instance.Client.HoldsPrompts)
         {
             var stopped = await finder.FindExistingAsync(open.Session.Id);
-            var newestReply = stopped.NewestPage.Messages.FirstOrDefault(message => message.Kind == MessageKind.Reply);
-            await connection.WithinTimeAsync(connection.PauseAsync(AfterLastWrite));
-            if (newestReply is not { Completed: false } || connection.Now > giveUp)
+            await connection.PauseAsync(AfterLastWrite);
+            if (!stopped.HasOpenReply || connection.Clock.Now > giveUp)
                 break;
         }
 

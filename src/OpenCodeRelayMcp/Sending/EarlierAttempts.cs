@@ -79,7 +79,7 @@ internal sealed class EarlierAttempts(
     {
         if (open.Work.IsBusy)
             return true;
-        await connection.WithinTimeAsync(connection.PauseAsync(BetweenTurns));
+        await connection.PauseAsync(BetweenTurns);
         var later = await new SessionFinder(connection).FindExistingAsync(open.Session.Id);
         return later.Work.IsBusy || !later.Held.Contains(held);
     }
@@ -95,7 +95,7 @@ internal sealed class EarlierAttempts(
 
     private Task UntilSentAsync(UnstartedPrompt prompt)
     {
-        var patience = Durations.Max(connection.DeliveryTime - connection.Now, TimeSpan.Zero);
+        var patience = Durations.Max(connection.Clock.DeliveryTime - connection.Clock.Now, TimeSpan.Zero);
         return connection.WithinTimeAsync(Task.WhenAny(prompt.Sent, connection.PauseAsync(patience)).Unwrap());
     }
 

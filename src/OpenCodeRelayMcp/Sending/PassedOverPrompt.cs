@@ -12,6 +12,9 @@ namespace OpenCodeRelayMcp.Sending;
 /// </summary>
 internal sealed class PassedOverPrompt(InstanceConnection connection)
 {
+    public const string SentAnew =
+        "The message arrived as the turn was ending, and was passed over. It was taken back and sent anew, as a turn of its own.";
+
     /// <summary>OpenCode may be about to start on it after all. This allows for a busy machine.</summary>
     private static readonly TimeSpan ToBeTakenUp = TimeSpan.FromSeconds(2);
 
@@ -27,34 +30,29 @@ internal sealed class PassedOverPrompt(InstanceConnection connection)
     {
         if (connection.Client.HoldsPrompts || prompt.Kind != PromptKind.Text)
             return false;
-        var newestReply = open.NewestPage.Messages.FirstOrDefault(message => message.Kind == MessageKind.Reply);
-        return prompt.Placement == Placement.Steer || newestReply is { Completed: false };
+        return prompt.Placement == Placement.Steer || open.HasOpenReply;
     }
 
-    /// <summary>A turn that was stopped, failed or ended at a rejection is not carried on behind the person's back.</summary>
-    public static bool WasPassedOver(Outcome outcome, NewTurn sent)
+    /// <returns>Null if the prompt was passed over and has been taken back. Otherwise the outcome of its turn.</returns>
+    public async Task<Outcome?> SettleAsync(Outcome outcome, NewTurn sent)
     {
-        if (!sent.MayBePassedOver || outcome is not { Turn: { IsClosed: false } turn, Work.IsBusy: false })
-            return false;
-        if (turn.Messages.FirstOrDefault(message => message.Mark == sent.Prompt.Mark) is not { } own || turn.HasSeen(own))
-            return false;
-        var neverBegan = turn.Start == own && outcome.Verdict.Kind == OutcomeKind.Failed;
-        return neverBegan || turn.Ending?.Kind == EndingKind.Finished;
-    }
-
-    /// <returns>The session as it is a little later; null if it cannot be reached.</returns>
-    public async Task<OpenSession?> LookAgainAsync(string sessionId)
-    {
+        if (!WasPassedOver(outcome, sent))
+            return outcome;
+        OpenSession open;
         try
         {
-            connection.StopAt(Durations.Max(connection.DeliveryTime, connection.Now + ToSendAnew));
-            await connection.WithinTimeAsync(connection.PauseAsync(ToBeTakenUp));
-            return await new SessionFinder(connection) { PageSize = 10 }.FindExistingAsync(sessionId);
+            connection.Clock.StopAt(Durations.Max(connection.Clock.DeliveryTime, connection.Clock.Now + ToSendAnew));
+            await connection.PauseAsync(ToBeTakenUp);
+            open = await new SessionFinder(connection) { PageSize = 10 }.FindExistingAsync(sent.SessionId);
         }
         catch (NoAnswerException)
         {
-            return null;
+            return outcome;
         }
+
+        if (await TakeBackAsync(open, message => message.Mark == sent.Prompt.Mark))
+            return null;
+        return await new TurnFollower(connection, sent with { Resend = Resend.Never, Delivery = DeliveryState.Delivered }).FollowAsync();
     }
 
     /// <param name="isTheMessage">Given a message of ours that arrived during a turn.</param>
@@ -69,6 +67,17 @@ internal sealed class PassedOverPrompt(InstanceConnection connection)
             return false;
         await connection.RetryAsync(_ => connection.Client.WithdrawPromptAsync(open.Session.Id, passedOver.Id, connection.Token));
         return true;
+    }
+
+    /// <summary>A turn that was stopped, failed or ended at a rejection is not carried on behind the person's back.</summary>
+    private static bool WasPassedOver(Outcome outcome, NewTurn sent)
+    {
+        if (!sent.MayBePassedOver || outcome is not { Turn: { IsClosed: false } turn, Work.IsBusy: false })
+            return false;
+        if (turn.Messages.FirstOrDefault(message => message.Mark == sent.Prompt.Mark) is not { } own || turn.HasSeen(own))
+            return false;
+        var neverBegan = turn.Start == own && outcome.Verdict.Kind == OutcomeKind.Failed;
+        return neverBegan || turn.Ending?.Kind == EndingKind.Finished;
     }
 
     private static bool ArrivedAsReplyClosed(Message message, List<Message> oldestFirst)

@@ -12,7 +12,23 @@ internal sealed class PromptSender(InstanceConnection connection, UnstartedPromp
 {
     private readonly SessionCreator _creator = new(connection);
 
-    public async Task<Outcome> SendAsync(PromptOrder order) => await SendAsync(order, await EnterAndCheckAsync(order));
+    public async Task<Outcome> SendAsync(PromptOrder order)
+    {
+        var names = await EnterAndCheckAsync(order);
+        var passedOver = new PassedOverPrompt(connection);
+        for (string[] remarks = []; ; remarks = [PassedOverPrompt.SentAnew])
+        {
+            // A retry starts over if the attempt that it joined turns out never to have been delivered.
+            Attempt? attempt = null;
+            while (attempt is null)
+                attempt = await SendOrJoinAsync(order, names);
+
+            var outcome = attempt.Sent is { } sent ? await passedOver.SettleAsync(attempt.Outcome, sent) : attempt.Outcome;
+            if (outcome is not null)
+                return outcome with { Remarks = [.. remarks, .. outcome.Remarks] };
+            order = order with { Session = attempt.Outcome.SessionId, InFork = false };
+        }
+    }
 
     private async Task<CheckedNames> EnterAndCheckAsync(PromptOrder order)
     {
@@ -34,7 +50,7 @@ internal sealed class PromptSender(InstanceConnection connection, UnstartedPromp
         return names;
     }
 
-    private async Task<Outcome> SendAsync(PromptOrder order, CheckedNames names)
+    private async Task<Attempt?> SendOrJoinAsync(PromptOrder order, CheckedNames names)
     {
         // Find the session. For a new one, the latest still shows whether this call is a retry.
         using var instanceLock = await locks.TakeAsync(connection);
@@ -42,14 +58,14 @@ internal sealed class PromptSender(InstanceConnection connection, UnstartedPromp
         var finder = new SessionFinder(connection) { Listens = true };
         var open = await finder.FindAsync(order.WantsNewSession ? null : order.Session);
 
-        // A retry joins the attempt before it, and starts over if that turns out never to have been delivered.
+        // A retry joins the attempt before it.
         var policy = new BusyPolicy(connection, unstarted, order);
         if (open is not null && await attempts.FindAsync(open) is { } earlier)
         {
             if (earlier is OtherPrompt && order.IfBusy == IfBusy.Refuse)
                 throw policy.StartingTurn(open.Session.Id);
             instanceLock.Release();
-            return await attempts.JoinAsync(earlier) ?? await SendAsync(order, names);
+            return await attempts.JoinAsync(earlier) is { } joined ? new(joined, Sent: null) : null;
         }
 
         if (open is not null && await attempts.TakeBackLeftoverAsync(open))
@@ -65,23 +81,7 @@ internal sealed class PromptSender(InstanceConnection connection, UnstartedPromp
         // The follower does the sending, because only its looks can tell whether a prompt must be sent again.
         var outcome = await new TurnFollower(connection, turn, claim).FollowAsync();
         await _creator.Showing;
-        if (PassedOverPrompt.WasPassedOver(outcome, turn))
-            return await GetAnsweredAsync(turn, order, names) ?? outcome;
-        return outcome with { Remarks = [.. policy.Remarks, .. RemarksOn(outcome, order, open)] };
-    }
-
-    /// <returns>Null if the session can no longer be reached.</returns>
-    private async Task<Outcome?> GetAnsweredAsync(NewTurn turn, PromptOrder order, CheckedNames names)
-    {
-        var passedOver = new PassedOverPrompt(connection);
-        if (await passedOver.LookAgainAsync(turn.SessionId) is not { } open)
-            return null;
-        if (!await passedOver.TakeBackAsync(open, message => message.Mark == turn.Prompt.Mark))
-            return await new TurnFollower(connection, turn with { Resend = Resend.Never, Delivery = DeliveryState.Delivered }).FollowAsync();
-        var outcome = await SendAsync(order with { Session = turn.SessionId }, names);
-        const string Remark =
-            "The message arrived as the turn was ending, and was passed over. It was taken back and sent anew, as a turn of its own.";
-        return outcome with { Remarks = [Remark, .. outcome.Remarks] };
+        return new(outcome with { Remarks = [.. policy.Remarks, .. RemarksOn(outcome, order, open)] }, turn);
     }
 
     /// <param name="found">The session that the call found, before any fork.</param>
@@ -89,7 +89,7 @@ internal sealed class PromptSender(InstanceConnection connection, UnstartedPromp
     {
         if (order.InFork && found is not null)
             yield return $"Forked {found.Session.Id} into {outcome.SessionId}.";
-        if (found is null && connection.NamedWorktree is { } worktree)
+        if (found is null && connection.Place.NamedWorktree is { } worktree)
             yield return FirstTimeIn(worktree);
         var leftHeld = found?.Held.Where(held => held.Text.Trim() != order.Text.Trim()).ToList() ?? [];
         if (leftHeld.Count > 0 && outcome.Placement == Placement.Idle && outcome.SessionId == found?.Session.Id)
@@ -107,7 +107,7 @@ internal sealed class PromptSender(InstanceConnection connection, UnstartedPromp
     {
         if (order.InFork || order.Kind == PromptKind.Compaction)
             throw SessionFinder.NoSessionYet(connection);
-        connection.WorkIn(connection.NamedWorktree?.Folder);
+        connection.Place.WorkIn(connection.Place.NamedWorktree?.Folder);
         var selection = await names.SelectForUnusedSessionAsync(connection);
         var session = await _creator.CreateAsync();
         var prompt = new Prompt(order.Kind, order.Text, selection, After: session.Updated) { Command = names.Command };
@@ -164,4 +164,7 @@ internal sealed class PromptSender(InstanceConnection connection, UnstartedPromp
         // Only text carries a mark, by which a look can tell that it is absent.
         return kind == PromptKind.Text ? Resend.WhenSurelyAbsent : Resend.Never;
     }
+
+    /// <param name="Sent">Null if this call only joined another's attempt.</param>
+    private sealed record Attempt(Outcome Outcome, NewTurn? Sent);
 }

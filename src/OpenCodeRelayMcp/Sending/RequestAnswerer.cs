@@ -29,7 +29,7 @@ internal sealed class RequestAnswerer(InstanceConnection connection)
         }
         catch (NoAnswerException failure)
         {
-            return new(Verdict.On(failure), connection.Instance, DeliveryState.InDoubt) { SessionId = sessionId };
+            return new(failure.Verdict, connection.Instance, DeliveryState.InDoubt) { SessionId = sessionId };
         }
 
         if (sessionId is null || turn is null)
@@ -44,23 +44,21 @@ internal sealed class RequestAnswerer(InstanceConnection connection)
     private void RequireInNamedWorktree(Request request, Workload workload)
     {
         var folder = workload.Of(request.SessionId).OtherFolder ?? connection.Instance.Directory;
-        if (connection.NamedWorktree is { } worktree && folder?.IsWithin(worktree.Directory) != true)
+        if (connection.Place.NamedWorktree is { } worktree && folder?.IsWithin(worktree.Directory) != true)
             throw new CallException($"Request {request.Id} does not come from worktree {worktree.Name.OneLine()}. Leave worktree out.");
     }
 
     /// <summary>Some versions accept an answer to a request that is long over, so it must be seen pending first.</summary>
     private async Task<Workload> RequirePendingAsync(string requestId)
     {
-        var own = await connection.RetryAsync(instance =>
-            instance.AskAsync(_ => instance.GetWorkloadAsync(expectRequests: true, connection.Token), connection.Token));
-        connection.Pin(connection.Instance);
+        var own = await connection.AttachAsync(instance => instance.FindAllWorkAsync(connection.Token));
         if (Holds(own, requestId))
             return own;
 
         var search = await new SiblingInstances(connection).FindAsync(theirs => Holds(theirs, requestId));
         if (search is { Owner: { } twin, Workload: { } workload } && twin.Name == connection.Instance.Name)
         {
-            connection.Pin(twin);
+            connection.AttachTo(twin);
             return workload;
         }
 
@@ -95,7 +93,7 @@ internal sealed class RequestAnswerer(InstanceConnection connection)
         return connection.RetryAsync(async instance =>
         {
             // After a cut, a request that is no longer pending got the first answer.
-            if (wasTried && !Holds(await instance.GetWorkloadAsync(expectRequests: true, connection.Token), request.Id))
+            if (wasTried && !Holds(await instance.FindAllWorkAsync(connection.Token), request.Id))
                 return;
             wasTried = true;
             await instance.Client.AnswerAsync(request, answer, connection.Token);

@@ -24,12 +24,12 @@ internal sealed class SendDispatcher(InstanceRegistry registry, UnstartedPrompts
             var outcome = await CarryOutAsync(connection, order);
             if (outcome.Verdict.Kind is OutcomeKind.StillRunning or OutcomeKind.Waiting)
                 await UntilFolderIsPublishedAsync(connection, cancellation);
-            return outcome with { Worktree = connection.Worktree };
+            return outcome with { Worktree = connection.Place.Worktree };
         }
         catch (NoAnswerException failure) when (order is PromptOrder or AnswerOrder)
         {
             // Once either may have been sent, a missing answer comes back as an outcome and not as an exception.
-            return new(Verdict.On(failure), connection.Instance, DeliveryState.NotSent);
+            return new(failure.Verdict, connection.Instance, DeliveryState.NotSent);
         }
         catch (NoAnswerException failure)
         {
@@ -64,15 +64,15 @@ internal sealed class SendDispatcher(InstanceRegistry registry, UnstartedPrompts
     private async Task UntilFolderIsPublishedAsync(InstanceConnection connection, CancellationToken cancellation)
     {
         var instance = connection.Instance;
-        if ((connection.Folder is null && instance.Launcher is null) || instance.Folders.Published.Report is null)
+        if ((connection.Place.Folder is null && instance.Launcher is null) || instance.Folders.Published.Report is null)
             return;
 
         // No launcher publishes a folder that a session has moved to, outside the instance's reach.
-        var folder = connection.Folder ?? instance.Directory;
-        if (connection.Worktree is null && folder != instance.Directory)
+        var folder = connection.Place.Folder ?? instance.Directory;
+        if (connection.Place.Worktree is null && folder != instance.Directory)
             return;
-        var giveUp = connection.Now + ToPublish;
-        while (!instance.Folders.InUse.Any(used => used.IsOpen && used.Directory == folder) && connection.Now < giveUp)
+        var giveUp = connection.Clock.Now + ToPublish;
+        while (!instance.Folders.InUse.Any(used => used.IsOpen && used.Directory == folder) && connection.Clock.Now < giveUp)
         {
             await Task.Delay(ToPublish / 50, registry.Time, cancellation);
             await registry.RefreshAsync(cancellation);
@@ -90,7 +90,7 @@ internal sealed class SendDispatcher(InstanceRegistry registry, UnstartedPrompts
         instanceLock.Release();
 
         await creator.Showing;
-        var role = connection.Worktree is null ? "the default session" : "the latest session of its worktree";
+        var role = connection.Place.Worktree is null ? "the default session" : "the latest session of its worktree";
         var remark = $"Forked {open.Session.Id} into {fork.Id}, which is now {role}.";
         return Outcome.WithoutTurn(connection.Instance, fork.Id, remark) with { Remarks = [.. policy.Remarks, remark] };
     }

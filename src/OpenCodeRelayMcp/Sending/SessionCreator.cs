@@ -21,7 +21,7 @@ internal sealed class SessionCreator(InstanceConnection connection)
     {
         // If the answer is lost, a repeat leaves a spare session behind, and nothing runs twice.
         var session = await connection.RetryAsync(make);
-        if (connection.Folder is null)
+        if (connection.Place.Folder is null)
             connection.Instance.NoteLatest(session);
         Showing = ShowAsync(session);
         return session;
@@ -29,7 +29,7 @@ internal sealed class SessionCreator(InstanceConnection connection)
 
     private async Task ShowAsync(Session session)
     {
-        using var timeout = new CancellationTokenSource(ToShow, connection.Time);
+        using var timeout = new CancellationTokenSource(ToShow, connection.Clock.Time);
         try
         {
             await connection.Client.ShowSessionAsync(session.Id, timeout.Token);

@@ -18,7 +18,7 @@ internal sealed class TurnAborter(InstanceConnection connection, UnstartedPrompt
     {
         var open = await _finder.FindAsync(order.Session);
         if (open is not { Work.IsAnythingRunning: true } && order.Session is null)
-            open = await FindOtherRunningAsync(open?.Workload ?? await ReadWorkloadAsync()) ?? open;
+            open = await FindOtherRunningAsync(open?.Workload ?? await connection.GetWorkloadAsync()) ?? open;
         if (open is null)
             return WithNoTurnRunning(open);
         if (!open.Work.IsAnythingRunning)
@@ -67,16 +67,13 @@ internal sealed class TurnAborter(InstanceConnection connection, UnstartedPrompt
 
     private static string Quote(string message) => Words.Quote(message.OneLine(200));
 
-    private Task<Workload> ReadWorkloadAsync() =>
-        connection.RetryAsync(instance => instance.GetWorkloadAsync(expectRequests: false, connection.Token));
-
     /// <summary>
     /// With no session named, "the running turn" is plain enough as long as there is only one in the folder that is
     /// meant. A worktree's turn is never taken for the checkout's.
     /// </summary>
     private async Task<OpenSession?> FindOtherRunningAsync(Workload workload)
     {
-        var worktree = connection.NamedWorktree;
+        var worktree = connection.Place.NamedWorktree;
         var running = workload.ByRoot.Where(work => work.IsAnythingRunning).ToList();
         var here = running.FindAll(work => worktree is null ? work.OtherFolder is null : work.OtherFolder?.IsWithin(worktree.Directory) == true);
         var candidates = here.Count > 0 || worktree is not null ? here : running;
@@ -101,7 +98,7 @@ internal sealed class TurnAborter(InstanceConnection connection, UnstartedPrompt
     private Outcome WithNoTurnRunning(OpenSession? open)
     {
         var name = Instance.Name;
-        var where = SessionMatching.Describe(Instance, connection.NamedWorktree);
+        var where = SessionMatching.Describe(Instance, connection.Place.NamedWorktree);
         if (open is null)
             return Outcome.WithoutTurn(Instance, null, $"Nothing is running {where}, so there was nothing to stop.");
 

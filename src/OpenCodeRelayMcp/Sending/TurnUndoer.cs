@@ -39,9 +39,9 @@ internal sealed class TurnUndoer(InstanceConnection connection, UnstartedPrompts
     private async Task<string> UndoAsync(OpenSession open)
     {
         var id = open.Session.Id;
-        var turn = await new SessionReader(connection, open).LatestTurnAsync()
-            ?? throw new CallException($"Session {id} has no turn to undo.");
-        await RefuseIfMovedAfterChangesAsync(open, turn);
+        var sinceStart = await new SessionReader(connection, open).SinceLatestTurnBeganAsync();
+        var turn = new Transcript(connection.Instance.TurnRules, sinceStart).Latest ?? throw new CallException($"Session {id} has no turn to undo.");
+        RefuseIfMovedAfterChanges(open, [.. sinceStart, .. await ReadUndoneAsync(open)]);
         await MoveUndoPointAsync(id, turn.Start.Id);
 
         // OpenCode 1.2 now and then fails to take a step's snapshot, and only its diff knows of those files.
@@ -54,10 +54,9 @@ internal sealed class TurnUndoer(InstanceConnection connection, UnstartedPrompts
 
     private async Task<string> RedoAsync(OpenSession open)
     {
-        var point = open.Session.UndoneFrom;
-        var undone = point is null ? [] : await ReadWithUndoneAsync(open, backTo: point);
+        var undone = await ReadUndoneAsync(open);
         var turns = new Transcript(connection.Instance.TurnRules, undone).Turns.Take(2).ToList();
-        if (turns.Count == 0 || undone[0].Id != point)
+        if (turns.Count == 0 || undone[0].Id != open.Session.UndoneFrom)
             throw new CallException($"Session {open.Session.Id} has no undone turn to redo.");
 
         var firstStillUndone = turns.ElementAtOrDefault(1);
@@ -66,9 +65,8 @@ internal sealed class TurnUndoer(InstanceConnection connection, UnstartedPrompts
     }
 
     /// <summary>OpenCode would put the old folder's files back in the new folder, and leave the old one as it is.</summary>
-    private async Task RefuseIfMovedAfterChangesAsync(OpenSession open, Turn turn)
+    private static void RefuseIfMovedAfterChanges(OpenSession open, IEnumerable<Message> sinceStart)
     {
-        var sinceStart = await ReadWithUndoneAsync(open, backTo: turn.Start.Id);
         var sinceFirstChange = sinceStart.SkipWhile(message => message.ChangedFiles.Count == 0);
         if (sinceFirstChange.LastOrDefault(message => message.MovedTo is not null)?.MovedTo is not { } folder)
             return;
@@ -77,10 +75,10 @@ internal sealed class TurnUndoer(InstanceConnection connection, UnstartedPrompts
             + "and OpenCode can restore files only in the folder that a session is in. Ask the agent to revert them.");
     }
 
-    private Task<IReadOnlyList<Message>> ReadWithUndoneAsync(OpenSession open, string backTo)
+    private async Task<IReadOnlyList<Message>> ReadUndoneAsync(OpenSession open)
     {
         var withUndone = open with { Session = open.Session with { UndoneFrom = null } };
-        return new SessionReader(connection, withUndone).ReadBackAsync(taken => taken[0].Id == backTo);
+        return open.Session.UndoneFrom is { } point ? await new SessionReader(connection, withUndone).ReadBackAsync(taken => taken[0].Id == point) : [];
     }
 
     /// <param name="point">The first message that is to be undone; null for none.</param>
@@ -90,16 +88,8 @@ internal sealed class TurnUndoer(InstanceConnection connection, UnstartedPrompts
         await connection.RetryAsync(_ => connection.Client.UndoFromAsync(sessionId, point, connection.Token));
 
         // Some versions run an empty turn afterwards, for which the caller's next message would be refused.
-        await connection.RetryAsync(async instance =>
-        {
-            var giveUp = connection.Now + ToGoIdle;
-            while (true)
-            {
-                var workload = await instance.GetWorkloadAsync(expectRequests: false, connection.Token);
-                if (!workload.Of(sessionId).IsBusy || connection.Now >= giveUp)
-                    return;
-                await connection.PauseAsync(TimeSpan.FromMilliseconds(20));
-            }
-        });
+        var giveUp = connection.Clock.Now + ToGoIdle;
+        while ((await connection.GetWorkloadAsync()).Of(sessionId).IsBusy && connection.Clock.Now < giveUp)
+            await connection.PauseAsync(TimeSpan.FromMilliseconds(20));
     }
 }

@@ -28,7 +28,7 @@ internal sealed class WorktreeMaker(InstanceConnection connection, string name)
     private TimeSpan? _notBegunSince;
     private bool _hasRemovedEmpty;
 
-    private bool MayRivalStillAppear => connection.Now - _setback?.At < ForRival;
+    private bool MayRivalStillAppear => connection.Clock.Now - _setback?.At < ForRival;
 
     /// <param name="search">A look that did not find it ready.</param>
     public async Task MakeAndEnterAsync(WorktreeSearch search)
@@ -36,7 +36,8 @@ internal sealed class WorktreeMaker(InstanceConnection connection, string name)
         if (search.Match is null)
             RequirePossible(search);
         connection.Progress.Status($"making worktree {search.Name.Quoted}");
-        for (var pause = TimeSpan.FromMilliseconds(50); ; pause = Durations.Min(pause * 1.5, LongestPause))
+        var pauses = new Backoff(TimeSpan.FromMilliseconds(50), LongestPause, factor: 1.5);
+        while (true)
         {
             // OpenCode 2 answers only after the project's setup script, which the agent should not run into.
             if (search.Ready is { } ready && _request is null)
@@ -47,7 +48,7 @@ internal sealed class WorktreeMaker(InstanceConnection connection, string name)
 
             RequireTimeLeft(search);
             await AdvanceAsync(search);
-            var paused = connection.PauseAsync(pause);
+            var paused = connection.PauseAsync(pauses.Next());
             await Task.WhenAny(paused, _request ?? paused);
             if (_request is { IsCompleted: true } answered)
                 await SettleAsync(answered, search);
@@ -73,23 +74,23 @@ internal sealed class WorktreeMaker(InstanceConnection connection, string name)
 
     private void RequireTimeLeft(WorktreeSearch search)
     {
-        if (connection.Now >= connection.DeliveryTime)
+        if (connection.Clock.Now >= connection.Clock.DeliveryTime)
             throw StillBeingMade(search);
     }
 
     private CallException StillBeingMade(WorktreeSearch search) => new(
-        $"Worktree {search.Name.Quoted} on {connection.Instance.Name} is still being made after {Words.Span(connection.Now)}, "
+        $"Worktree {search.Name.Quoted} on {connection.Instance.Name} is still being made after {Words.Span(connection.Clock.Now)}, "
         + "so the message was not sent. Send it again, with a longer wait_seconds for a large repository.");
 
     private async Task AdvanceAsync(WorktreeSearch search)
     {
         var hasNotBegun = search.Match?.State == WorktreeState.NotBegun;
-        _notBegunSince = hasNotBegun ? _notBegunSince ?? connection.Now : null;
+        _notBegunSince = hasNotBegun ? _notBegunSince ?? connection.Clock.Now : null;
         if (_request is not null)
             return;
         if (search.Match is { State: WorktreeState.Unprepared } unprepared)
             await PrepareAsync(unprepared, search);
-        else if (search.Match is { } match && connection.Now - _notBegunSince > ToBegin)
+        else if (search.Match is { } match && connection.Clock.Now - _notBegunSince > ToBegin)
             await RemoveEmptyAsync(match, search);
         else if (search.Match is null && !MayRivalStillAppear)
             await AskAsync(search);
@@ -122,7 +123,7 @@ internal sealed class WorktreeMaker(InstanceConnection connection, string name)
         {
             // After a cut, the next looks show how far it got. A refusal may only mean that a rival call was quicker.
             if (!failure.IsLinkFault)
-                _setback = new(connection.Now, failure.Message);
+                _setback = new(connection.Clock.Now, failure.Message);
             return;
         }
 
@@ -131,7 +132,7 @@ internal sealed class WorktreeMaker(InstanceConnection connection, string name)
 
         // The name was taken, so OpenCode made up another. Nobody asked for that worktree, and nothing has worked in it.
         await RemoveSpareAsync(made);
-        _setback = new(connection.Now, Refusal: null);
+        _setback = new(connection.Clock.Now, Refusal: null);
     }
 
     /// <summary>When OpenCode 1 is hung up on, or its checkout fails, it leaves a worktree that never gets a file.</summary>
@@ -170,16 +171,16 @@ internal sealed class WorktreeMaker(InstanceConnection connection, string name)
     private async Task RemoveSpareAsync(string spare)
     {
         // OpenCode 1 answers before it checks the files out.
-        var toHaveBegun = connection.Now + ToBegin;
+        var toHaveBegun = connection.Clock.Now + ToBegin;
         while (await IsBeingCheckedOutAsync())
-            await connection.WithinTimeAsync(connection.PauseAsync(LongestPause / 5));
+            await connection.PauseAsync(LongestPause / 5);
         await connection.RetryAsync(instance => instance.Folders.ReleaseAsync([spare], connection.Token));
         await connection.RetryAsync(instance => instance.Folders.Git.RemoveAsync(spare, connection.Token).UnlessRejected());
 
         async Task<bool> IsBeingCheckedOutAsync()
         {
             var state = (await _finder.SearchAsync(Path.GetFileName(spare))).Match?.State;
-            return state == WorktreeState.InProgress || (state == WorktreeState.NotBegun && connection.Now < toHaveBegun);
+            return state == WorktreeState.InProgress || (state == WorktreeState.NotBegun && connection.Clock.Now < toHaveBegun);
         }
     }
 

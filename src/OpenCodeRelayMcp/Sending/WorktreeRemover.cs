@@ -84,7 +84,7 @@ internal sealed class WorktreeRemover(InstanceConnection connection, UnstartedPr
         var starting = unstarted.Of(Instance).Select(prompt => prompt.Turn.SessionId).ToList();
         foreach (var folder in FoldersOf(sessions))
             Instance.Folders.NoteInUse(folder);
-        var workload = await connection.RetryAsync(instance => instance.GetWorkloadAsync(expectRequests: true, connection.Token));
+        var workload = await connection.RetryAsync(instance => instance.FindAllWorkAsync(connection.Token));
         if ((WorkingIn(workload) ?? sessions.Find(session => starting.Contains(session.Id))?.Id) is { } id)
             throw Refusal(worktree, $"session {id} is running a turn or a background job there. {Cure}");
 

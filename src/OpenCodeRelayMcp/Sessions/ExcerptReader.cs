@@ -71,7 +71,7 @@ internal sealed class ExcerptReader(InstanceConnection connection, View view, Me
             open = await finder.FindAsync(open.Session.Id);
         if (open is null)
             return null;
-        return await connection.RetryAsync(instance => ReadAsync(instance, open)) with { Worktree = connection.Worktree };
+        return await connection.RetryAsync(instance => ReadAsync(instance, open)) with { Worktree = connection.Place.Worktree };
     }
 
     private async Task<Excerpt> ReadAsync(Instance instance, OpenSession open)

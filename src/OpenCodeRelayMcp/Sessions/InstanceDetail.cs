@@ -29,7 +29,7 @@ internal sealed record InstanceDetail(IReadOnlyList<Session> Sessions, Catalog? 
 
     private static async Task<InstanceDetail> ReadAsync(InstanceConnection connection, Instance instance)
     {
-        var began = connection.Now;
+        var began = connection.Clock.Now;
         var catalog = instance.Client.GetCatalogAsync(connection.Token);
         var commands = instance.Client.ListCommandsAsync(connection.Token);
         var worktrees = CountWorkAsync(instance, connection.Token);
@@ -41,11 +41,11 @@ internal sealed record InstanceDetail(IReadOnlyList<Session> Sessions, Catalog? 
         var loaded = await UnlessLateAsync(catalog, connection.Timeouts.Listing);
 
         // A slow link needs as long again as it has taken so far.
-        var grace = connection.Timeouts.ListingSilence + Durations.Min(connection.Now - began, connection.Timeouts.HealthCheck);
+        var grace = connection.Timeouts.ListingSilence + Durations.Min(connection.Clock.Now - began, connection.Timeouts.HealthCheck);
         var detail = new InstanceDetail(sessions, loaded, await UnlessLateAsync(commands, grace));
 
         // A status can take git minutes, and the names alone are known by now.
-        await ((Task)worktrees).WaitAsync(connection.Timeouts.Listing, connection.Time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await ((Task)worktrees).WaitAsync(connection.Timeouts.Listing, connection.Clock.Time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         var (counted, trouble) = worktrees.IsCompleted ? await worktrees : (instance.Folders.WorktreesAsLastListed, "it took too long");
         return detail with { Worktrees = counted, GitTrouble = trouble };
 
@@ -53,7 +53,7 @@ internal sealed record InstanceDetail(IReadOnlyList<Session> Sessions, Catalog? 
             where T : class
         {
             var limit = mayLeaveEarly ? patience : Timeout.InfiniteTimeSpan;
-            await ((Task)loading).WaitAsync(limit, connection.Time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await ((Task)loading).WaitAsync(limit, connection.Clock.Time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             return loading.IsCompleted && !loading.IsCanceled ? await loading : null;
         }
     }

@@ -99,6 +99,14 @@ internal sealed class MessageHistory(IOpenCode client, string sessionId, int pag
         return new Transcript(client.TurnRules, window.Messages).Latest;
     }
 
+    /// <summary>Enough of the latest turn to tell how it ended. Its last step nearly always shows that.</summary>
+    public async Task<Turn?> EndOfLatestTurnAsync(Position from, CancellationToken cancellation)
+    {
+        var window = await ReadAsync(from, taken => taken[0].Kind is MessageKind.Reply or MessageKind.Prompt, cancellation);
+        var end = new Transcript(client.TurnRules, window.Messages).Latest;
+        return end is null or { HasEnded: true } ? end : await LatestTurnAsync(from, cancellation);
+    }
+
     private static long Size(Part part) => part switch
     {
         TextPart text => text.Text.Length,

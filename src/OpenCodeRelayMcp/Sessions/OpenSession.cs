@@ -13,6 +13,9 @@ internal sealed record OpenSession(Session Session, MessagePage NewestPage, Work
     /// <summary>Its last turn, if that has no ending and no connected instance is running it.</summary>
     public Turn? UnfinishedTurn { get; init; }
 
+    /// <summary>That turn moved so lately that OpenCode may yet store its ending.</summary>
+    public bool MayBeClosing { get; init; }
+
     /// <summary>It began in the instance's directory, and works in another now.</summary>
     public bool HasMovedAway { get; init; }
 
@@ -21,6 +24,8 @@ internal sealed record OpenSession(Session Session, MessagePage NewestPage, Work
 
     /// <summary>It is foreign because its folder is gone.</summary>
     public bool HasLostFolder { get; init; }
+
+    public bool HasOpenReply => NewestPage.Messages.FirstOrDefault(message => message.Kind == MessageKind.Reply) is { Completed: false };
 
     public bool IsForeign => ForeignTo is not null;
 

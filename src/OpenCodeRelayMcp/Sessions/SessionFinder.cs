@@ -15,7 +15,7 @@ internal sealed class SessionFinder(InstanceConnection connection)
 
     public bool WithToolOutput { get; init; }
 
-    /// <summary>Also fetches what only a reader needs: pending requests at once, and to-dos.</summary>
+    /// <summary>Also fetches what only a reader needs: to-dos, and the work in every worktree.</summary>
     public bool ForDisplay { get; init; }
 
     /// <summary>Subscribes to events in the same round trip, for a call that will follow a turn.</summary>
@@ -27,7 +27,7 @@ internal sealed class SessionFinder(InstanceConnection connection)
         new($"{Describe(connection)} has no session yet. Send it a message to start one.");
 
     /// <summary>Where a call looks for its session, as the subject of a sentence.</summary>
-    public static string Describe(InstanceConnection connection) => connection.NamedWorktree is { } worktree
+    public static string Describe(InstanceConnection connection) => connection.Place.NamedWorktree is { } worktree
         ? $"Worktree {worktree.Name.OneLine()} of {connection.Instance.Name}"
         : connection.Instance.Name;
 
@@ -35,9 +35,7 @@ internal sealed class SessionFinder(InstanceConnection connection)
     /// <returns>Null if the instance has no session yet.</returns>
     public async Task<OpenSession?> FindAsync(string? query)
     {
-        var found = await connection.RetryAsync(instance =>
-            instance.AskAsync(client => OpenAsync(instance, client, query), Token));
-        connection.Pin(connection.Instance);
+        var found = await connection.AttachAsync(instance => OpenAsync(instance, query));
         return found?.UnfinishedTurn is null ? found : await MoveToSiblingThatRunsAsync(found);
     }
 
@@ -46,33 +44,34 @@ internal sealed class SessionFinder(InstanceConnection connection)
 
     private async Task<OpenSession> MoveToSiblingThatRunsAsync(OpenSession open)
     {
-        var siblings = new SiblingInstances(connection);
-        var search = await siblings.FindAsync(theirs => theirs.Of(open.Session.Id).IsAnythingRunning);
+        var search = await new SiblingInstances(connection).FindAsync(theirs => theirs.Of(open.Session.Id).IsAnythingRunning);
         if (search is not { Owner: { } owner, Workload: { } workload })
             return open with { SilentSibling = search.Silent?.Name };
-        connection.Pin(owner);
-        connection.WorkIn(workload.Of(open.Session.Id).OtherFolder);
+        connection.AttachTo(owner);
+        connection.Place.WorkIn(workload.Of(open.Session.Id).OtherFolder);
         return open with { Workload = workload, UnfinishedTurn = null };
     }
 
-    private async Task<OpenSession?> OpenAsync(Instance instance, IOpenCode client, string? query)
+    private async Task<OpenSession?> OpenAsync(Instance instance, string? query)
     {
+        var client = instance.Client;
         if (Listens)
             _ = connection.Events.ListenAsync(connection.Client);
-        var guessedId = GuessId(instance, client, query);
-        var (session, workload, guessedContents) = await Concurrently.All(
-            SessionMatching.ChooseAsync(instance, connection.NamedWorktree, query, Token),
-            instance.GetWorkloadAsync(expectRequests: ForDisplay, Token),
-            TryReadContentsAsync(client, guessedId));
+        var choosing = SessionMatching.ChooseAsync(instance, connection.Place.NamedWorktree, query, Token);
+        var ((session, contents), workload) = await Concurrently.Both(
+            SessionGuess.ReadBesideAsync(choosing, GuessId(instance, query), id => ReadContentsAsync(client, id)),
+            ForDisplay ? instance.FindAllWorkAsync(Token) : instance.GetWorkloadAsync(Token));
         if (session is null)
             return null;
 
         instance.Ancestry.Learn(session);
-        var contents = session.Id == guessedId ? guessedContents : null;
         contents ??= await ReadContentsAsync(client, session.Id);
         var open = await EnterFolderAsync(
             instance, new(session, contents.NewestPage, workload) { Todos = contents.Todos, Held = contents.Held });
-        return open with { UnfinishedTurn = await FindUnfinishedTurnAsync(client, open) };
+        if (open.Work.IsAnythingRunning || await open.History(client).EndOfLatestTurnAsync(Position.NewestOf(session), Token) is not { } turn)
+            return open;
+        var verdict = new SessionObserver(connection.Timeouts).Glance(turn, instance.Link.RemoteNow);
+        return verdict is { MayRunElsewhere: false } ? open : open with { UnfinishedTurn = turn, MayBeClosing = verdict is null };
     }
 
     /// <summary>The first reading of the workload covered only the folders that were known to be in use.</summary>
@@ -80,12 +79,12 @@ internal sealed class SessionFinder(InstanceConnection connection)
     {
         if (open.Session.Directory is not { } folder || folder == instance.Directory)
         {
-            connection.WorkIn(null);
+            connection.Place.WorkIn(null);
             return open;
         }
 
-        var wasCovered = folder == connection.Folder;
-        var hasMovedAway = await instance.ClientIn(connection.NamedWorktree?.Folder).HasMovedAwayAsync(open.Session, Token);
+        var wasCovered = folder == connection.Place.Folder;
+        var hasMovedAway = await instance.ClientIn(connection.Place.NamedWorktree?.Folder).HasMovedAwayAsync(open.Session, Token);
         var isReached = wasCovered || await instance.Folders.ReachesAsync(folder, Token);
         if (!isReached && !hasMovedAway)
             return open with { ForeignTo = instance.Name };
@@ -96,36 +95,17 @@ internal sealed class SessionFinder(InstanceConnection connection)
                 return open with { ForeignTo = instance.Name, HasLostFolder = true };
         }
 
-        connection.WorkIn(folder);
-        var workload = wasCovered ? open.Workload : await instance.GetWorkloadAsync(expectRequests: true, Token);
+        connection.Place.WorkIn(folder);
+        var workload = wasCovered ? open.Workload : await instance.GetWorkloadAsync(Token);
         return open with { Workload = workload, HasMovedAway = hasMovedAway };
     }
 
-    private string? GuessId(Instance instance, IOpenCode client, string? query)
+    private string? GuessId(Instance instance, string? query)
     {
         if (query is null)
-            return connection.NamedWorktree is null ? instance.LatestSessionId : null;
-        return client.LooksLikeSessionId(query) ? query : null;
+            return connection.Place.NamedWorktree is null ? instance.Guess.LatestId : null;
+        return instance.Client.LooksLikeSessionId(query) ? query : null;
     }
-
-    private async Task<Turn?> FindUnfinishedTurnAsync(IOpenCode client, OpenSession open)
-    {
-        if (open.Work.IsAnythingRunning)
-            return null;
-
-        // The newest page nearly always shows an ending, which spares reading back to the turn's start.
-        var newest = open.NewestPage.Messages.FirstOrDefault(message => message.Kind != MessageKind.Notice);
-        if (newest is not null && EndsTurn(newest))
-            return null;
-        var turn = await open.History(client).LatestTurnAsync(Position.NewestOf(open.Session), Token);
-        return turn is { HasEnded: false } ? turn : null;
-
-        bool EndsTurn(Message message) =>
-            message.RefusedCall is not null || client.TurnRules.RoleOf([message], 0) == TurnRole.Ends;
-    }
-
-    private async Task<Contents?> TryReadContentsAsync(IOpenCode client, string? sessionId) =>
-        sessionId is null ? null : await ReadContentsAsync(client, sessionId).UnlessMissing();
 
     private async Task<Contents> ReadContentsAsync(IOpenCode client, string sessionId)
     {

@@ -17,6 +17,8 @@ internal sealed class SessionReader(InstanceConnection connection, OpenSession o
         return window.Messages;
     }
 
-    public Task<Turn?> LatestTurnAsync() =>
-        connection.RetryAsync(instance => open.History(instance.Client).LatestTurnAsync(Newest, connection.Token));
+    public async Task<IReadOnlyList<Message>> SinceLatestTurnBeganAsync() =>
+        (await connection.RetryAsync(instance => open.History(instance.Client).ReadTurnsAsync(Newest, _ => true, connection.Token))).Messages;
+
+    public async Task<Turn?> LatestTurnAsync() => new Transcript(connection.Instance.TurnRules, await SinceLatestTurnBeganAsync()).Latest;
 }

@@ -39,9 +39,7 @@ internal sealed class WorktreeFinder(InstanceConnection connection)
 
     public async Task<WorktreeSearch> SearchAsync(string given)
     {
-        var repository = await connection.RetryAsync(instance =>
-            instance.AskAsync(_ => instance.Folders.LookAtRepositoryAsync(withWork: false, connection.Token), connection.Token));
-        connection.Pin(connection.Instance);
+        var repository = await connection.AttachAsync(instance => instance.Folders.LookAtRepositoryAsync(withWork: false, connection.Token));
         if (repository is null)
         {
             throw new CallException(
@@ -73,8 +71,7 @@ internal sealed class WorktreeFinder(InstanceConnection connection)
 
         if (connection.Client.Folders.WhyUnusable(worktree.Folder) is { } reason)
             throw new CallException($"{connection.Instance.Name}: {worktree.Folder.OneLine()} cannot be used: {reason}.");
-        connection.NamedWorktree = worktree;
-        connection.WorkIn(worktree.Folder);
+        connection.Place.Enter(worktree);
     }
 
     public CallException NotReady(WorktreeSearch search)

@@ -55,7 +55,7 @@ internal static class CommandLine
         var json = new Option<bool>("--json") { Description = "Print each event as one line of JSON." };
         var test = new Option<bool>("--test") { Description = "Send one push, say how that went, and exit." };
         var watch = new Command(
-            "watch", "Follow every instance, and print and push when one waits, finishes, fails or is lost.") { json, test };
+            "watch", "Follow every instance, and print and push when one waits, finishes, fails, stalls or is lost.") { json, test };
         watch.SetAction((parsed, _) =>
             Startup.RunAsync(services => WatchCommand.RunAsync(services, parsed.GetValue(json), parsed.GetValue(test))));
         return watch;

@@ -6,13 +6,13 @@ namespace OpenCodeRelayMcp.Shell;
 /// <summary>As in <c>opencode-relay-mcp read laptop --wait-seconds 45</c>.</summary>
 internal sealed class ShellCallSyntax : CallSyntax
 {
-    public override string Call(string tool, string instance, params (string Name, object? Value)[] arguments)
+    public override string Call(string tool, string? instance, params (string Name, object? Value)[] arguments)
     {
         var flags = arguments.Where(argument => argument.Value is not null).Select(argument => Flag(argument.Name, argument.Value));
-        var name = Word(instance);
+        string[] name = instance is null ? [] : [Word(instance)];
 
         // A name that starts with a dash would be read as a flag, unless it follows "--".
-        string[] words = instance.StartsWith('-') ? [.. flags, "--", name] : [name, .. flags];
+        string[] words = instance is ['-', ..] ? [.. flags, "--", .. name] : [.. name, .. flags];
         return $"{Product.Name} {tool} {string.Join(' ', words)}";
     }
 

@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 using OpenCodeRelayMcp.Instances;
-using OpenCodeRelayMcp.Monitoring;
+using OpenCodeRelayMcp.Watching;
 using OpenCodeRelayMcp.Notifying;
 using OpenCodeRelayMcp.Tools;
 using OpenCodeRelayMcp.Wording;
@@ -54,8 +54,8 @@ internal static class WatchCommand
         var pushing = Task.WhenAll(queues.Select(queue => queue.RunAsync(abandoning.Token)));
         var printed = new PushText(withDetail: true);
 
-        var monitor = new FleetMonitor(services.Registry, new(settings.After, time, Announce), services.Logging.CreateLogger("watch"));
-        var watching = monitor.RunAsync(SayReady, problem => Say(problem.Text), stopping.Token);
+        var watcher = new FleetWatcher(services.Registry, new(settings.After, time, Announce));
+        var watching = watcher.RunAsync(SayReady, problem => Say(problem.Text), stopping.Token);
         await watching.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         queues.ForEach(queue => queue.Close());
         abandoning.CancelAfter(ForLastPushes);

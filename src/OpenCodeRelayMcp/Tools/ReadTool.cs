@@ -6,7 +6,7 @@ using OpenCodeRelayMcp.Sending;
 using OpenCodeRelayMcp.Sessions;
 using OpenCodeRelayMcp.Tools.Arguments;
 using OpenCodeRelayMcp.Tools.Results;
-using OpenCodeRelayMcp.Watching;
+using OpenCodeRelayMcp.Listing;
 using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Tools;
@@ -38,7 +38,7 @@ internal sealed class ReadTool(
         if (wait is null || await new LatestTurnFollower(connection, unstarted).FollowAsync(session) is not { } outcome)
             return await ReadAsync(connection, session, view, range, outcomeLine: null);
 
-        outcome = outcome with { Worktree = connection.Worktree };
+        outcome = outcome with { Worktree = connection.Place.Worktree };
         var followed = _outcomes.ToResult(outcome, order: null);
         var wantsReplyAlone = view == View.Messages && limit is null;
         if (wantsReplyAlone || outcome.Verdict.Kind == OutcomeKind.LinkLost)
@@ -64,7 +64,7 @@ internal sealed class ReadTool(
 
     private static string NoSession(InstanceConnection connection)
     {
-        var hasWorktreesInUse = connection.NamedWorktree is null && connection.Instance.Folders.Scope.OthersInUse().Count > 0;
+        var hasWorktreesInUse = connection.Place.NamedWorktree is null && connection.Instance.Folders.Scope.OthersInUse().Count > 0;
         return hasWorktreesInUse
             ? "has no session in its own folder yet; instances shows those of its worktrees"
             : "is idle and has no session yet";
@@ -99,7 +99,7 @@ internal sealed class ReadTool(
     private async Task<ToolResult> ReadAsync(
         InstanceConnection connection, string? session, View view, MessageRange range, string? outcomeLine)
     {
-        connection.StopAt(connection.Now + connection.Timeouts.Call);
+        connection.Clock.StopAt(connection.Clock.Now + connection.Timeouts.Call);
         if (await new ExcerptReader(connection, view, range).ReadAsync(session) is not { } excerpt)
             return new(CallStatus.Done, $"{SessionFinder.Describe(connection)} {NoSession(connection)}. Send it a message to start one.");
 

@@ -24,14 +24,14 @@ internal sealed class ReviewTool(Settings settings, CallSyntax calls)
         var path = asked.Path is null ? ProjectPath.Top : await folder.ResolveAsync(asked.Path);
 
         // Words of a title could mean another session by the time of the next page.
-        var exact = asked with { Session = folder.SessionId, Worktree = connection.NamedWorktree?.Name, Path = path.ToString() };
+        var exact = asked with { Session = folder.SessionId, Worktree = connection.Place.NamedWorktree?.Name, Path = path.ToString() };
         var pager = new ReviewPager(settings.MaxResultChars, calls, connection.Instance.Name, exact);
-        var worktree = connection.Worktree is { } entered ? $"worktree {entered.Name.OneLine(80)}" : null;
+        var worktree = connection.Place.Worktree is { } entered ? $"worktree {entered.Name.OneLine(80)}" : null;
         var place = Lines.Join(preface, Lines.Dotted(connection.Instance.Name, worktree));
         var result = asked.IsOfChanges
             ? ShowChanges(await new ChangeReader(folder, path).ReadAsync(), path, pager, place)
             : new FileResults(pager, place, path).Of(await new FileViewer(folder).ViewAsync(path, (asked.Cut?.From ?? 0L) + settings.MaxResultChars));
-        return result with { Data = () => ResultData.InFolder(result.Data(), connection.Instance, connection.Worktree) };
+        return result with { Data = () => ResultData.InFolder(result.Data(), connection.Instance, connection.Place.Worktree) };
     }
 
     private ToolResult ShowChanges(Changes changes, ProjectPath path, ReviewPager pager, string place)

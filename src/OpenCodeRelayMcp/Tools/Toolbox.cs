@@ -5,7 +5,7 @@ using OpenCodeRelayMcp.Following;
 using OpenCodeRelayMcp.Sending;
 using OpenCodeRelayMcp.Tools.Arguments;
 using OpenCodeRelayMcp.Tools.Results;
-using OpenCodeRelayMcp.Watching;
+using OpenCodeRelayMcp.Listing;
 using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Tools;
@@ -28,8 +28,8 @@ internal sealed partial class Toolbox
         var reported = new ReportedWork();
         var unstarted = new UnstartedPrompts(registry.Time, outlivesCalls);
         _pager = new(settings.MaxResultChars, calls);
-        var failedTurns = new FailedTurns(settings.Timeouts.Listing, registry.Time);
-        _instances = new(registry, new FleetWatch(registry, reported, unstarted), failedTurns, reported, settings.MaxResultChars, calls);
+        var lastTurns = new LastTurns(settings.Timeouts, registry.Time);
+        _instances = new(registry, new FleetWait(registry, reported, unstarted), lastTurns, reported, settings.MaxResultChars, calls);
         _send = new(new SendDispatcher(registry, unstarted), new OutcomeResults(_pager, reported, calls), settings.SendTimeout);
         _read = new(registry, unstarted, reported, new ReviewTool(settings, calls), _pager, calls);
         _refusalText = new(calls);

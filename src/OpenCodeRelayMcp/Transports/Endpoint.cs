@@ -47,6 +47,9 @@ internal interface IRoute
     /// <summary>Holds no credentials.</summary>
     Uri BaseUrl { get; }
 
+    /// <summary>What the transport knows that would explain a silence.</summary>
+    string? WhySilent => null;
+
     /// <summary>Opens the byte stream that HTTP, or TLS for an https URL, runs over.</summary>
     /// <exception cref="System.Net.Sockets.SocketException">With <c>ConnectionRefused</c> only when the port itself refused.</exception>
     /// <exception cref="IOException">Any other failure; its message is shown to the user.</exception>

@@ -1,4 +1,5 @@
 using OpenCodeRelay.Registry;
+using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Transports;
 
@@ -10,6 +11,9 @@ internal interface ITransport : IAsyncDisposable
     /// for a source that is known to be down. A broken source is a <see cref="Problem"/>, never an exception.
     /// </summary>
     Task<Discovery> DiscoverAsync(CancellationToken cancellation);
+
+    /// <summary>Just after a discovery, for what looks and heartbeats have shown since. A costly source need not be read again.</summary>
+    Task<Discovery> DiscoverAgainAsync(CancellationToken cancellation) => DiscoverAsync(cancellation);
 }
 
 internal sealed record Discovery(IReadOnlyList<Endpoint> Endpoints, IReadOnlyList<Problem> Problems)
@@ -44,6 +48,13 @@ internal sealed record Candidate(string Name, Func<Task> LookAsync)
 
     /// <summary>The first look began just now, so a listing may wait a little for it.</summary>
     public bool IsNew { get; init; }
+
+    /// <summary>It is unlikely to answer, so it is looked at only when it is named.</summary>
+    public bool IsSaidOffline { get; init; }
+
+    public string WhyAbsent => IsSaidOffline
+        ? $"{Name.OneLine()} is offline, says Tailscale, and no OpenCode answers there. Wake it, or call instances."
+        : $"{Name.OneLine()} is online, but no OpenCode answers there. Start one on it, or call instances.";
 }
 
 /// <summary>Something that a person should fix: a relay that is down, a broken file, an open folder.</summary>

@@ -41,6 +41,18 @@ public class PresumptionTests
     }
 
     [Fact]
+    public async Task In_a_large_fleet_too_the_expected_session_proves_nothing()
+    {
+        using var chat = await Chat.StartAloneAsync(OpenCodeBinaries.V1);
+        var fields = new { cwd = chat.OpenCode.Directory, openCodeVersion = chat.OpenCode.Version, fingerprint = "0123456789abcdef", folders = new { latestId = await chat.CreateSessionAsync() } };
+        using var copies = StandIn.Replaying(chat.OpenCode);
+        for (var number = 0; number < 33; number++)
+            chat.Registry.Register($"copy-{number}", copies.AddPort(FreePort.Next()), chat.OpenCode.Password, fields);
+
+        (await chat.ListAsync()).Has("33 unreachable, 1 idle", "leads to another OpenCode");
+    }
+
+    [Fact]
     public async Task A_first_read_asks_for_the_messages_before_it_has_had_any_answer()
     {
         using var chat = await Chat.StartAsync(OpenCodeBinaries.V1);

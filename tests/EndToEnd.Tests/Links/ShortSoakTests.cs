@@ -13,5 +13,6 @@ public class ShortSoakTests
         Assert.InRange(report.Sends, 24 + 4, 2 * 24);
         Assert.InRange(report.Events, 24, 2 * 24);
         Assert.NotEqual(0, report.Cuts);
+        Assert.NotEqual(0, report.FailedRequests);
     }
 }

@@ -54,6 +54,54 @@ public class WatchTests
         Assert.DoesNotMatch("cret|topic", watch.Process.Stderr);
     }
 
+    [Theory, QuickOn(OpenCodeBinaries.V1)]
+    public async Task A_request_that_fails_as_a_turn_ends_is_logged_and_asked_again(string version)
+    {
+        using var chat = await Chat.StartAloneAsync(version);
+        chat.Session = await chat.CreateSessionAsync();
+        using var watch = await WatchProcess.StartAsync(chat.Registry, afterMs: 0);
+        string[] requests = ["GET .*/message", "GET .*/session/(status|active)", @"GET \S*/session\?"];
+        foreach (var (request, times) in requests.SelectMany(request => new[] { (request, 1), (request, 4) }))
+        {
+            var (gate, reply) = (new Gate(), $"Despite {times} of {request}");
+            await chat.Desk.TypeAsync(chat.Model.Script(new Step().WaitAt(gate).Say(reply)));
+            await gate.ReachedAsync();
+            var failed = chat.Proxy.FailRequests(request, times);
+            gate.Open();
+            await failed;
+            await watch.WaitForAsync(heard => (string)heard.Json["reply"] == reply, reply);
+        }
+
+        Assert.Equal(Enumerable.Repeat("finished", 6), watch.Of(chat.Session));
+        Assert.Matches("asked again after GET .*/message: it answered HTTP 500", watch.Process.Stderr);
+        Assert.Contains("failed, and will be made again: it answered HTTP 500", watch.Process.Stderr);
+    }
+
+    [Theory, QuickOn(OpenCodeBinaries.V1, OpenCodeBinaries.V2)]
+    public async Task A_turn_whose_next_attempt_is_hours_off_is_announced_as_stalled_once(string version)
+    {
+        using var chat = await Chat.StartAsync(version);
+        using var receiver = new PushReceiver();
+        using var watch = await WatchProcess.StartAsync(chat.Registry, afterMs: 600_000, new() { ["NOTIFY_URL"] = receiver.Url });
+        await chat.SendAsync(chat.Model.Script(new Step().Fail(429, "Briefly", TimeSpan.FromMilliseconds(100), times: 1).Say("Done.")));
+
+        await chat.Desk.TypeAsync(chat.Model.Script(new Step().Fail(429, "The weekly limit is reached", TimeSpan.FromHours(5))));
+        var stalled = await watch.WaitForAsync("stalled", chat.Session);
+        var push = await receiver.WaitForAsync(push => push.Headers["X-Sequence-ID"] == stalled.Id || push.Title.Contains("1 stalled", StringComparison.Ordinal));
+        using var restarted = await WatchProcess.StartAsync(chat.Registry, afterMs: 600_000);
+        Assert.Equal(stalled.Id, (await restarted.WaitForAsync("stalled", chat.Session)).Id);
+        await chat.Desk.PressEscapeAsync();
+
+        // OpenCode 1 records no ending for a turn that is stopped between two attempts.
+        var ending = chat.IsV2 ? "finished" : "failed";
+        await watch.WaitForAsync(ending, chat.Session);
+        Assert.Equal(["stalled", ending], watch.Of(chat.Session));
+        Assert.Contains("The weekly limit is reached", (string)stalled.Json["reason"]);
+        Assert.True((DateTimeOffset)stalled.Json["nextAttempt"] > DateTimeOffset.UtcNow.AddMinutes(5));
+        Assert.Contains("has stalled", push.Body);
+        Assert.DoesNotContain("weekly", push.Body);
+    }
+
     [Fact]
     public async Task A_short_turn_is_not_announced_and_a_turn_waits_for_its_subagent()
     {

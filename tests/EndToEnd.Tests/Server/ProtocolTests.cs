@@ -25,7 +25,7 @@ public sealed class ProtocolTests : IDisposable
             await File.WriteAllTextAsync(Snapshot, listed);
 
         Assert.Equal(await File.ReadAllTextAsync(Snapshot), listed);
-        Assert.InRange(Encoding.UTF8.GetByteCount(tools.Parent.ToJsonString()), 1, 4_999);
+        Assert.InRange(Encoding.UTF8.GetByteCount(tools.Parent.ToJsonString()), 1, 5_499);
         Assert.Contains("never approve on your own", (string)server.Handshake["instructions"]);
     }
 
@@ -43,7 +43,7 @@ public sealed class ProtocolTests : IDisposable
     {
         var example = Regex.Matches(File.ReadAllText(Path.Combine(Repository.Root, ".env.example")), "^#? ?([A-Z_]+)=", RegexOptions.Multiline).Select(match => match.Groups[1].Value);
         var documented = FirstColumn(File.ReadAllText(Path.Combine(Repository.Root, "docs/settings.md")));
-        string[] setForChildren = ["NO_PROXY", "JUMP_OPTIONS", "USER_SHELL", "NOTIFY_TITLE", "NOTIFY_BODY", "TAILSCALE_BE_CLI"];
+        string[] setForChildren = ["NO_PROXY", "JUMP_OPTIONS", "USER_SHELL", "NOTIFY_TITLE", "NOTIFY_BODY", "TAILSCALE_BE_CLI", "RELAY_SCRIPT"];
         var read = Directory.EnumerateFiles(Path.Combine(Repository.Root, "src"), "*.cs", SearchOption.AllDirectories)
             .SelectMany(file => Regex.Matches(File.ReadAllText(file), "\"(TRANSPORT|[A-Z]+(_[A-Z]+)+)\"").Select(match => match.Groups[1].Value))
             .Where(name => !Regex.IsMatch(name, "^(XDG|SSH|DOTNET|LC)_"))

@@ -4,26 +4,57 @@ namespace EndToEnd.Tests.Turns;
 public class ClosingTurnTests
 {
     [Fact]
-    public async Task A_message_that_follows_a_failed_turn_before_it_has_closed_is_answered_once()
+    public async Task Every_caller_waits_for_a_failed_turn_to_close_and_a_message_in_between_is_answered_once()
     {
-        using var folder = new TempFolder();
-        using var slowGit = new ShellGate();
         using var sandbox = new Sandbox(OpenCodeBinaries.V1);
-        var realGit = Command.Run("sh", "-c", "command -v git").Trim();
-        folder.WriteExecutable("git", $"#!/bin/sh\n[ ! -e {folder.PathOf("slow")} ] || {slowGit.Command}\nexec {realGit} \"$@\"\n");
-        sandbox.Environment["PATH"] = $"{folder.Path}:{Environment.GetEnvironmentVariable("PATH")}";
+        using var git = new SlowGit(sandbox);
         using var openCode = await OpenCodeServer.StartAsync(sandbox);
-        using var chat = await Chat.StartInOwnSessionAsync(openCode);
+        using var chat = await Chat.StartInOwnSessionAsync(openCode, new() { ["CLOSE_TIMEOUT_MS"] = "120000" });
+        await EveryCallerGivesTheProviderSReasonAsync(chat, git);
 
-        var failing = chat.Model.Script(new Step().Do(() => folder.Write("slow", "")).Fail(400, "The provider refuses"));
+        using var closing = new ShellGate();
+        var failing = chat.Model.Script(new Step().Do(() => git.HoldAt(closing)).Fail(400, "The provider refuses"));
         await chat.PromptDirectlyAsync(failing);
-        await slowGit.ReachedAsync();
-        await Wait.Until(async () => !await chat.Desk.IsBusyAsync(), "the failed turn to be reported as idle");
+        await UntilClosingAsync(chat, closing);
         var next = chat.Begin("send", new { message = "next" });
         await chat.ReceivedAsync("next");
-        slowGit.Open();
+        closing.Open();
 
         (await next.ResultAsync()).Replies("echo: next").Has("was passed over");
-        Assert.Equal([failing, "next"], await chat.StoredPromptsAsync());
+        Assert.Equal([failing, "next"], (await chat.StoredPromptsAsync()).Skip(1));
+    }
+
+    private static async Task EveryCallerGivesTheProviderSReasonAsync(Chat chat, SlowGit git)
+    {
+        const string Reason = "Credit is used up";
+        using var closing = new ShellGate();
+        using var watch = await WatchProcess.StartAsync(chat.Registry, afterMs: 0, new() { ["CLOSE_TIMEOUT_MS"] = "120000" });
+        var running = new Gate();
+        var sent = chat.Begin("send", new { message = chat.Model.Script(new Step().WaitAt(running).Do(() => git.HoldAt(closing)).Fail(400, Reason)), wait_seconds = 100 });
+        await running.ReachedAsync();
+        var listens = chat.Proxy.SeeRequest("GET /event");
+        var waited = chat.Server.Begin("instances", new { wait_seconds = 100 });
+        await listens;
+        running.Open();
+        await UntilClosingAsync(chat, closing);
+
+        // These have not heard the error. The one in a hurry must give up, by when any other that would guess has done so too.
+        var read = chat.Begin("read", new { wait_seconds = 100 });
+        (await chat.ReadAsync(new { wait_seconds = 0.1 })).Is("failed").Has("is unfinished");
+        (await chat.ReadAsync()).Has("too early to say");
+        (await chat.ListAsync()).Has("1 idle").Lacks("broke off");
+        closing.Open();
+
+        (await sent.ResultAsync()).Is("failed").Has(Reason);
+        (await read.ResultAsync()).Is("failed").Has(Reason);
+        Assert.Matches($"^{Chat.Name} failed .*{Reason}", (await waited.ResultAsync()).Text);
+        Assert.Contains(Reason, (string)(await watch.WaitForAsync("failed", chat.Session)).Json["reason"]);
+        (await chat.ListAsync()).Has("last turn failed", Reason);
+    }
+
+    private static async Task UntilClosingAsync(Chat chat, ShellGate closing)
+    {
+        await closing.ReachedAsync();
+        await Wait.Until(async () => !await chat.Desk.IsBusyAsync(), "the failed turn to be reported as idle");
     }
 }

@@ -33,7 +33,7 @@ public class OpenFoldersTests
             "the idle folder to be released");
 
         Assert.Contains(busy, await open.ListAsync(default));
-        Assert.NotEmpty((await openCode.Within(FolderScope.Of(busy)).GetActivityAsync(false, default)).Busy);
+        Assert.NotEmpty((await openCode.Within(FolderScope.Of(busy)).GetActivityAsync(default)).Busy);
         await over.CancelAsync();
 
         async Task<string> PromptInAsync(string name, Step step)

@@ -117,7 +117,7 @@ public class ReconnectingTests
         TimeSpan? wait = callWaits ? TimeSpan.FromSeconds(300) : null;
         var connection = _relay.Clock.Run(() => InstanceConnection.OpenAsync(_relay.Registry, Name, wait, _progress, CancellationToken.None));
         if (isUnderWay)
-            connection.Pin(Ask(connection));
+            connection.AttachTo(Ask(connection));
         return connection;
     }
 

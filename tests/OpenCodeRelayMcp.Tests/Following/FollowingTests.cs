@@ -25,7 +25,7 @@ public class FollowingTests
         var openCode = _relay.OpenCode;
         IReadOnlyList<Session> sessions = [new(SessionId, "A session", default)];
         openCode.ListSessionsAsync(default, default).ReturnsForAnyArgs(_ => _relay.AnswerAsync(sessions));
-        openCode.GetActivityAsync(default, default).ReturnsForAnyArgs(_ => _relay.AnswerAsync(new Activity(IsRunning ? [new(SessionId)] : [], [])));
+        openCode.GetActivityAsync(default).ReturnsForAnyArgs(_ => _relay.AnswerAsync(new Activity(IsRunning ? [new(SessionId)] : [], [])));
         openCode.GetMessagesAsync(default, default, default, default, default).ReturnsForAnyArgs(_ => _relay.AnswerAsync(new MessagePage(NewestFirst(), null)));
         openCode.PromptAsync(default, default, default).ReturnsForAnyArgs(call =>
         {

@@ -1,5 +1,5 @@
 using NSubstitute;
-using OpenCodeRelayMcp.Monitoring;
+using OpenCodeRelayMcp.Watching;
 using OpenCodeRelayMcp.Notifying;
 using OpenCodeRelayMcp.Tests.Support;
 

@@ -63,7 +63,7 @@ public class TranscriptTests
     private static IEnumerable<string> V1(params Message[] messages) => Split(V1TurnRules.Instance, messages);
 
     private static IEnumerable<string> Split(ITurnRules rules, Message[] messages) => new Transcript(rules, messages).Turns.Select(turn =>
-        $"{string.Join('+', turn.Added.Prepend(turn.Start).Select(prompt => prompt.Id))}: {ReplyText.Of(turn)}, {TurnJudge.Conclude(turn, ranHere: true).Kind}");
+        $"{string.Join('+', turn.Added.Prepend(turn.Start).Select(prompt => prompt.Id))}: {ReplyText.Of(turn)}, {new SessionObserver(new()) { RanHere = true }.Glance(turn, DateTimeOffset.MaxValue).Kind}");
 
     private static DateTimeOffset At(double seconds) => DateTimeOffset.UnixEpoch.AddSeconds(seconds);
 

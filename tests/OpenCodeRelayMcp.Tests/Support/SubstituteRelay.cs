@@ -19,6 +19,7 @@ internal sealed class SubstituteRelay
     public SubstituteRelay()
     {
         Transport.DiscoverAsync(default).ReturnsForAnyArgs(_ => new Discovery(Registered(), []));
+        Transport.DiscoverAgainAsync(default).ReturnsForAnyArgs(_ => new Discovery(Registered(), []));
         OpenCode.Within(null).ReturnsForAnyArgs(OpenCode);
         OpenCode.TurnRules.Returns(new V1TurnRules());
         OpenCode.IdentifyAsync(default).ReturnsForAnyArgs(_ => AnswerAsync(Identity()));

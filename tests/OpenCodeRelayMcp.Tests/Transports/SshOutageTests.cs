@@ -83,7 +83,7 @@ public sealed class SshOutageTests : TransportFixture
     {
         var sshd = Own(await Sshd.StartAsync());
         var proxy = Own(new FaultProxy(sshd.Port));
-        proxy.AddHook(chunk => chunk.Connection == 1 ? Verdict.Drop : Verdict.Pass);
+        proxy.AddHook(chunk => chunk.Connection == 1 ? Rig.Verdict.Drop : Rig.Verdict.Pass);
         var transport = SshRelay(sshd, ("RELAY_SSH_HOSTS", sshd.AddressThrough(proxy.Port)), ("LISTING_SILENCE_MS", "1000"));
 
         await transport.UntilAsync(

@@ -16,7 +16,7 @@ public sealed class SshRelayTests : PruningContract
         proxy.AddHook(chunk =>
         {
             requests += chunk.Direction == Direction.ToServer ? 1 : 0;
-            return Verdict.Pass;
+            return Rig.Verdict.Pass;
         });
 
         // Until, because a ping may fall into any one discovery, and a file counts as changed for a few seconds.

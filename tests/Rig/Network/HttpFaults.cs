@@ -8,6 +8,10 @@ namespace Rig;
 /// </summary>
 public static class HttpFaults
 {
+    /// <summary>Does no harm.</summary>
+    public static Task SeeRequest(this FaultProxy proxy, string request) =>
+        Once(proxy, request, chunk => IsRequest(chunk, request), _ => Verdict.Pass);
+
     /// <summary>The server sees nothing of the request.</summary>
     public static Task CutBeforeRequest(this FaultProxy proxy, string request) =>
         Once(proxy, request, chunk => IsRequest(chunk, request), _ => Verdict.Cut);
@@ -23,6 +27,10 @@ public static class HttpFaults
     /// <summary>The server has acted on the request, and its connection stays open but says nothing more.</summary>
     public static Task SwallowAnswer(this FaultProxy proxy, string request) =>
         Once(proxy, request, AnswerTo(request), _ => Verdict.Mute);
+
+    /// <summary>The server sees nothing of so many requests, and each is answered with HTTP 500.</summary>
+    public static Task FailRequests(this FaultProxy proxy, string request, int times) =>
+        Once(proxy, request, chunk => IsRequest(chunk, request), _ => Verdict.ServerError, times);
 
     /// <summary>From now on, loses each server-sent event whose data line matches. The stream stays well formed.</summary>
     public static void DropEvents(this FaultProxy proxy, Func<string, bool> match) =>
@@ -41,7 +49,12 @@ public static class HttpFaults
             return Verdict.Pass;
         });
 
-    private static bool IsRequest(Chunk chunk, string request) =>
+    internal static byte[] ServerError(Chunk request) => StandIn.Response(
+        $$$"""{"name":"UnknownError","data":{"message":"{{{request.Text.Split(' ')[0]}}} was made to fail"}}""",
+        "500 Internal Server Error",
+        "Content-Type: application/json\r\nConnection: close");
+
+    internal static bool IsRequest(Chunk chunk, string request) =>
         chunk.Direction == Direction.ToServer
         && Regex.Match(chunk.Text, @"^[A-Z]+ \S+ HTTP/1\.\d") is { Success: true } line
         && Regex.IsMatch(line.Value, request);
@@ -57,10 +70,17 @@ public static class HttpFaults
         };
     }
 
-    private static Task Once(FaultProxy proxy, string request, Func<Chunk, bool> trigger, Func<Chunk, Verdict> fault)
+    private static Task Once(FaultProxy proxy, string request, Func<Chunk, bool> trigger, Func<Chunk, Verdict> fault, int times = 1)
     {
         var struck = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-        proxy.AddHook(chunk => !struck.Task.IsCompleted && trigger(chunk) && struck.TrySetResult() ? fault(chunk) : Verdict.Pass);
+        proxy.AddHook(chunk =>
+        {
+            if (times == 0 || !trigger(chunk))
+                return Verdict.Pass;
+            if (--times == 0)
+                struck.SetResult();
+            return fault(chunk);
+        });
         return Wait.For(struck.Task, $"a request matching \"{request}\"");
     }
 }

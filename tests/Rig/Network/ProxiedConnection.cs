@@ -67,6 +67,12 @@ internal sealed class ProxiedConnection(FaultProxy proxy, int number, Socket cli
 
             var chunk = new Chunk(number, direction, buffer[..length]);
             var verdict = proxy.Judge(chunk);
+            if (verdict.Then == Then.ServerError)
+            {
+                await from.SendAsync(HttpFaults.ServerError(chunk), _cut.Token);
+                return new(default, due, Then.End);
+            }
+
             return new(chunk.Bytes.AsMemory(0, Math.Min(length, verdict.Forward)), due, verdict.Then);
         }
         catch (SocketException)

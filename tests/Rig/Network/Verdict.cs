@@ -15,6 +15,9 @@ public readonly record struct Verdict
     /// <summary>Drops this and closes its connection.</summary>
     public static Verdict Cut => new(0, Then.Cut);
 
+    /// <summary>For the start of an HTTP request: the server never sees it, and the client gets HTTP 500.</summary>
+    public static Verdict ServerError => new(0, Then.ServerError);
+
     internal int Forward { get; }
 
     internal Then Then { get; }
@@ -29,4 +32,5 @@ internal enum Then
     End,
     Mute,
     Cut,
+    ServerError,
 }

@@ -23,6 +23,12 @@ public sealed class Desk(OpenCodeServer openCode, string sessionId)
 
     public Task PressEscapeAsync() => PostAsync(_isV2 ? "interrupt" : "abort", new { });
 
+    public async Task DeleteSessionAsync()
+    {
+        using var response = await openCode.Http.DeleteAsync($"{Sessions.Route(openCode.Version)}/{sessionId}");
+        response.EnsureSuccessStatusCode();
+    }
+
     /// <summary>What <c>!command</c> does.</summary>
     public Task RunShellAsync(string command) => PostAsync("shell", _isV2 ? new { command } : new { agent = "build", command });
 

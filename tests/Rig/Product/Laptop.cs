@@ -3,6 +3,18 @@ namespace Rig;
 /// <summary>A real OpenCode behind its launcher and a real tunnel, on a link that can be delayed or cut.</summary>
 public sealed class Laptop : IDisposable
 {
+    /// <summary>Takes a port and an ssh command, and runs that with its reverse forward led to the port.</summary>
+    private const string DivertsForward = """
+        port=$1 last=
+        shift
+        for word; do
+          shift
+          if [ "$last" = -R ]; then set -- "$@" "${word%:*}:$port"; else set -- "$@" "$word"; fi
+          last=$word
+        done
+        exec "$@"
+        """;
+
     private Laptop(Sandbox sandbox, FaultProxy link, LauncherProcess launcher)
     {
         Sandbox = sandbox;
@@ -22,12 +34,17 @@ public sealed class Laptop : IDisposable
     /// <summary>Straight to OpenCode.</summary>
     public HttpClient Local { get; }
 
-    public static async Task<Laptop> StartAsync(string name, string version, Sshd relay, RegistryFolder registry)
+    /// <param name="requests">Is put between the tunnel's end and OpenCode, where it sees plain HTTP.</param>
+    public static async Task<Laptop> StartAsync(string name, string version, Sshd relay, RegistryFolder registry, FaultProxy? requests = null)
     {
         var sandbox = new Sandbox(version);
         var link = new FaultProxy(relay.Port);
-        var throughLink = new Variables { ["RELAY_SSH_CMD"] = relay.SshCommandThrough(link.Port) };
-        return new(sandbox, link, await LauncherProcess.StartAsync(sandbox, name, registry, environment: throughLink));
+        var ssh = relay.SshCommandThrough(link.Port);
+        if (requests is not null)
+            ssh = $"sh {sandbox.Write(Path.Combine(sandbox.Home, "divert.sh"), DivertsForward)} {requests.Port} {ssh}";
+        var launcher = await LauncherProcess.StartAsync(sandbox, name, registry, environment: new() { ["RELAY_SSH_CMD"] = ssh });
+        requests?.Retarget((int)launcher.Registration["localPort"]!);
+        return new(sandbox, link, launcher);
     }
 
     public HttpClient ConnectThroughTunnel() => OpenCodeServer.ClientFor(Launcher.Port, Launcher.Password);

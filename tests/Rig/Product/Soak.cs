@@ -6,10 +6,10 @@ namespace Rig;
 /// <param name="Misannounced">Sessions of which <c>watch</c> did not print exactly the events that were due.</param>
 /// <param name="Samples">The server's resident bytes and descriptors, after each tenth of the rounds.</param>
 public sealed record SoakReport(
-    int Sends, int Cuts, int Disturbed, int Lost, int Doubled, int Misdelivered, int Truncated, int Events, int Misannounced,
+    int Sends, int Cuts, int FailedRequests, int StalledRequests, int Disturbed, int Lost, int Doubled, int Misdelivered, int Truncated, int Events, int Misannounced,
     IReadOnlyList<(long Bytes, int Descriptors)> Samples, IReadOnlyList<string> Complaints);
 
-/// <summary>Sends to two real OpenCodes through their launchers and an sshd, while their links are cut at random and <c>watch</c> follows them.</summary>
+/// <summary>Sends to two real OpenCodes through their launchers and an sshd, while links are cut, single requests fail or stall, and <c>watch</c> follows.</summary>
 public static class Soak
 {
     private const int ChatsPerInstance = 2;
@@ -18,7 +18,9 @@ public static class Soak
     {
         using var sshd = await Sshd.StartAsync();
         using var registry = new RegistryFolder();
-        using Laptop first = await Laptop.StartAsync("laptop", version, sshd, registry), second = await Laptop.StartAsync("laptop-2", version, sshd, registry);
+        using FaultProxy toFirst = new(0), toSecond = new(0);
+        using var first = await Laptop.StartAsync("laptop", version, sshd, registry, toFirst);
+        using var second = await Laptop.StartAsync("laptop-2", version, sshd, registry, toSecond);
         using var server = await McpServerProcess.StartAsync(registry);
         await server.CallAsync("instances");
         Laptop[] laptops = [first, second];
@@ -30,12 +32,16 @@ public static class Soak
         using var watch = await WatchProcess.StartAsync(registry, afterMs: 0);
         var (done, samples, started) = (new ConcurrentQueue<Sent>(), new ConcurrentQueue<(long, int)>(), 0);
 
+        RequestFaults[] faults = [new(seed), new(seed + 1)];
+        toFirst.AddHook(faults[0].Judge);
+        toSecond.AddHook(faults[1].Judge);
         using var finished = new CancellationTokenSource();
         var cutting = Task.WhenAll(laptops.Select((laptop, index) => CutAtRandomAsync(laptop.Link, new Random(seed + index), finished.Token)));
         await Task.WhenAll(laptops.SelectMany(laptop => Enumerable.Range(0, ChatsPerInstance).Select(_ => ChatAsync(laptop))));
         await finished.CancelAsync();
         var cuts = (await cutting).Sum();
 
+        // A stall of the last look must be got over with no cut to help.
         var misannounced = await MisannouncedAsync(watch, done);
         var stored = (await Task.WhenAll(laptops.Select(StoredAsync))).SelectMany(prompts => prompts).ToLookup(prompt => prompt.Text, prompt => prompt.Session);
         List<string> complaints = [.. misannounced];
@@ -49,6 +55,8 @@ public static class Soak
         return new(
             done.Count,
             cuts,
+            faults.Sum(fault => fault.Failed),
+            faults.Sum(fault => fault.Stalled),
             Disturbed: done.Count(sent => sent.Result.ProgressText.Contains("is down", StringComparison.Ordinal)),
             Count("lost", sent => sent.Outcome != "refused" && (!stored[sent.Prompt].Any() || !sent.Result.Text.Contains($"[{sent.Outcome}", StringComparison.Ordinal))),
             Count("doubled", sent => stored[sent.Prompt].Count() > (sent.Outcome == "refused" ? 0 : 1) || sent.Laptop.Sandbox.Model.AskCount(sent.Prompt) > 1),
@@ -93,7 +101,8 @@ public static class Soak
     {
         for (var cuts = 0; ; cuts++)
         {
-            await Task.Delay(random.Next(500, 8_000), finished).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            // One gap in five is long enough for a stalled request to be noticed.
+            await Task.Delay(cuts % 5 == 4 ? 20_000 : random.Next(500, 8_000), finished).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             if (finished.IsCancellationRequested)
                 return cuts;
             link.Cut();

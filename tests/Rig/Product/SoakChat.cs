@@ -55,10 +55,17 @@ internal sealed class SoakChat(Laptop laptop, McpServerProcess server, WatchProc
         return false;
     }
 
-    private Task<ToolResult> SendAsync(string? message, string? ifBusy = null, string? request = null) => server.CallAsync(
-        "send",
-        new { instance = laptop.Name, session = _session, message, if_busy = ifBusy, request, approve = request is null ? null : "once" },
-        within: TimeSpan.FromMinutes(6));
+    /// <summary>Calls again, as a chat would, only if it is told that OpenCode turned a change down. A failed question must never show.</summary>
+    private async Task<ToolResult> SendAsync(string? message, string? ifBusy = null, string? request = null)
+    {
+        var arguments = new { instance = laptop.Name, session = _session, message, if_busy = ifBusy, request, approve = request is null ? null : "once" };
+        while (true)
+        {
+            var result = await server.CallAsync("send", arguments, within: TimeSpan.FromMinutes(6));
+            if (!Regex.IsMatch(result.Text, "(POST|DELETE) was made to fail"))
+                return result;
+        }
+    }
 
     private async Task<Sent> SendPlainAsync(int number)
     {

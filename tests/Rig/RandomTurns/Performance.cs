@@ -24,6 +24,12 @@ internal sealed class Performance : IDisposable
 
     public string Prompt { get; }
 
+    /// <summary>The first beat waits for this.</summary>
+    public Func<Task> Opening { get; init; } = () => Task.CompletedTask;
+
+    /// <summary>Runs just before the provider turns the turn down for good.</summary>
+    public Action BeforeRejection { get; init; } = () => { };
+
     /// <summary>In the order in which OpenCode asked.</summary>
     public IReadOnlyList<(Beat Beat, string Text)> Played => [.. _played];
 
@@ -51,7 +57,7 @@ internal sealed class Performance : IDisposable
         var text = $"<piece {number}>";
         _played.Enqueue((beat, text));
 
-        var step = new Step();
+        var step = number == 0 ? new Step().Await(Opening) : new Step();
         var canHoldTool = beat.Move is Move.RunCommand or Move.Subagent;
         var moment = beat.Moment == Moment.InTool && !canHoldTool ? Moment.AfterText : beat.Moment;
         if (moment == Moment.BeforeText || beat.IsRefused)
@@ -91,7 +97,7 @@ internal sealed class Performance : IDisposable
         Move.ToolCallsWithNone => step.FinishWith("tool_calls"),
         Move.Overflow => step.Overflow(),
         Move.RateLimit => step.Fail(429, "Slow down", TimeSpan.FromMilliseconds(100)),
-        Move.Rejected => step.Fail(400, "Your credit is used up"),
+        Move.Rejected => step.Do(BeforeRejection).Fail(400, "Your credit is used up"),
         _ => step,
     };
 

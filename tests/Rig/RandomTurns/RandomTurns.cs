@@ -11,14 +11,17 @@ public static class RandomTurns
     /// <param name="seeds">Each fixes one turn's list of steps.</param>
     public static async Task<RandomTurnsReport> RunAsync(string version, IEnumerable<int> seeds, Action<string>? onComplaint = null)
     {
-        using var openCode = await OpenCodeServer.StartAsync(version);
+        using var sandbox = new Sandbox(version);
+        using var git = new SlowGit(sandbox);
+        using var openCode = await OpenCodeServer.StartAsync(sandbox);
         using var registry = new RegistryFolder();
         registry.Register(Instance, openCode);
+        using var watch = await WatchProcess.StartAsync(registry, afterMs: 0);
         List<string> outcomes = [], complaints = [];
         foreach (var seed in seeds)
         {
             var sessionId = await Sessions.CreateAsync(openCode.Http, version, title: "Random");
-            var trial = new Trial(openCode, registry, sessionId);
+            var trial = new Trial(openCode, registry, watch, git, sessionId);
             if (await trial.RunAsync(new Random(seed)) is { } fault)
             {
                 complaints.Add($"OpenCode {version}, seed {seed}: {fault}");

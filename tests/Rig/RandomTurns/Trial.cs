@@ -4,10 +4,13 @@ using System.Text.RegularExpressions;
 namespace Rig;
 
 /// <summary>Plays one random turn, and holds the product to what OpenCode and the model saw. Each call is to a new server process.</summary>
-internal sealed class Trial(OpenCodeServer openCode, RegistryFolder registry, string sessionId)
+internal sealed class Trial(OpenCodeServer openCode, RegistryFolder registry, WatchProcess watch, SlowGit git, string sessionId)
 {
     /// <summary>The line of facts counts the rest.</summary>
     private const int MostFilesNamed = 5;
+
+    /// <summary>Longer than a turn with no open reply is given to wind down.</summary>
+    private static readonly TimeSpan SlowClose = TimeSpan.FromSeconds(5);
 
     private readonly Desk _desk = new(openCode, sessionId);
     private readonly List<string> _faults = [];
@@ -22,7 +25,12 @@ internal sealed class Trial(OpenCodeServer openCode, RegistryFolder registry, st
         var (hasEarlierTurn, hasNoticeAfter) = (random.Next(2) == 0, random.Next(4) == 0);
         if (hasEarlierTurn)
             await CallAsync("send", new { message = "an earlier turn" });
-        using var performance = new Performance(openCode, _desk, beats);
+        using var onlookers = new Onlookers(openCode, watch, sessionId, Require);
+        using var performance = new Performance(openCode, _desk, beats)
+        {
+            Opening = onlookers.BeginWaitingAsync,
+            BeforeRejection = () => git.DelayNextRun(SlowClose),
+        };
 
         var sent = await CallAsync("send", new { message = performance.Prompt, wait_seconds = 200 });
         var playedByThen = performance.Played.Count;
@@ -39,7 +47,17 @@ internal sealed class Trial(OpenCodeServer openCode, RegistryFolder registry, st
             await _desk.PostNoticeAsync("a notice after the turn");
         await CheckReadAsync(sent, performance, records);
         CheckBackground(sent, performance, records);
+        records = await SettledRecordsAsync(performance);
+        var hadBackgroundWork = performance.Played.Any(step => step.Beat.Move is Move.BackgroundCommand or Move.BackgroundSubagent);
+        await onlookers.CheckListingAsync(records[^1], hadBackgroundWork);
         await CheckUndoAsync(sent, performance);
+        performance.EndBackgroundWork();
+        string[] earlier = hasEarlierTurn ? ["finished"] : [];
+        await onlookers.CheckNewsAsync([.. earlier, .. records.Select(record => record.Outcome)], records, hadBackgroundWork);
+
+        // A report from the background must not wake it during the next trial.
+        if (hadBackgroundWork)
+            await _desk.DeleteSessionAsync();
 
         return _faults.Count == 0 ? null : $"{string.Join("; ", _faults)}\nbeats: {string.Join(", ", beats)}\n{string.Join('\n', _log)}";
     }

@@ -107,6 +107,7 @@ internal static class ToolSpecs
         [
             Instance with { IsRequired = false, Description = "Show this one in detail: sessions, agents, models, commands, projects." },
             Wait with { Description = "Wait up to this long for any busy instance to finish or start waiting, and say which." },
+            Cursor with { Description = "From the last result: its requests do not end the wait." },
         ]);
 
     public static readonly ToolSpec Send = new(

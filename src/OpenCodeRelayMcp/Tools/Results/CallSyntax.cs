@@ -10,7 +10,7 @@ internal abstract class CallSyntax
 
     /// <summary>A call for the caller to copy.</summary>
     /// <param name="arguments">Those that are null are left out.</param>
-    public abstract string Call(string tool, string instance, params (string Name, object? Value)[] arguments);
+    public abstract string Call(string tool, string? instance, params (string Name, object? Value)[] arguments);
 
     /// <summary>One argument, to be named in a sentence.</summary>
     public abstract string Argument(string name, string value);

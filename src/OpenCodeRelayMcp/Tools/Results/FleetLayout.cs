@@ -41,7 +41,7 @@ internal sealed class FleetLayout
     public static IReadOnlyList<Finding> InOrder(IEnumerable<Finding> findings) =>
         [.. findings
             .OrderBy(finding => finding.Health.State)
-            .ThenBy(finding => finding.FailedTurn is null)
+            .ThenBy(finding => finding.LastTurn?.Failure is null)
             .ThenBy(finding => finding.Instance.Name, StringComparer.OrdinalIgnoreCase)];
 
     /// <returns>Null for a launcher with no projects.</returns>
@@ -63,7 +63,7 @@ internal sealed class FleetLayout
         return others.Count > MostOthersNamed ? $"{line}. To list them all: {_calls.Call("instances", launcher.Name)}" : line;
     }
 
-    private static bool IsIdle(Finding finding) => finding.Health is Answering && !Survey.IsActive(finding);
+    private static bool IsIdle(Finding finding) => finding.Health is Answering && !finding.IsActive;
 
     private static string ShortName(Instance project) => project.Name.OneLine(LongestName);
 }

@@ -40,7 +40,7 @@ internal sealed class FleetText(CallSyntax calls)
         var detail = finding.Health switch
         {
             Failing failing => $"Since {Words.Span(now - failing.Since)} ago: {Faults.Explain(failing.Fault, failing.Reason)}",
-            Answering answering => Lines.Join([.. Activity(finding.Instance, answering), FailedTurn(finding)]),
+            Answering answering => Lines.Join([.. Activity(finding.Instance, answering), LastTurn(finding, answering)]),
             Slow slow => $"No state so far: {slow.Reason}. Ask again in a moment.",
             _ => "It may be asleep or slow. Ask again in a few seconds.",
         };
@@ -83,7 +83,7 @@ internal sealed class FleetText(CallSyntax calls)
     {
         var (instance, health) = finding;
         yield return $"- {instance.Name}: {health.State.Name()}";
-        yield return finding.FailedTurn is null ? null : "last turn failed";
+        yield return finding.LastTurn?.Failure is null ? null : "last turn failed";
 
         // A project's host and version are its launcher's.
         var isProject = instance.Launcher is not null;
@@ -105,12 +105,16 @@ internal sealed class FleetText(CallSyntax calls)
             yield return $"checked {Words.Span(now - health.CheckedAt)} ago";
     }
 
-    private string? FailedTurn(Finding finding)
+    private string? LastTurn(Finding finding, Answering health)
     {
-        if (finding.FailedTurn is not { } failed)
+        if (finding.LastTurn is not { } turn)
             return null;
-        var read = calls.Call("read", finding.Instance.Name, ("session", failed.SessionId));
-        return $"Failed: {failed.Reason.OneLine().TrimEnd('.')}. See it with {read}";
+        var where = turn.SessionId == health.Latest?.Id ? "" : $", in session {turn.SessionId.OneLine()},";
+        var answer = turn.FirstLine is { Length: > 0 } line ? $": {Words.Quote(line)}" : ".";
+        var read = calls.Call("read", finding.Instance.Name, ("session", turn.SessionId));
+        return Lines.Join(
+            finding.HasNews ? $"Last turn{where} {turn.Verdict.Kind.Name()} {Lines.Ago(finding.Instance, turn.Ended)}{answer}" : null,
+            turn.Failure is { } failure ? $"Failed: {failure.OneLine().TrimEnd('.')}. See it with {read}" : null);
     }
 
     private static string Where(Instance instance, Work work)

@@ -13,7 +13,7 @@ internal sealed class JsonCallSyntax : CallSyntax
         _ => $"{value}",
     };
 
-    public override string Call(string tool, string instance, params (string Name, object? Value)[] arguments)
+    public override string Call(string tool, string? instance, params (string Name, object? Value)[] arguments)
     {
         var properties = arguments
             .Prepend((Name: "instance", Value: instance))

@@ -2,7 +2,7 @@ using System.Diagnostics;
 using OpenCodeRelayMcp.Following;
 using OpenCodeRelayMcp.Sending;
 using OpenCodeRelayMcp.Sessions;
-using OpenCodeRelayMcp.Watching;
+using OpenCodeRelayMcp.Listing;
 
 namespace OpenCodeRelayMcp.Tools.Results;
 
@@ -38,7 +38,7 @@ internal sealed class OutcomeResults(Pager pager, ReportedWork reported, CallSyn
         if (outcome.Verdict.Kind == OutcomeKind.StillRunning)
             reported.NoteLeftRunning(outcome.Instance, new(sessionId, []));
         else if (outcome is { Verdict.Kind: not OutcomeKind.LinkLost, Work: { HasBackgroundWork: true, Requests: [] } work })
-            reported.NoteLeftRunning(outcome.Instance, WatchedSession.Of(work));
+            reported.NoteLeftRunning(outcome.Instance, AwaitedSession.Of(work));
         else
             reported.NoteEnded(outcome.Instance, sessionId);
     }

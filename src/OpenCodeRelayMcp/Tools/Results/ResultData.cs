@@ -5,7 +5,7 @@ using OpenCodeRelayMcp.Git;
 using OpenCodeRelayMcp.Instances;
 using OpenCodeRelayMcp.Reviewing;
 using OpenCodeRelayMcp.Sessions;
-using OpenCodeRelayMcp.Watching;
+using OpenCodeRelayMcp.Listing;
 
 namespace OpenCodeRelayMcp.Tools.Results;
 
@@ -33,16 +33,17 @@ internal static class ResultData
         ["jobs"] = Array(outcome.Work?.Jobs ?? [], job => job.Command),
     };
 
-    public static JsonObject Of(Survey survey, WatchResult? watch) => new()
+    public static JsonObject Of(Survey survey, WaitResult? wait, string? cursor) => new()
     {
         ["instances"] = Array(FleetLayout.InOrder(survey.WorthListing()), finding => Of(finding, survey.Fleet)),
         ["warnings"] = Array(survey.Problems, problem => problem.Text),
-        ["changes"] = Array(watch?.Changes ?? [], change => new JsonObject
+        ["changes"] = Array(wait?.Changes ?? [], change => new JsonObject
         {
             ["instance"] = change.Instance.Name,
             ["session"] = change.SessionId,
             ["outcome"] = change.Verdict.Kind.Name(),
         }),
+        ["cursor"] = cursor,
     };
 
     public static JsonObject Of(Finding finding, Fleet fleet) => new()
@@ -58,14 +59,15 @@ internal static class ResultData
         ["launcher"] = finding.Instance.Launcher?.Name,
         ["projects"] = Array(fleet.ProjectNamesOf(finding.Instance), name => name),
         ["version"] = (finding.Health as Answering)?.Version,
-        ["failedTurn"] = finding.FailedTurn is { } failed
-            ? new JsonObject { ["session"] = failed.SessionId, ["reason"] = failed.Reason }
+        ["failedTurn"] = finding.LastTurn is { Failure: { } failure } failed
+            ? new JsonObject { ["session"] = failed.SessionId, ["reason"] = failure }
             : null,
+        ["lastTurn"] = finding is { HasNews: true, LastTurn: { } last } ? Of(last) : null,
         ["latestSession"] = finding.Health is Answering { Latest: { } latest } ? Of(latest) : null,
-        ["requests"] = Array((finding.Health as Answering)?.Workload.Requests.DistinctBy(request => request.Id) ?? [], Of),
+        ["requests"] = Array(finding.Workload.Requests.DistinctBy(request => request.Id), Of),
     };
 
-    public static JsonObject Of(Finding finding, Fleet fleet, InstanceDetail detail)
+    public static JsonObject Of(Finding finding, Fleet fleet, InstanceDetail detail, string? cursor)
     {
         var data = Of(finding, fleet);
         data["worktrees"] = Array(detail.Worktrees, WithWork);
@@ -75,6 +77,7 @@ internal static class ResultData
         data["models"] = Array(detail.Catalog?.Models ?? [], model => model.ToString());
         data["commands"] = Array(detail.Commands ?? [], command => command.Name);
         data["notLoaded"] = Array(detail.NotLoaded, part => part);
+        data["cursor"] = cursor;
         return data;
     }
 
@@ -118,6 +121,9 @@ internal static class ResultData
         data["worktree"] = Of(worktree);
         return data;
     }
+
+    private static JsonObject Of(LastTurn turn) =>
+        new() { ["session"] = turn.SessionId, ["outcome"] = turn.Verdict.Kind.Name(), ["ended"] = turn.Ended, ["firstLine"] = turn.FirstLine };
 
     private static JsonObject Of(FileChange file) => new()
     {

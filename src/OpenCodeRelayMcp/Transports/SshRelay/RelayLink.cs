@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Text;
+using OpenCode.Client;
 using OpenCodeRelayMcp.Transports.RegistryFolder;
 using OpenCodeRelayMcp.Transports.SshRelay.Channels;
 using OpenCodeRelayMcp.Transports.SshRelay.Login;

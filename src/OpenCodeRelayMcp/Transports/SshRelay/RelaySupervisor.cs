@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Microsoft.Extensions.Logging;
+using OpenCode.Client;
 using OpenCodeRelayMcp.Transports.SshRelay.Login;
 
 namespace OpenCodeRelayMcp.Transports.SshRelay;
@@ -22,14 +23,14 @@ internal sealed partial class RelaySupervisor(SshAddress address, SshSettings se
 
     public async Task RunAsync(CancellationToken stop)
     {
-        var afterRefusal = Retry;
+        var afterRefusal = new Backoff(Retry * 2, LongestRetry);
         while (!stop.IsCancellationRequested)
         {
             var (started, pause) = (Stopwatch.GetTimestamp(), Retry);
             try
             {
                 Down(await ServeAsync(stop));
-                afterRefusal = Retry;
+                afterRefusal.Reset();
                 if (Stopwatch.GetElapsedTime(started) > Stable)
                     pause = TimeSpan.Zero;
             }
@@ -38,7 +39,7 @@ internal sealed partial class RelaySupervisor(SshAddress address, SshSettings se
                 // Whatever went wrong, it is shown and the relay is tried again.
                 Down(stop.IsCancellationRequested ? "the server is stopping" : error.Message, quiet: stop.IsCancellationRequested);
                 if (error is LoginRefusedException)
-                    pause = afterRefusal = afterRefusal * 2 < LongestRetry ? afterRefusal * 2 : LongestRetry;
+                    pause = afterRefusal.Next();
             }
             await Task.Delay(pause, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }

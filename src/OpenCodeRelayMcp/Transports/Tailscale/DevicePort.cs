@@ -16,7 +16,6 @@ internal sealed class DevicePort(IPEndPoint address, TimeProvider time) : IRoute
     private DateTimeOffset? _lookedAt;
     private DateTimeOffset? _refusedSince;
     private volatile bool _isSeen;
-    private volatile string? _blocked;
 
     public Uri BaseUrl { get; } = new($"http://{address}/");
 
@@ -33,7 +32,9 @@ internal sealed class DevicePort(IPEndPoint address, TimeProvider time) : IRoute
     }
 
     /// <summary>Why nothing may be sent there, if so. Without Tailscale, its addresses lead to the internet provider's network.</summary>
-    public string? Blocked { get => _blocked; set => _blocked = value; }
+    public string? Blocked { get; set; }
+
+    public string? WhySilent { get; set; }
 
     /// <summary>Opens a connection, and sends nothing on it.</summary>
     public Task LookAsync()

@@ -15,9 +15,13 @@ internal sealed class TailnetDevices(IReadOnlyList<int> ports, string? tag, Time
     public Discovery Update(StatusReading reading)
     {
         if (reading.Status is { } status)
-            _places = status.OwnDevices(tag).SelectMany(PlacesOf).DistinctBy(place => place.Launch).ToDictionary(place => place.Launch);
+            _places = status.OwnDevices(tag).SelectMany(device => PlacesOf(device, status.AddressOf(device)))
+                .DistinctBy(place => place.Launch).ToDictionary(place => place.Launch);
         foreach (var place in _places.Values)
-            place.Port.Blocked = reading.Fault ?? (place.Device.IsOnline ? null : "Tailscale says that it is offline; it may be asleep");
+        {
+            place.Port.Blocked = reading.Fault ?? (place.Device.Expired ? "its Tailscale key has expired. Run tailscale up on it" : null);
+            place.Port.WhySilent = place.Device.Online ? null : "Tailscale says that it is offline, so it may be asleep";
+        }
 
         var isSeen = _places.Values.ToLookup(place => place.Port.IsSeen);
         return new([.. isSeen[true].Select(ToEndpoint)], [.. ProblemsOf(reading)])
@@ -37,9 +41,9 @@ internal sealed class TailnetDevices(IReadOnlyList<int> ports, string? tag, Time
             yield return new("This machine is tagged in Tailscale, so it has no user whose devices could count. Set TAILSCALE_TAG.");
     }
 
-    private IEnumerable<Place> PlacesOf(Device device)
+    private IEnumerable<Place> PlacesOf(Device device, IPAddress? address)
     {
-        if (device is not { Address: { } address, Name.Length: > 0 })
+        if (address is null || device.Name.Length == 0)
             yield break;
         foreach (var port in ports)
         {
@@ -54,6 +58,8 @@ internal sealed class TailnetDevices(IReadOnlyList<int> ports, string? tag, Time
     private Candidate LookIfDue(Place place)
     {
         var (port, isPhone) = (place.Port, place.Device.IsPhone);
+        if (!place.Device.Online)
+            return new(place.Name, port.LookAsync) { IsSaidOffline = true };
         var lookedAt = port.LookedAt;
         if (lookedAt is null || time.GetUtcNow() - lookedAt > (isPhone ? BetweenLooksAtPhones : BetweenLooks))
             _ = port.LookAsync();

@@ -32,6 +32,12 @@ internal sealed record TailnetStatus(
         return devices.Where(device => device.IsTagged ? device.HasTag(tag) : device.UserId == user);
     }
 
+    /// <summary>Of a family that this machine has too, IPv4 first.</summary>
+    public IPAddress? AddressOf(Device device) => device.Addresses
+        .OrderBy(address => Self?.Addresses.Any(own => own.AddressFamily == address.AddressFamily) != true)
+        .ThenBy(address => address.AddressFamily != AddressFamily.InterNetwork)
+        .FirstOrDefault();
+
     /// <summary>A device that was shared in keeps its own tailnet's name, and its tags mean nothing here.</summary>
     private bool IsOfThisTailnet(Device device)
     {
@@ -47,23 +53,19 @@ internal sealed record TailnetStatus(
 internal sealed record Tailnet(string? MagicDnsSuffix);
 
 /// <summary>The fields in use of <c>ipnstate.PeerStatus</c>.</summary>
+/// <param name="Online">False means only that it has lost Tailscale's control plane. It may still answer.</param>
 internal sealed record Device(
     string? Id, string? HostName, string? DnsName, string? Os, long UserId, long AltSharerUserId, string?[]? TailscaleIPs, string?[]? Tags,
     bool Online, bool Expired, bool ShareeNode)
 {
     public bool IsTagged => Tags is { Length: > 0 };
 
-    public bool IsOnline => Online && !Expired;
-
     public bool IsPhone => Os?.ToLowerInvariant() is "ios" or "android" or "tvos";
 
     /// <summary>The first label of its DNS name, which unlike a host name is unique in the tailnet.</summary>
     public string Name => DnsName?.Split('.')[0] is { Length: > 0 } label ? label : HostName ?? "";
 
-    public IPAddress? Address => TailscaleIPs?
-        .Select(text => IPAddress.TryParse(text, out var address) ? address : null)
-        .OfType<IPAddress>()
-        .MinBy(address => address.AddressFamily != AddressFamily.InterNetwork);
+    public IEnumerable<IPAddress> Addresses => (TailscaleIPs ?? []).Select(text => IPAddress.TryParse(text, out var address) ? address : null).OfType<IPAddress>();
 
     public bool HasTag(string? tag) => tag is not null && Tags?.Contains(tag, StringComparer.OrdinalIgnoreCase) == true;
 }

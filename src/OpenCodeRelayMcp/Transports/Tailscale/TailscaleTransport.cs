@@ -16,6 +16,7 @@ internal sealed class TailscaleTransport : ITransport
     private readonly TailnetDevices _devices;
     private readonly SharedPass<StatusReading> _pass;
     private volatile bool _isHung;
+    private volatile StatusReading _latest = StatusCommand.Hung;
 
     public TailscaleTransport(StatusCommand command, TailnetDevices devices)
     {
@@ -40,9 +41,14 @@ internal sealed class TailscaleTransport : ITransport
 
     public async Task<Discovery> DiscoverAsync(CancellationToken cancellation)
     {
-        var reading = await ReadInTimeAsync(cancellation);
+        _latest = await ReadInTimeAsync(cancellation);
+        return await DiscoverAgainAsync(cancellation);
+    }
+
+    public Task<Discovery> DiscoverAgainAsync(CancellationToken cancellation)
+    {
         lock (_devices)
-            return _devices.Update(reading);
+            return Task.FromResult(_devices.Update(_latest));
     }
 
     public ValueTask DisposeAsync() => new(_stopping.CancelAsync());

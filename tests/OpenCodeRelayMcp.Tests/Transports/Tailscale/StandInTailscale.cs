@@ -14,10 +14,13 @@ internal sealed class StandInTailscale : IDisposable
     public StandInTailscale() => Program = _folder.WriteExecutable("tailscale", """
         #!/bin/sh
         [ "$*" = "status --json" ] && [ -z "$OPENCODE_SERVER_PASSWORD" ] || exit 2
+        echo >>"${0%/*}/runs"
         . "${0%/*}/behaviour"
         """);
 
     public string Program { get; }
+
+    public int TimesRun => File.ReadAllLines(_folder.PathOf("runs")).Length;
 
     public JsonObject Self { get; set; } = Device("server", "100.64.255.1");
 

@@ -9,6 +9,7 @@ public class TailnetNamespaceTests
         set -e
         ip link set lo up
         ip route add local 100.64.0.0/16 dev lo
+        ip address add fd7a:115c:a1e0::2/64 dev lo
         ip link add near type veth peer name far
         ip link set near arp off up
         ip link set far up

@@ -42,6 +42,7 @@ public sealed class TailnetTests : TransportContract
             Device("colleague", At(0), new { UserID = 7 }),
             Device("shared-in", At(1), new { DNSName = "shared-in.other.ts.net." }),
             Device("asleep", At(2), new { Online = false }),
+            Device("shut", "100.99.0.4", new { Online = false }),
             Device("database", At(3), new { UserID = TaggedDevices, Tags = new[] { "tag:db" } }),
         ]);
         Publish(isDeskOnline: true);
@@ -61,15 +62,39 @@ public sealed class TailnetTests : TransportContract
         Assert.StartsWith("printer is online, but no OpenCode answers", await SendAfreshAsync("printer"), StringComparison.Ordinal);
         Assert.StartsWith("No instance matches", await SendAfreshAsync("colleague"), StringComparison.Ordinal);
 
+        Assert.StartsWith("shut is offline", await SendAfreshAsync("shut"), StringComparison.Ordinal);
+        Assert.StartsWith("shut is offline", await SendAfreshAsync("shu"), StringComparison.Ordinal);
+
         var server = Own(await McpServerProcess.StartAsync(settings));
         Assert.DoesNotMatch("pixel|firewalled|printer|asleep", await ListUntilAsync(server, "2 instances: 2 idle"));
         Publish(isDeskOnline: false);
-        Assert.Matches("- desk: unreachable.*\n.*Tailscale says that it is offline", await ListUntilAsync(server, "1 unreachable, 1 idle"));
+        Assert.StartsWith("echo: to desk\n", await SendAfreshAsync("desk"), StringComparison.Ordinal);
+        Assert.StartsWith("2 instances: 2 idle", (await server.CallAsync("instances")).Text, StringComparison.Ordinal);
+        var hasty = Own(await McpServerProcess.StartAsync(settings.With(Patience.Usual)));
+        await hasty.CallAsync("read", new { instance = "desk" });
+        openCodes[0].Process.Send(Signal.Stop);
+        await ListUntilAsync(hasty, "answered nothing for 3 s; Tailscale says that it is offline");
+        openCodes[0].Process.Send(Signal.Continue);
         _tailscale.Lists([], new { BackendState = "Stopped" });
         Assert.Contains("Run tailscale up", await ListUntilAsync(server, "2 instances: 2 unreachable"));
         Publish(isDeskOnline: true);
         await ListUntilAsync(server, "2 instances: 2 idle");
         Assert.DoesNotContain(offLimits, listener => listener.Pending());
+    }
+
+    [Fact]
+    public async Task A_machine_with_only_IPv6_dials_that_and_runs_the_status_command_once_for_its_first_listing()
+    {
+        const string Address = "fd7a:115c:a1e0::2";
+        using var openCode = await OpenCodeServer.StartAsync(OpenCodeBinaries.V1);
+        _ = ForwardAllAsync(Listen(IPAddress.Parse(Address)), openCode.Port);
+        _tailscale.Self = Device("server", "", new { TailscaleIPs = new[] { "fd7a:115c:a1e0::1" } });
+        _tailscale.Lists([Device("desk", "", new { TailscaleIPs = new[] { "100.99.0.2", Address } })]);
+        var settings = Patience.ForSigns.With(new Variables { ["TRANSPORT"] = "tailscale", ["TAILSCALE_BIN"] = _tailscale.Program });
+
+        await ChildProcess.RunAsync(Programs.Server, ["instances"], settings);
+        Assert.Equal(1, _tailscale.TimesRun);
+        Assert.Contains("- desk: idle", (await ChildProcess.RunAsync(Programs.Server, ["instances", "desk"], settings)).Stdout);
     }
 
     /// <summary>Each instance becomes a device whose port leads to the one on loopback.</summary>

@@ -1,36 +1,36 @@
 using OpenCodeRelayMcp.Following;
 using OpenCodeRelayMcp.Instances;
-using OpenCodeRelayMcp.Watching;
+using OpenCodeRelayMcp.Listing;
 using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Tools.Results;
 
 /// <summary>What happened while <c>instances</c> waited.</summary>
-internal sealed class WatchText(CallSyntax calls)
+internal sealed class WaitText(CallSyntax calls)
 {
     private const int MostLines = 20;
 
-    public string Of(WatchResult watch) =>
-        Lines.Join([.. watch.Changes.Take(MostLines).Select(Of), Summary(watch), StillBusy(watch)]);
+    public string Of(WaitResult wait) =>
+        Lines.Join([.. wait.Changes.Take(MostLines).Select(Of), Summary(wait), StillBusy(wait)]);
 
-    private static string? Summary(WatchResult watch) => watch switch
+    private static string? Summary(WaitResult wait) => wait switch
     {
-        { Changes.Count: > MostLines } => $"{watch.Changes.Count - MostLines} more have ended or are waiting.",
+        { Changes.Count: > MostLines } => $"{wait.Changes.Count - MostLines} more have ended or are waiting.",
         { Changes.Count: > 0 } => null,
-        { HadAnyToWatch: true } => "Nothing finished in that time. Call again to go on waiting.",
+        { Awaited.Count: > 0 } => "Nothing finished in that time. Call again to go on waiting.",
         _ => "No instance is busy, so there is nothing to wait for.",
     };
 
-    private static string? StillBusy(WatchResult watch)
+    private static string? StillBusy(WaitResult wait)
     {
-        var busyNames = watch.Survey.Findings
+        var busyNames = wait.Survey.Findings
             .Where(finding => finding.Health.State is InstanceState.Busy or InstanceState.Retrying)
             .Select(finding => finding.Instance.Name)
             .ToHashSet();
-        var quietestFirst = watch.QuietFor
-            .Where(entry => busyNames.Contains(entry.Key))
-            .OrderByDescending(entry => entry.Value)
-            .Select(entry => $"{entry.Key} (no activity for {Words.Span(entry.Value)})")
+        var quietestFirst = wait.Awaited
+            .Where(one => one.QuietFor is not null && busyNames.Contains(one.Name))
+            .OrderByDescending(one => one.QuietFor)
+            .Select(one => $"{one.Name} (no activity for {Words.Span(one.QuietFor ?? default)})")
             .ToList();
         return quietestFirst.Count > 0 ? $"Still busy: {Words.List(quietestFirst, MostLines)}" : null;
     }

@@ -1,11 +1,11 @@
 using OpenCode.Client;
 using OpenCodeRelayMcp.Instances;
 
-namespace OpenCodeRelayMcp.Monitoring;
+namespace OpenCodeRelayMcp.Watching;
 
-/// <summary>Makes the looks at one server: finds what has changed, and hands it to the monitor of the instance that it belongs to.</summary>
+/// <summary>Makes the looks at one server: finds what has changed, and hands it to the watcher of the instance that it belongs to.</summary>
 /// <param name="began">Turns that had ended by then are old.</param>
-internal sealed class ServerLooks(InstanceRegistry registry, Hints hints, Announcements announcements, DateTimeOffset began)
+internal sealed class ServerLooks(InstanceRegistry registry, Announcements announcements, DateTimeOffset began)
 {
     /// <summary>A launcher publishes a folder a moment after its first event.</summary>
     private static readonly TimeSpan ToBePublished = TimeSpan.FromSeconds(5);
@@ -15,15 +15,17 @@ internal sealed class ServerLooks(InstanceRegistry registry, Hints hints, Announ
     private readonly ChangedSessions _changes = new();
 
     /// <summary>By a project's folder; the launcher's own is under "".</summary>
-    private readonly Dictionary<string, InstanceMonitor> _monitors = [];
+    private readonly Dictionary<string, InstanceWatcher> _watchers = [];
 
     private readonly Dictionary<string, (Session Session, DateTimeOffset GiveUp)> _unplaced = [];
     private DateTimeOffset _began = began;
 
-    public IEnumerable<InstanceMonitor> Monitors => _monitors.Values;
+    public Hints Hints { get; } = new();
+
+    public IEnumerable<InstanceWatcher> Watchers => _watchers.Values;
 
     /// <summary>When a look is needed, though no event may say so. Null if never.</summary>
-    public DateTimeOffset? Due => _unplaced.Count > 0 ? Now + WhileUnpublished : _monitors.Values.Min(monitor => monitor.Due);
+    public DateTimeOffset? Due => _unplaced.Count > 0 ? Now + WhileUnpublished : _watchers.Values.Min(watcher => watcher.Due);
 
     private DateTimeOffset Now => registry.Time.GetUtcNow();
 
@@ -34,29 +36,29 @@ internal sealed class ServerLooks(InstanceRegistry registry, Hints hints, Announ
     /// <param name="afterOutage">A project may have run a turn and been closed meanwhile, so it is opened if need be.</param>
     public async Task LookAsync(Instance launcher, bool atEverything, bool afterOutage, CancellationToken cancellation)
     {
-        var hinted = hints.TakeFolders();
+        var hinted = Hints.TakeFolders();
         var since = _began + launcher.Link.ClockOffset;
         foreach (var session in await _changes.FindAsync(launcher.Client, since, cancellation))
             _unplaced[session.Id] = (session, Now + ToBePublished);
 
-        var mustBePublished = _unplaced.Keys.Any(hints.RanHere) && !_unplaced.Values.All(entry => IsPublished(launcher, entry.Session));
+        var mustBePublished = _unplaced.Keys.Any(Hints.RanHere) && !_unplaced.Values.All(entry => IsPublished(launcher, entry.Session));
         var fleet = mustBePublished ? await registry.RefreshAsync(cancellation) : registry.Current;
         List<Instance> instances = [launcher, .. fleet.Projects.Concat(fleet.Twins).Where(project => project.Launcher == launcher)];
         var changed = await PlaceAsync(instances, since, afterOutage, cancellation);
-        foreach (var deleted in _monitors.Keys.Except(instances.Select(KeyOf)).ToList())
-            _monitors.Remove(deleted);
+        foreach (var deleted in _watchers.Keys.Except(instances.Select(KeyOf)).ToList())
+            _watchers.Remove(deleted);
 
         foreach (var instance in instances.Where(instance => changed.Contains(instance) || IsPointedAt(instance)))
-            await LookAtAsync(instance, since, searchesWorktrees: afterOutage, cancellation);
+            await WatcherOf(instance, since).LookAsync(instance, searchesWorktrees: afterOutage, cancellation);
 
         bool IsPointedAt(Instance instance)
         {
-            var monitor = _monitors.GetValueOrDefault(KeyOf(instance));
-            if (instance.Launcher is not null && !instance.Folders.IsAnyOpen && monitor?.HasWorkToCheck != true)
+            var watcher = _watchers.GetValueOrDefault(KeyOf(instance));
+            if (instance.Launcher is not null && !instance.Folders.IsAnyOpen && watcher?.HasWorkToCheck != true)
                 return false;
             var isHinted = hinted.Contains(null) || hinted.Contains(instance.Directory)
                 || instance.Folders.Scope.OthersInUse().Any(hinted.Contains);
-            return atEverything || isHinted || monitor?.Due <= Now;
+            return atEverything || isHinted || watcher?.Due <= Now;
         }
     }
 
@@ -66,25 +68,12 @@ internal sealed class ServerLooks(InstanceRegistry registry, Hints hints, Announ
         session.Directory == launcher.Directory
         || launcher.Folders.Published.Report?.InUse.Any(folder => folder.Directory == session.Directory) != false;
 
-    private async Task LookAtAsync(Instance instance, DateTimeOffset since, bool searchesWorktrees, CancellationToken cancellation)
+    private InstanceWatcher WatcherOf(Instance instance, DateTimeOffset since)
     {
-        try
-        {
-            await MonitorOf(instance, since).LookAsync(instance, searchesWorktrees, cancellation);
-        }
-        catch (OpenCodeException failure) when (instance.Launcher is not null && (failure.IsRefusal || failure.Fault == Fault.Misconfigured))
-        {
-            // One broken project says nothing of the others.
-            _monitors.Remove(KeyOf(instance));
-        }
-    }
-
-    private InstanceMonitor MonitorOf(Instance instance, DateTimeOffset since)
-    {
-        if (!_monitors.TryGetValue(KeyOf(instance), out var monitor))
-            _monitors[KeyOf(instance)] = monitor = new(instance.Name, hints, announcements, registry.Time);
-        monitor.Since = since > monitor.Since ? since : monitor.Since;
-        return monitor;
+        if (!_watchers.TryGetValue(KeyOf(instance), out var watcher))
+            _watchers[KeyOf(instance)] = watcher = new(instance.Name, Hints, announcements, registry);
+        watcher.Since = since > watcher.Since ? since : watcher.Since;
+        return watcher;
     }
 
     /// <returns>The instances that were given a changed session.</returns>
@@ -94,7 +83,7 @@ internal sealed class ServerLooks(InstanceRegistry registry, Hints hints, Announ
         HashSet<Instance> owners = [];
         foreach (var (id, (session, giveUp)) in _unplaced.ToList())
         {
-            var ranHere = hints.RanHere(id);
+            var ranHere = Hints.RanHere(id);
             var owner = await FindOwnerAsync(instances, session, mayOpen: ranHere || afterOutage, cancellation);
             if (owner is not null || !ranHere || Now > giveUp)
                 _unplaced.Remove(id);
@@ -102,7 +91,7 @@ internal sealed class ServerLooks(InstanceRegistry registry, Hints hints, Announ
                 continue;
             if (ranHere && session.Directory is { } folder)
                 owner.Folders.NoteInUse(folder);
-            MonitorOf(owner, since).NoteChanged(session);
+            WatcherOf(owner, since).NoteChanged(session);
             owners.Add(owner);
         }
 

@@ -3,13 +3,16 @@ using OpenCode.Client;
 using OpenCodeRelayMcp.Connections;
 using OpenCodeRelayMcp.Instances;
 
-namespace OpenCodeRelayMcp.Monitoring;
+namespace OpenCodeRelayMcp.Watching;
 
 /// <summary>
 /// Follows one launcher's OpenCode through cuts, sleep and restarts, and decides when to look at it. Events make that
 /// prompt, and a slow poll makes it certain.
 /// </summary>
-internal sealed partial class ServerMonitor : IDisposable
+/// <param name="slots">Bounds how many servers are looked at at once.</param>
+/// <param name="began">Turns that had ended by then are old.</param>
+internal sealed partial class ServerWatcher(
+    InstanceRegistry registry, Instance launcher, Announcements announcements, SemaphoreSlim slots, DateTimeOffset began)
 {
     public static readonly TimeSpan LinkLostAfter = TimeSpan.FromSeconds(60);
 
@@ -17,7 +20,6 @@ internal sealed partial class ServerMonitor : IDisposable
     private static readonly TimeSpan PollWhileIdle = TimeSpan.FromSeconds(100);
 
     private static readonly TimeSpan PollWhileRunning = TimeSpan.FromSeconds(20);
-    private static readonly TimeSpan ShortestPause = TimeSpan.FromMilliseconds(100);
     private static readonly TimeSpan LongestRetry = TimeSpan.FromSeconds(10);
 
     /// <summary>A stream that is silent for longer has failed by itself.</summary>
@@ -25,44 +27,16 @@ internal sealed partial class ServerMonitor : IDisposable
 
     private static readonly TimeSpan ForgottenAfter = TimeSpan.FromDays(7);
 
-    private readonly InstanceRegistry _registry;
-    private readonly SemaphoreSlim _slots;
-    private readonly ILogger _logger;
-    private readonly WakeSignal _wake;
-    private readonly EventFeed _events;
-    private readonly ServerLooks _looks;
+    private readonly WakeSignal _wake = new(registry.Time);
+    private readonly EventFeed _events = new(registry.Time);
+    private readonly ServerLooks _looks = new(registry, announcements, began);
+    private readonly Backoff _retries = new(TimeSpan.FromMilliseconds(200), PollWhileIdle);
     private readonly TaskCompletionSource _hasLooked = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private volatile Instance _launcher;
+    private volatile Instance _launcher = launcher;
+    private volatile bool _isReplaced;
     private Instance? _listenedTo;
     private Outage? _outage;
     private DateTimeOffset _nextPoll;
-    private TimeSpan _retry = ShortestPause;
-
-    /// <param name="slots">Bounds how many servers are looked at at once.</param>
-    /// <param name="began">Turns that had ended by then are old.</param>
-    public ServerMonitor(
-        InstanceRegistry registry,
-        Instance launcher,
-        Announcements announcements,
-        SemaphoreSlim slots,
-        DateTimeOffset began,
-        ILogger logger)
-    {
-        _registry = registry;
-        _launcher = launcher;
-        _slots = slots;
-        _logger = logger;
-        _wake = new(registry.Time);
-        var hints = new Hints();
-        _events = new(registry.Time) { Listener = Hear };
-        _looks = new(registry, hints, announcements, began);
-
-        void Hear(TurnEvent? heard)
-        {
-            if (hints.Add(heard))
-                _wake.Raise();
-        }
-    }
 
     /// <summary>As it was last registered.</summary>
     public Instance Launcher => _launcher;
@@ -70,29 +44,47 @@ internal sealed partial class ServerMonitor : IDisposable
     /// <summary>Ends with its first look, whether or not that got through.</summary>
     public Task HasLooked => _hasLooked.Task;
 
-    private DateTimeOffset Now => _registry.Time.GetUtcNow();
+    private DateTimeOffset Now => registry.Time.GetUtcNow();
+
+    private bool IsRunning => _looks.Watchers.Any(watcher => watcher.IsRunning);
+
+    /// <summary>One that was running a turn may be asleep, and return under another name with that turn's outcome.</summary>
+    private bool IsExpected => (!_isReplaced || IsRunning) && !(Now - _launcher.DepartedAt >= ForgottenAfter);
 
     /// <summary>Its tunnel has come back on another port, or its launcher has been restarted.</summary>
     public void MoveTo(Instance launcher, DateTimeOffset relaunchedAt)
     {
         if (launcher.Endpoint.Launch != _launcher.Endpoint.Launch)
             _looks.StartAgainFrom(relaunchedAt);
-        _launcher = launcher;
+        (_launcher, _isReplaced) = (launcher, false);
         _wake.Raise();
     }
 
-    /// <summary>Returns once the server has been away for so long that nothing more is expected of it.</summary>
+    /// <summary>Another launcher has taken its name.</summary>
+    public void NoteReplaced()
+    {
+        _launcher.NoteDeparted(Now);
+        _isReplaced = true;
+        _wake.Raise();
+    }
+
+    /// <summary>Returns once nothing more is expected of the server.</summary>
     public async Task RunAsync(CancellationToken cancellation)
     {
-        while (_launcher.DepartedAt is not { } departed || Now - departed < ForgottenAfter)
+        using var events = _events;
+        events.Listener = heard =>
+        {
+            if (_looks.Hints.Add(heard))
+                _wake.Raise();
+        };
+        do
         {
             var due = await LookOrNoteOutageAsync(_launcher, cancellation);
             _hasLooked.TrySetResult();
             await _wake.WaitAsync(due - Now, cancellation);
         }
+        while (IsExpected);
     }
-
-    public void Dispose() => _events.Dispose();
 
     /// <returns>When to look again at the latest.</returns>
     private async Task<DateTimeOffset> LookOrNoteOutageAsync(Instance launcher, CancellationToken cancellation)
@@ -111,7 +103,7 @@ internal sealed partial class ServerMonitor : IDisposable
         }
         catch (Exception defect) when (!cancellation.IsCancellationRequested)
         {
-            LogDefect(launcher.Name, defect);
+            LogDefect(registry.Logger, launcher.Name, defect);
             return Now + LongestRetry;
         }
     }
@@ -133,11 +125,12 @@ internal sealed partial class ServerMonitor : IDisposable
         await InSlotAsync(limited => _looks.LookAsync(launcher, isPoll, afterOutage, limited), cancellation);
         _outage = null;
 
-        var interval = _looks.Monitors.Any(monitor => monitor.IsRunning) ? PollWhileRunning : PollWhileIdle;
+        var interval = IsRunning ? PollWhileRunning : PollWhileIdle;
         if (isPoll || _nextPoll > Now + interval)
             _nextPoll = Now + interval;
-        _retry = isListening ? ShortestPause : Durations.Min(_retry * 2, interval);
-        DateTimeOffset?[] reasons = [_nextPoll, _looks.Due, isListening ? null : Now + _retry];
+        if (isListening)
+            _retries.Reset();
+        DateTimeOffset?[] reasons = [_nextPoll, _looks.Due, isListening ? null : Now + _retries.Next()];
         return reasons.Min() ?? _nextPoll;
     }
 
@@ -149,51 +142,51 @@ internal sealed partial class ServerMonitor : IDisposable
             // A link that went silent has been down since it was last heard.
             var silence = launcher.Link.Liveness.Silence;
             _outage = new(silence > LongestRetry * 2 ? Now - Durations.Min(silence, LongestSilence) : Now);
-            _retry = ShortestPause;
-            LogUnreachable(launcher.Name, reason);
+            _retries.Reset();
+            LogOutage(registry.Logger, launcher.Name, reason);
         }
 
         var downFor = Now - _outage.Since;
         if (downFor >= LinkLostAfter && !_outage.IsAnnounced)
         {
             _outage = _outage with { IsAnnounced = true };
-            foreach (var monitor in _looks.Monitors)
-                monitor.NoteLinkLost($"{launcher.Endpoint.Launch} {_outage.Since:O}", downFor, reason);
+            foreach (var watcher in _looks.Watchers)
+                watcher.NoteLinkLost($"{launcher.Endpoint.Launch} {_outage.Since:O}", downFor, reason);
         }
 
         // A registration that returns or moves wakes this by itself.
-        _retry = Durations.Min(_retry * 2, launcher.DepartedAt is null ? LongestRetry : PollWhileIdle);
-        return Now + (_outage.IsAnnounced ? _retry : Durations.Min(_retry, LinkLostAfter - downFor));
+        var pause = Durations.Min(_retries.Next(), launcher.DepartedAt is null ? LongestRetry : PollWhileIdle);
+        return Now + (_outage.IsAnnounced ? pause : Durations.Min(pause, LinkLostAfter - downFor));
     }
 
     /// <summary>Only quick requests wait for each other, so that sleeping laptops cannot hold up the rest.</summary>
     private async Task InSlotAsync(Func<CancellationToken, Task> requests, CancellationToken cancellation)
     {
-        await _slots.WaitAsync(cancellation);
+        await slots.WaitAsync(cancellation);
 
         // An OpenCode that hangs on a machine that is awake would otherwise be waited for in silence, for ever.
         using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        limit.CancelAfter(_registry.Timeouts.Call);
+        limit.CancelAfter(registry.Timeouts.Call);
         Task work;
         try
         {
             work = requests(limit.Token);
-            await work.WaitAsync(TimeSpan.FromMilliseconds(500), _registry.Time, cancellation)
+            await work.WaitAsync(TimeSpan.FromMilliseconds(500), registry.Time, cancellation)
                 .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
         finally
         {
-            _slots.Release();
+            slots.Release();
         }
 
         await work;
     }
 
-    [LoggerMessage(LogLevel.Information, "{Name} is unreachable: {Reason}")]
-    private partial void LogUnreachable(string name, string reason);
+    [LoggerMessage(LogLevel.Warning, "A look at {Name} failed, and will be made again: {Reason}")]
+    private static partial void LogOutage(ILogger logger, string name, string reason);
 
     [LoggerMessage(LogLevel.Error, "Watching {Name} failed, and goes on")]
-    private partial void LogDefect(string name, Exception defect);
+    private static partial void LogDefect(ILogger logger, string name, Exception defect);
 
     private sealed record Outage(DateTimeOffset Since, bool IsAnnounced = false);
 }

@@ -1,16 +1,16 @@
 using OpenCode.Client;
 
-namespace OpenCodeRelayMcp.Monitoring;
+namespace OpenCodeRelayMcp.Watching;
 
 /// <summary>What one server's event stream has suggested looking at since the last look.</summary>
 internal sealed class Hints
 {
-    private const int MostRemembered = 1_000;
+    private const int MostSessions = 1_000;
 
     private readonly Lock _lock = new();
 
-    /// <summary>By session id: whether its last event left it at work.</summary>
-    private readonly Dictionary<string, bool> _heardOf = [];
+    /// <summary>By session id: the last event that told of its turn. An error outranks the idle that follows it.</summary>
+    private RecentMap<string, TurnEvent> _heardOf = new(MostSessions);
 
     private HashSet<string?> _folders = [];
 
@@ -22,13 +22,15 @@ internal sealed class Hints
             return false;
         lock (_lock)
         {
+            _heardOf.TryGet(heard?.SessionId ?? "", out var before);
+
             // OpenCode 1 says that a session is busy at every step.
-            if (heard is SessionBusy && _heardOf.GetValueOrDefault(heard.SessionId))
+            if (heard is SessionBusy && before is SessionBusy)
                 return false;
-            if (_heardOf.Count >= MostRemembered || heard is null)
-                _heardOf.Clear();
-            if (heard is SessionBusy or SessionIdle or ErrorRaised)
-                _heardOf[heard.SessionId] = heard is SessionBusy;
+            if (heard is null)
+                _heardOf = new(MostSessions);
+            else if (heard is SessionBusy or ErrorRaised || (heard is SessionIdle && before is not ErrorRaised))
+                _heardOf.Set(heard.SessionId, heard);
             _folders.Add(heard?.Directory);
             return true;
         }
@@ -37,17 +39,17 @@ internal sealed class Hints
     /// <summary>
     /// Whether this server has been heard to run the session. Others on its machine share the sessions, and not the events.
     /// </summary>
-    public bool RanHere(string sessionId)
-    {
-        lock (_lock)
-            return _heardOf.ContainsKey(sessionId);
-    }
+    public bool RanHere(string sessionId) => _heardOf.Has(sessionId);
 
-    /// <summary>As <see cref="RanHere"/>, and forgets a turn that is over: it says nothing of the session's next one.</summary>
-    public bool TakeRanHere(string sessionId)
+    /// <summary>Forgets a turn that is over, since that says nothing of the session's next one.</summary>
+    public TurnEvent? Take(string sessionId)
     {
         lock (_lock)
-            return _heardOf.GetValueOrDefault(sessionId) || _heardOf.Remove(sessionId);
+        {
+            if (_heardOf.TryGet(sessionId, out var heard) && heard is not SessionBusy)
+                _heardOf.Remove(sessionId);
+            return heard;
+        }
     }
 
     /// <returns>Null among them stands for any folder.</returns>

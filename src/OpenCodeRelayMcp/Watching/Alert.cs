@@ -2,7 +2,7 @@ using OpenCode.Client;
 using OpenCodeRelayMcp.Following;
 using OpenCodeRelayMcp.Git;
 
-namespace OpenCodeRelayMcp.Monitoring;
+namespace OpenCodeRelayMcp.Watching;
 
 internal enum AlertKind
 {
@@ -10,11 +10,12 @@ internal enum AlertKind
     Finished,
     Failed,
     LinkLost,
+    Stalled,
 }
 
 /// <summary>One event of <c>watch</c>: something that a person would want to look at.</summary>
 /// <param name="Subject">The id of the request, the turn or the outage. It is the same whichever process sees it.</param>
-/// <param name="Duration">How long the request has waited, the turn ran, or the link has been down.</param>
+/// <param name="Duration">How long the request has waited, the turn ran or has been retrying, or the link has been down.</param>
 internal sealed record Alert(AlertKind Kind, string Subject, string Instance, TimeSpan Duration)
 {
     /// <summary>Short and plain enough for a header.</summary>
@@ -31,4 +32,7 @@ internal sealed record Alert(AlertKind Kind, string Subject, string Instance, Ti
     public Request? Request { get; init; }
 
     public string? Reply { get; init; }
+
+    /// <summary>For a stalled turn: how long it is until OpenCode tries the provider again.</summary>
+    public TimeSpan? NextAttemptIn { get; init; }
 }

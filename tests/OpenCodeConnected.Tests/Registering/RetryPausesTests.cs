@@ -2,7 +2,7 @@ using OpenCodeConnected.Registering;
 
 namespace OpenCodeConnected.Tests.Registering;
 
-public sealed class BackoffTests
+public sealed class RetryPausesTests
 {
     [Fact]
     public void However_often_a_working_link_is_cut_the_next_attempt_is_prompt() =>
@@ -39,18 +39,18 @@ public sealed class BackoffTests
     [Fact]
     public void Registering_forgives_earlier_failures()
     {
-        var backoff = new Backoff();
+        var pauses = new RetryPauses();
         for (var i = 0; i < 100; i++)
-            backoff.After(FailureKind.Unreachable, null);
+            pauses.After(FailureKind.Unreachable, null);
 
-        backoff.After(FailureKind.Unreachable, Backoff.StableRun);
+        pauses.After(FailureKind.Unreachable, RetryPauses.StableRun);
 
-        Assert.InRange(backoff.After(FailureKind.Unreachable, null).TotalSeconds, 0, 0.1);
+        Assert.InRange(pauses.After(FailureKind.Unreachable, null).TotalSeconds, 0, 0.1);
     }
 
     private static double[] Pauses(FailureKind kind, TimeSpan? registeredFor = null)
     {
-        var backoff = new Backoff();
-        return [.. Enumerable.Range(0, 5000).Select(_ => backoff.After(kind, registeredFor).TotalSeconds)];
+        var pauses = new RetryPauses();
+        return [.. Enumerable.Range(0, 5000).Select(_ => pauses.After(kind, registeredFor).TotalSeconds)];
     }
 }

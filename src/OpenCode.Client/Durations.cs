@@ -1,7 +1,7 @@
-namespace OpenCodeRelayMcp;
+namespace OpenCode.Client;
 
 /// <summary>What <see cref="Math"/> has for numbers and lacks for <see cref="TimeSpan"/>.</summary>
-internal static class Durations
+public static class Durations
 {
     public static TimeSpan Min(TimeSpan first, TimeSpan second) => first < second ? first : second;
 

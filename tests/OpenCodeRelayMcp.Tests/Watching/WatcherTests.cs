@@ -1,26 +1,26 @@
-using Microsoft.Extensions.Logging.Abstractions;
 using NSubstitute;
 using OpenCode.Client;
-using OpenCodeRelayMcp.Monitoring;
+using OpenCodeRelayMcp.Watching;
 using OpenCodeRelayMcp.Tests.Support;
 
-namespace OpenCodeRelayMcp.Tests.Notifying;
+namespace OpenCodeRelayMcp.Tests.Watching;
 
 /// <summary>One turn on an OpenCode 1 whose event stream says nothing, on a clock that skips ahead.</summary>
-public class MonitoringTests
+public class WatcherTests
 {
     private readonly SubstituteRelay _relay = new();
     private readonly List<(AlertKind Kind, double Second)> _alerts = [];
     private (double From, double To) _turn;
     private double _idleBeforeEnd;
+    private Func<Retry> _retry = () => null;
 
-    public MonitoringTests()
+    public WatcherTests()
     {
         var openCode = _relay.OpenCode;
         openCode.Folders.SubscribeAsync(default).ReturnsForAnyArgs(_ => openCode.SubscribeAsync(default));
         openCode.Folders.ListAllSessionsAsync(default, default).ReturnsForAnyArgs(_ => _relay.AnswerAsync<IReadOnlyList<Session>>(HasBegun ? [Session] : []));
         openCode.GetSessionAsync(default, default).ReturnsForAnyArgs(_ => _relay.AnswerAsync(Session));
-        openCode.GetActivityAsync(default, default).ReturnsForAnyArgs(_ => _relay.AnswerAsync(new Activity(IsRunning ? [new("ses_1")] : [], [])));
+        openCode.GetActivityAsync(default).ReturnsForAnyArgs(_ => _relay.AnswerAsync(new Activity(IsRunning ? [new("ses_1", _retry())] : [], [])));
         openCode.GetMessagesAsync(default, default, default, default, default).ReturnsForAnyArgs(_ => _relay.AnswerAsync(new MessagePage(NewestFirst(), null)));
     }
 
@@ -77,6 +77,49 @@ public class MonitoringTests
         Assert.Empty(_alerts);
     }
 
+    [Fact]
+    public void Retries_that_last_five_minutes_are_announced_once()
+    {
+        _retry = () => new("overloaded", Attempt: (int)_relay.Clock.Seconds / 30, Next: At((((int)_relay.Clock.Seconds / 30) + 1) * 30));
+        Watch(turn: (-1, 800));
+
+        Assert.Equal([AlertKind.Stalled, AlertKind.Finished], _alerts.Select(alert => alert.Kind));
+        Assert.InRange(_alerts[0].Second, 300, 325);
+    }
+
+    [Fact]
+    public void Steps_that_each_need_a_retry_are_no_stall()
+    {
+        _retry = () => new("overloaded", Attempt: 1, Next: At(_relay.Clock.Seconds + 2));
+        Watch(turn: (-1, 800));
+
+        Assert.Equal([AlertKind.Finished], _alerts.Select(alert => alert.Kind));
+    }
+
+    [Fact]
+    public void A_look_that_OpenCode_turns_down_for_minutes_loses_no_turn()
+    {
+        _relay.OpenCode.GetMessagesAsync(default, default, default, default, default).ReturnsForAnyArgs(_ => _relay.Clock.Seconds is > 40 and < 400
+            ? Task.FromException<MessagePage>(new OpenCodeException(Fault.Rejected, "it answered HTTP 500"))
+            : Task.FromResult(new MessagePage(NewestFirst(), null)));
+        Watch(turn: (-1, 50));
+
+        Assert.Equal([AlertKind.Finished], _alerts.Select(alert => alert.Kind));
+    }
+
+    [Fact]
+    public void The_watcher_of_a_launcher_that_another_has_replaced_ends()
+    {
+        _turn = (-100, -1);
+        var clock = _relay.Clock;
+        _relay.Registered = () => [SubstituteRelay.At(port: 1, launch: $"{(int)clock.Seconds / 10}") with { Directory = $"/work/{(int)clock.Seconds / 10}" }];
+        var fleet = new FleetWatcher(_relay.Registry, new(TimeSpan.Zero, clock, _ => { }));
+
+        RunFor(TimeSpan.FromSeconds(109), over => fleet.RunAsync(_ => { }, _ => { }, over));
+
+        Assert.Equal(1, fleet.ServerCount);
+    }
+
     private DateTimeOffset At(double second) => _relay.Clock.Start.AddSeconds(second);
 
     private Message[] NewestFirst()
@@ -91,14 +134,18 @@ public class MonitoringTests
         _turn = turn;
         var clock = _relay.Clock;
         var announcements = new Announcements(TimeSpan.FromSeconds(30), clock, alert => _alerts.Add((alert.Kind, clock.Seconds)));
-        clock.Run(async () =>
+        using var slots = new SemaphoreSlim(1);
+        RunFor(TimeSpan.FromMinutes(15), async over =>
         {
             var launcher = (await _relay.Registry.RefreshAsync(default)).Launchers[0];
-            using var slots = new SemaphoreSlim(1);
-            using var over = new CancellationTokenSource(Timeout.InfiniteTimeSpan, clock);
-            over.CancelAfter(TimeSpan.FromMinutes(15));
-            using var monitor = new ServerMonitor(_relay.Registry, launcher, announcements, slots, clock.GetUtcNow(), NullLogger.Instance);
-            return await Assert.ThrowsAnyAsync<OperationCanceledException>(() => monitor.RunAsync(over.Token));
+            await new ServerWatcher(_relay.Registry, launcher, announcements, slots, clock.GetUtcNow()).RunAsync(over);
         });
     }
+
+    private void RunFor(TimeSpan time, Func<CancellationToken, Task> run) => _relay.Clock.Run(async () =>
+    {
+        using var over = new CancellationTokenSource(Timeout.InfiniteTimeSpan, _relay.Clock);
+        over.CancelAfter(time);
+        return await Assert.ThrowsAnyAsync<OperationCanceledException>(() => run(over.Token));
+    });
 }

@@ -1,17 +1,20 @@
+using Microsoft.Extensions.Logging;
 using OpenCode.Client;
 using OpenCodeRelayMcp.Following;
 using OpenCodeRelayMcp.Instances;
 
-namespace OpenCodeRelayMcp.Monitoring;
+namespace OpenCodeRelayMcp.Watching;
 
 /// <summary>What <c>watch</c> knows of one instance between looks: its sessions, and how long each request has waited.</summary>
-internal sealed class InstanceMonitor(string name, Hints hints, Announcements announcements, TimeProvider time)
+internal sealed partial class InstanceWatcher(string name, Hints hints, Announcements announcements, InstanceRegistry registry)
 {
     private const int MostIdleSessions = 50;
 
-    private static readonly TimeSpan WhileSettling = TimeSpan.FromMilliseconds(500);
+    /// <summary>After so many failed looks in a row, the slow poll tries again.</summary>
+    private const int MostPromptRetries = 10;
 
-    private readonly Dictionary<string, SessionMonitor> _sessions = [];
+    private readonly Backoff _retries = new(TimeSpan.FromMilliseconds(200), TimeSpan.FromSeconds(10));
+    private readonly Dictionary<string, SessionWatcher> _sessions = [];
 
     /// <summary>By request id: when its alert is due, or null once that is made.</summary>
     private Dictionary<string, DateTimeOffset?> _requests = [];
@@ -23,10 +26,12 @@ internal sealed class InstanceMonitor(string name, Hints hints, Announcements an
 
     public bool IsRunning => _sessions.Values.Any(session => session.IsRunning);
 
-    public bool HasWorkToCheck => _requests.Count > 0 || _sessions.Values.Any(session => session.NeedsCheck);
+    public bool HasWorkToCheck => Due is not null || _requests.Count > 0 || _sessions.Values.Any(session => session.NeedsCheck);
 
     /// <summary>When it must be looked at, though no event may say so. Null if never.</summary>
     public DateTimeOffset? Due { get; private set; }
+
+    private DateTimeOffset Now => registry.Time.GetUtcNow();
 
     public void NoteChanged(Session session) => Track(session).NoteChanged(session);
 
@@ -42,35 +47,64 @@ internal sealed class InstanceMonitor(string name, Hints hints, Announcements an
         }
     }
 
+    /// <summary>What OpenCode turns down is logged and asked again, and holds up no other session or project.</summary>
     public async Task LookAsync(Instance instance, bool searchesWorktrees, CancellationToken cancellation)
     {
         _name = instance.Name;
-        foreach (var session in _sessions.Values.Where(session => hints.TakeRanHere(session.Session.Id)))
-            session.NoteRanHere();
-        var workload = await instance.GetWorkloadAsync(expectRequests: searchesWorktrees, cancellation);
-        foreach (var work in workload.ByRoot.Where(work => work.IsAnythingRunning))
+        try
         {
-            var session = _sessions.GetValueOrDefault(work.SessionId)?.Session
-                ?? await instance.Client.GetSessionAsync(work.SessionId, cancellation).UnlessMissing();
-            if (session is not null)
+            await CheckWorkAsync(instance, searchesWorktrees, cancellation);
+            _retries.Reset();
+        }
+        catch (OpenCodeException failure) when (failure.IsFolderFault)
+        {
+            if (_retries.Count == 0)
+                LogFailed(registry.Logger, _name, failure.Message);
+            Due = _retries.Count < MostPromptRetries ? Now + _retries.Next() : null;
+        }
+    }
+
+    private async Task CheckWorkAsync(Instance instance, bool searchesWorktrees, CancellationToken cancellation)
+    {
+        foreach (var session in _sessions.Values)
+            session.Hear(hints.Take(session.Session.Id));
+        var workload = await (searchesWorktrees ? instance.FindAllWorkAsync(cancellation) : instance.GetWorkloadAsync(cancellation));
+        foreach (var work in workload.ByRoot.Where(work => work.IsAnythingRunning && !_sessions.ContainsKey(work.SessionId)))
+        {
+            if (await instance.Client.GetSessionAsync(work.SessionId, cancellation).UnlessMissing() is { } session)
                 NoteChanged(session);
         }
 
-        foreach (var session in _sessions.Values.Where(session => session.NeedsCheck).ToList())
-            await CheckAsync(session, instance, workload, cancellation);
+        OpenCodeException? refusal = null;
+        foreach (var (id, session) in _sessions.ToList())
+        {
+            try
+            {
+                await session.CheckAsync(instance, workload.Of(id), cancellation);
+            }
+            catch (OpenCodeException failure) when (failure.Fault is Fault.NotFound or Fault.TooLarge)
+            {
+                // It was deleted, or can never be read.
+                _sessions.Remove(id);
+            }
+            catch (OpenCodeException failure) when (failure.IsFolderFault)
+            {
+                refusal = failure;
+            }
+        }
 
         // After a cut, the turns that ended meanwhile go first, so that the last push tells how things stand.
         NoteRequests(instance, workload);
-
-        var settles = _sessions.Values.Any(session => session.IsSettling) ? time.GetUtcNow() + WhileSettling : (DateTimeOffset?)null;
-        Due = _requests.Values.Append(settles).Min();
+        Due = _requests.Values.Append(Now + _sessions.Values.Min(session => session.LookAgainIn)).Min();
         var idle = _sessions.Values.Where(session => !session.NeedsCheck).OrderByDescending(session => session.Session.Updated);
         foreach (var oldest in idle.Skip(MostIdleSessions).ToList())
             Forget(oldest.Session);
+        if (refusal is not null)
+            throw refusal;
     }
 
-    private SessionMonitor Track(Session session) =>
-        _sessions.TryGetValue(session.Id, out var known) ? known : _sessions[session.Id] = new(session, Since, announcements, time);
+    private SessionWatcher Track(Session session) =>
+        _sessions.TryGetValue(session.Id, out var known) ? known : _sessions[session.Id] = new(session, Since, announcements, registry);
 
     private void Forget(Session session)
     {
@@ -80,22 +114,9 @@ internal sealed class InstanceMonitor(string name, Hints hints, Announcements an
         Since = session.Updated > Since ? session.Updated : Since;
     }
 
-    private async Task CheckAsync(SessionMonitor session, Instance instance, Workload workload, CancellationToken cancellation)
-    {
-        try
-        {
-            await session.CheckAsync(instance, workload.Of(session.Session.Id), cancellation);
-        }
-        catch (OpenCodeException failure) when (failure.IsRefusal || failure.Fault == Fault.TooLarge)
-        {
-            // It was deleted or cannot be read, which must not stop the others from being watched.
-            _sessions.Remove(session.Session.Id);
-        }
-    }
-
     private void NoteRequests(Instance instance, Workload workload)
     {
-        var now = time.GetUtcNow();
+        var now = Now;
         Dictionary<string, DateTimeOffset?> pending = [];
         foreach (var request in workload.Requests.DistinctBy(request => request.Id))
         {
@@ -114,4 +135,7 @@ internal sealed class InstanceMonitor(string name, Hints hints, Announcements an
 
         _requests = pending;
     }
+
+    [LoggerMessage(LogLevel.Warning, "A look at {Name} failed, and will be made again: {Reason}")]
+    private static partial void LogFailed(ILogger logger, string name, string reason);
 }
