@@ -25,7 +25,7 @@ public static class Concurrently
     public static Task<T?> UnlessFolderFails<T>(this Task<T> request)
         where T : class => request.Unless(failure => failure.IsFolderFault);
 
-    internal static async Task<T?> Unless<T>(this Task<T> request, Func<OpenCodeException, bool> isExpected)
+    public static async Task<T?> Unless<T>(this Task<T> request, Func<OpenCodeException, bool> isExpected)
         where T : class
     {
         try

@@ -48,8 +48,7 @@ public sealed class Liveness(TimeSpan patience, Action askForSign)
         // Pauses are counted, and not the clock, so that a stall of this process is not held against the other machine.
         for (var left = within; left > TimeSpan.Zero; left -= betweenAsks)
         {
-            await work.WaitAsync(Durations.Min(betweenAsks, left)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            if (work.IsCompleted || LastHeard != heardBefore)
+            if (await work.EndsWithinAsync(Durations.Min(betweenAsks, left)) || LastHeard != heardBefore)
                 return true;
             if (left > betweenAsks)
                 askForSign();

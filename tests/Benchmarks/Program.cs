@@ -18,6 +18,7 @@ var groups = new Dictionary<string, Func<Contender[], Task>>
     ["projects"] = _ => ProjectBench.RunAsync(),
     ["watch"] = _ => WatchBench.RunAsync(),
     ["launcher"] = _ => LauncherBench.RunAsync(),
+    ["memory"] = _ => MemoryBench.RunAsync(),
     ["recovery"] = _ => RecoveryBench.RunAsync(),
     ["huge"] = _ => FleetBench.RunHugeAsync(),
 };

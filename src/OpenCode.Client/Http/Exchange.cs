@@ -153,8 +153,7 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
     {
         using var answered = CancellationTokenSource.CreateLinkedTokenSource(Token);
         var first = link.TransmitAsync(route, parts, onNewConnection: false, answered.Token);
-        await ((Task)first).WaitAsync(Patience, CancellationToken.None).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        if (first.IsCompleted || !link.Liveness.IsAwake)
+        if (await first.EndsWithinAsync(Patience, cancellation: CancellationToken.None) || !link.Liveness.IsAwake)
             return await first;
 
         var second = link.TransmitAsync(route, parts, onNewConnection: true, answered.Token);

@@ -38,8 +38,7 @@ internal abstract class ScriptRunner(FolderLink link, Route socket, Route close)
             TitlesInUse.TryRemove(title, out _);
 
             // From 1.17 on, OpenCode keeps the descriptors of a terminal whose program ended before it was closed.
-            await Task.WhenAll(CloseAsync(opening), sweeping).WaitAsync(ToClose, CancellationToken.None)
-                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.WhenAll(CloseAsync(opening), sweeping).EndsWithinAsync(ToClose, cancellation: CancellationToken.None);
         }
     }
 

@@ -9,18 +9,17 @@ internal sealed class CallClock : IDisposable
 
     private readonly CancellationTokenSource _timeUp;
     private readonly CancellationTokenSource _stop;
+    private readonly TimeProvider _time;
     private readonly long _began;
 
     public CallClock(TimeProvider time, TimeSpan wait, Timeouts timeouts, CancellationToken caller)
     {
-        (Time, Wait, DeliveryTime) = (time, wait, Durations.Max(wait, timeouts.Call));
+        (_time, Wait, DeliveryTime) = (time, wait, Durations.Max(wait, timeouts.Call));
         _began = time.GetTimestamp();
         _timeUp = new(Timeout.InfiniteTimeSpan, time);
         _stop = CancellationTokenSource.CreateLinkedTokenSource(caller, _timeUp.Token);
         StopAt(DeliveryTime);
     }
-
-    public TimeProvider Time { get; }
 
     /// <summary>How long the caller wants to wait for an outcome.</summary>
     public TimeSpan Wait { get; }
@@ -28,7 +27,7 @@ internal sealed class CallClock : IDisposable
     /// <summary>How long getting a prompt there may take. However short the wait, that outlasts one outage.</summary>
     public TimeSpan DeliveryTime { get; }
 
-    public TimeSpan Now => Time.GetElapsedTime(_began);
+    public TimeSpan Now => _time.GetElapsedTime(_began);
 
     /// <summary>Fires when the caller cancels, and a little after the call's time is up.</summary>
     public CancellationToken Token => _stop.Token;

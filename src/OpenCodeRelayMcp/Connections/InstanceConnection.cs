@@ -85,7 +85,7 @@ internal sealed class InstanceConnection : IDisposable
 
     public Task<Workload> GetWorkloadAsync() => RetryAsync(instance => instance.GetWorkloadAsync(Token));
 
-    public Task PauseAsync(TimeSpan pause) => WithinTimeAsync(Task.Delay(pause, Clock.Time, Token));
+    public Task PauseAsync(TimeSpan pause) => WithinTimeAsync(Task.Delay(pause, Registry.Time, Token));
 
     /// <summary>Turns running out of time, and a fault that no retry will mend, into what the caller is told.</summary>
     public async Task WithinTimeAsync(Task work)
@@ -142,7 +142,7 @@ internal sealed class InstanceConnection : IDisposable
         while (true)
         {
             outage.Note(failure, Instance, IsAttached, Clock.Now);
-            await Task.Delay(pauses.Next(), Clock.Time, Token);
+            await Task.Delay(pauses.Next(), Registry.Time, Token);
             try
             {
                 Instance = await Reconnection.AttemptAsync(Registry, Instance, _attachedTo, Clock.Now - outage.Since, Token);

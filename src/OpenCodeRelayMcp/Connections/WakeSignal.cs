@@ -1,3 +1,5 @@
+using OpenCode.Client;
+
 namespace OpenCodeRelayMcp.Connections;
 
 /// <summary>Wakes one waiter. Signals that nobody waited for count as one.</summary>
@@ -10,14 +12,8 @@ internal sealed class WakeSignal(TimeProvider time)
     /// <summary>The waiter must read the state that was signalled after this returns, not before.</summary>
     public async Task WaitAsync(TimeSpan longest, CancellationToken cancellation)
     {
-        if (longest > TimeSpan.Zero)
-        {
-            // Timers round down to whole milliseconds, which would wake the waiter just too early.
-            var timeout = longest + TimeSpan.FromMilliseconds(1);
-            await _raised.Task.WaitAsync(timeout, time, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        }
-
-        cancellation.ThrowIfCancellationRequested();
+        // Timers round down to whole milliseconds, which would wake the waiter just too early.
+        await _raised.Task.EndsWithinAsync(longest > TimeSpan.Zero ? longest + TimeSpan.FromMilliseconds(1) : TimeSpan.Zero, time, cancellation);
         Lower();
     }
 

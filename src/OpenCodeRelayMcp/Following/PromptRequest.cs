@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using OpenCode.Client;
 using OpenCodeRelayMcp.Connections;
 using OpenCodeRelayMcp.Wording;
@@ -9,10 +10,12 @@ namespace OpenCodeRelayMcp.Following;
 /// OpenCode may not answer it until the turn is over.
 /// </summary>
 /// <param name="own">Null if an earlier call sent the prompt.</param>
+[SuppressMessage("Design", "CA1001", Justification = "The request can outlive its call, and its token source has no timer.")]
 internal sealed class PromptRequest(
     InstanceConnection connection, SharedTracker tracker, NewTurn turn, UnstartedPrompt? own)
 {
-    private OpenRequest? _request;
+    private CancellationTokenSource? _hangUp;
+    private Task _request = Task.CompletedTask;
     private volatile OpenCodeException? _linkFailure;
 
     /// <summary>When it was last sent, or accepted.</summary>
@@ -21,7 +24,7 @@ internal sealed class PromptRequest(
     public void SendIfDue(IOpenCode client)
     {
         if (tracker.Use(locked => locked.Delivery.ShouldSend))
-            _request = new(cancellation => SendAsync(client, cancellation));
+            _request = SendAsync(client, (_hangUp = new()).Token);
     }
 
     public void ThrowIfLinkFailed()
@@ -33,13 +36,8 @@ internal sealed class PromptRequest(
     /// <summary>This does not stop a turn that has started. Afterwards the delivery state is final.</summary>
     public async Task HangUpAsync()
     {
-        if (_request is { } request)
-        {
-            request.HangUp();
-            await request.Ended;
-        }
-
-        _request = null;
+        HangUp();
+        await _request;
         _linkFailure = null;
     }
 
@@ -50,7 +48,7 @@ internal sealed class PromptRequest(
         var isWithOpenCode = state is DeliveryState.InFlight or DeliveryState.Delivered;
         if (own is not null && isWithOpenCode && mayStillStart)
         {
-            own.Leave(state, () => _request?.HangUp());
+            own.Leave(state, HangUp);
             return;
         }
 
@@ -76,6 +74,8 @@ internal sealed class PromptRequest(
             // The looks that go on meanwhile notice whatever is wrong with the link.
         }
     }
+
+    private void HangUp() => _ = _hangUp?.CancelAsync();
 
     private async Task SendAsync(IOpenCode client, CancellationToken cancellation)
     {

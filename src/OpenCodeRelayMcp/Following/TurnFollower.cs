@@ -30,7 +30,7 @@ internal sealed class TurnFollower
     {
         _connection = connection;
         _sessionId = target.SessionId;
-        _tracker = new(new TurnTracker(target, connection.Instance.TurnRules, connection.Progress, connection.Timeouts), connection.Clock.Time);
+        _tracker = new(new TurnTracker(target, connection.Instance.TurnRules, connection.Progress, connection.Timeouts), connection.Registry.Time);
         _prompt = target is NewTurn turn ? new(connection, _tracker, turn, own) : null;
         _own = own;
         _latestStart = connection.Clock.DeliveryTime;

@@ -1,9 +1,11 @@
+using System.Diagnostics.CodeAnalysis;
 using OpenCode.Client;
 using OpenCodeRelayMcp.Transports;
 
 namespace OpenCodeRelayMcp.Instances;
 
 /// <summary>Saves round trips in a new process's first call, by what the registration says. None of it is believed unchecked.</summary>
+[SuppressMessage("Design", "CA1001", Justification = "The semaphore never makes a wait handle.")]
 internal sealed class HeadStart(Endpoint endpoint, Link link, InstanceFolders folders)
 {
     /// <summary>As many as a call asks questions at once.</summary>

@@ -19,6 +19,8 @@ internal enum InstanceState
 internal abstract record Health(DateTimeOffset CheckedAt)
 {
     public abstract InstanceState State { get; }
+
+    public string? Trouble => (this as Failing)?.Reason ?? (this as Slow)?.Reason;
 }
 
 internal sealed record Answering(DateTimeOffset CheckedAt, string Version, Session? Latest, Workload Workload) : Health(CheckedAt)

@@ -102,12 +102,8 @@ internal sealed partial class HealthChecks(Timeouts timeouts, TimeProvider time,
     private Health Publish(Instance instance, Health found, DateTimeOffset asked)
     {
         var (before, now) = instance.Health.Publish(found, asked);
-        if (now is Failing failing && failing.Fault != (before as Failing)?.Fault)
-            LogFailing(instance.Name, failing.Reason);
-        else if (now is Slow slow && before is not Slow)
-            LogSlow(instance.Name, slow.Reason);
-        else if (now is Answering && before is not Answering)
-            LogAnswering(instance.Name);
+        if (now.GetType() != before?.GetType() || (now as Failing)?.Fault != (before as Failing)?.Fault)
+            LogChange(instance.Name, now.State, now.Trouble);
         return now;
     }
 
@@ -138,12 +134,6 @@ internal sealed partial class HealthChecks(Timeouts timeouts, TimeProvider time,
         }
     }
 
-    [LoggerMessage(LogLevel.Information, "{Name} is unreachable: {Reason}")]
-    private partial void LogFailing(string name, string reason);
-
-    [LoggerMessage(LogLevel.Information, "{Name} is slow: {Reason}")]
-    private partial void LogSlow(string name, string reason);
-
-    [LoggerMessage(LogLevel.Information, "{Name} answers")]
-    private partial void LogAnswering(string name);
+    [LoggerMessage(LogLevel.Information, "{Name} is {State}. {Trouble}")]
+    private partial void LogChange(string name, InstanceState state, string? trouble);
 }

@@ -1,7 +1,6 @@
 using Microsoft.Extensions.Logging;
 using OpenCode.Client;
 using OpenCodeRelayMcp.Transports;
-using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Instances;
 
@@ -65,7 +64,7 @@ internal sealed partial class InstanceRegistry(Settings settings, TimeProvider t
         var looks = fleet.Candidates.Where(candidate => candidate.IsNew).Select(candidate => candidate.LookAsync()).ToList();
         if (looks.Count > 0)
         {
-            await Task.WhenAll(looks).WaitAsync(ForCandidates, time, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.WhenAll(looks).EndsWithinAsync(ForCandidates, time, cancellation);
             fleet = await RefreshAgainAsync(cancellation);
         }
 

@@ -122,19 +122,7 @@ internal sealed class VerifiedServer(Endpoint endpoint, Link link, DialectDetect
         // have just seen it.
         if (Identity is { } first)
             return first == found || await client.HadFingerprintAsync(first.Fingerprint, cancellation);
-        return directory == found.Directory || await ResolvesToAsync(client, directory, found, cancellation);
-    }
-
-    private static async Task<bool> ResolvesToAsync(
-        IOpenCode client, string directory, Identity found, CancellationToken cancellation)
-    {
-        try
-        {
-            return await client.ResolveDirectoryAsync(directory, cancellation) == found.Directory;
-        }
-        catch (OpenCodeException failure) when (!failure.IsLinkFault)
-        {
-            return false;
-        }
+        return directory == found.Directory
+            || await client.ResolveDirectoryAsync(directory, cancellation).Unless(failure => !failure.IsLinkFault) == found.Directory;
     }
 }

@@ -32,7 +32,7 @@ internal sealed class CommandChannel(string command, TimeSpan patience) : IPushC
         start.Environment["NOTIFY_BODY"] = push.Body;
         try
         {
-            using var process = Process.Start(start) ?? throw new Win32Exception();
+            using var process = ChildProgram.Start(start);
             return await FinishAsync(process, push.Json + "\n", cancellation);
         }
         catch (Win32Exception failure)
@@ -70,15 +70,10 @@ internal sealed class CommandChannel(string command, TimeSpan patience) : IPushC
 
     private bool IsWellFormed()
     {
-        using var check = Process.Start(Shell($"printf '%s\\n' \"${Variable}\" | sh -n 2>/dev/null"));
-        check?.WaitForExit();
-        return check?.ExitCode == 0;
+        using var check = ChildProgram.Start(Shell($"printf '%s\\n' \"${Variable}\" | sh -n 2>/dev/null"));
+        check.WaitForExit();
+        return check.ExitCode == 0;
     }
 
-    private ProcessStartInfo Shell(string script)
-    {
-        var start = new ProcessStartInfo("/bin/sh", ["-c", script]) { RedirectStandardInput = true, Environment = { [Variable] = command } };
-        ChildEnvironment.RemoveSecrets(start);
-        return start;
-    }
+    private ProcessStartInfo Shell(string script) => new("/bin/sh", ["-c", script]) { Environment = { [Variable] = command } };
 }

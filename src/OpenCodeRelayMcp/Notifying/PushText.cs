@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using OpenCode.Client;
-using OpenCodeRelayMcp.Following;
 using OpenCodeRelayMcp.Watching;
 using OpenCodeRelayMcp.Tools.Results;
 using OpenCodeRelayMcp.Wording;

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using OpenCode.Client;
 using OpenCodeRelayMcp.Connections;
 using OpenCodeRelayMcp.Following;
@@ -6,16 +5,9 @@ using OpenCodeRelayMcp.Sessions;
 
 namespace OpenCodeRelayMcp.Sending;
 
-internal abstract record EarlierAttempt;
-
-internal sealed record RunningAttempt(StoredTurn Turn) : EarlierAttempt;
-
-internal sealed record UnstartedAttempt(UnstartedPrompt Prompt) : EarlierAttempt;
-
-internal sealed record HeldAttempt(NewTurn Turn) : EarlierAttempt;
-
-/// <summary>No attempt of this call's, but another prompt that is just starting in the session.</summary>
-internal sealed record OtherPrompt(UnstartedPrompt Prompt) : EarlierAttempt;
+/// <param name="JoinAsync">Gives null if this call is to start over: the attempt was never delivered, or was another call's.</param>
+/// <param name="IsOtherPrompt">No attempt of this call's, but another prompt that is just starting in the session.</param>
+internal sealed record EarlierAttempt(Func<Task<Outcome?>> JoinAsync, bool IsOtherPrompt = false);
 
 /// <summary>
 /// A caller whose call timed out sends the same message again, with the same arguments. This recognises that, and
@@ -37,12 +29,12 @@ internal sealed class EarlierAttempts(
         var isStarting = earlier is { IsBeingSent: true } or { IsResolved: true, Sent.Result: DeliveryState.Delivered };
         var isStillToCome = isStarting || earlier?.IsOvertakenBy(open.NewestPage) == false;
         if (earlier is not null && isStillToCome && IsRepeatOf(earlier.Turn))
-            return new UnstartedAttempt(earlier);
+            return new(() => JoinUnstartedAsync(earlier));
         if (FindHeldRepeat(open) is { Mark: { } mark } held && await IsStillDueAsync(open, held))
-            return new HeldAttempt(ToTarget(open, held, mark, await new SessionReader(connection, open).LatestTurnAsync()));
+            return new(() => JoinHeldAsync(open, held, mark));
         if (await FindRunningAttemptAsync(open) is { } running)
-            return new RunningAttempt(new(open.Session.Id, running.Start.Id));
-        return earlier is not null && isStarting && !order.WantsNewSession ? new OtherPrompt(earlier) : null;
+            return new(() => FollowAsync(new StoredTurn(open.Session.Id, running.Start.Id), "was already running there"));
+        return earlier is not null && isStarting && !order.WantsNewSession ? new(() => WaitBehindAsync(earlier), IsOtherPrompt: true) : null;
     }
 
     /// <summary>An attempt that was left over when its turn was stopped is taken back, so that this one is no second.</summary>
@@ -58,20 +50,11 @@ internal sealed class EarlierAttempts(
         return true;
     }
 
-    /// <returns>Null if this call is to start over: the attempt was never delivered, or was another call's.</returns>
-    public async Task<Outcome?> JoinAsync(EarlierAttempt attempt) => attempt switch
+    private async Task<Outcome?> JoinHeldAsync(OpenSession open, HeldPrompt held, string mark)
     {
-        RunningAttempt running => await FollowAsync(running.Turn, "was already running there"),
-        HeldAttempt held => await FollowAsync(held.Turn, "had been sent there already"),
-        UnstartedAttempt sent => await JoinUnstartedAsync(sent.Prompt),
-        OtherPrompt other => await WaitBehindAsync(other.Prompt),
-        _ => throw new UnreachableException(),
-    };
-
-    private static NewTurn ToTarget(OpenSession open, HeldPrompt held, string mark, Turn? running)
-    {
+        var running = await new SessionReader(connection, open).LatestTurnAsync();
         var prompt = new Prompt(PromptKind.Text, held.Text, default, open.Session.Updated) { Mark = mark, Placement = held.Placement };
-        return new(open.Session, prompt, running?.Start.Id, Resend.Never) { Delivery = DeliveryState.Delivered, MayBeHeld = true };
+        return await FollowAsync(new NewTurn(open.Session, prompt, running?.Start.Id, Resend.Never) { Delivery = DeliveryState.Delivered, MayBeHeld = true });
     }
 
     /// <summary>Between two turns a session is idle for a moment, and OpenCode then begins what it holds by itself.</summary>
@@ -104,10 +87,10 @@ internal sealed class EarlierAttempts(
         await UntilSentAsync(earlier);
         if (earlier.Sent is { IsCompleted: true, Result: DeliveryState.NotSent })
             return null;
-        return await FollowAsync(earlier.AsSentEarlier(), "had been sent there already");
+        return await FollowAsync(earlier.AsSentEarlier());
     }
 
-    private async Task<Outcome> FollowAsync(TurnTarget target, string whatBecameOfIt)
+    private async Task<Outcome?> FollowAsync(TurnTarget target, string whatBecameOfIt = "had been sent there already")
     {
         var outcome = await new TurnFollower(connection, target).FollowAsync();
         return outcome with { Remarks = [$"The same message {whatBecameOfIt}, so it was not sent again."] };

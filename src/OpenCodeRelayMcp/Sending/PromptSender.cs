@@ -62,10 +62,10 @@ internal sealed class PromptSender(InstanceConnection connection, UnstartedPromp
         var policy = new BusyPolicy(connection, unstarted, order);
         if (open is not null && await attempts.FindAsync(open) is { } earlier)
         {
-            if (earlier is OtherPrompt && order.IfBusy == IfBusy.Refuse)
+            if (earlier.IsOtherPrompt && order.IfBusy == IfBusy.Refuse)
                 throw policy.StartingTurn(open.Session.Id);
             instanceLock.Release();
-            return await attempts.JoinAsync(earlier) is { } joined ? new(joined, Sent: null) : null;
+            return await earlier.JoinAsync() is { } joined ? new(joined, Sent: null) : null;
         }
 
         if (open is not null && await attempts.TakeBackLeftoverAsync(open))

@@ -23,20 +23,9 @@ internal sealed class SessionCreator(InstanceConnection connection)
         var session = await connection.RetryAsync(make);
         if (connection.Place.Folder is null)
             connection.Instance.NoteLatest(session);
-        Showing = ShowAsync(session);
-        return session;
-    }
 
-    private async Task ShowAsync(Session session)
-    {
-        using var timeout = new CancellationTokenSource(ToShow, connection.Clock.Time);
-        try
-        {
-            await connection.Client.ShowSessionAsync(session.Id, timeout.Token);
-        }
-        catch (Exception failure) when (failure is OpenCodeException or OperationCanceledException)
-        {
-            // This is a courtesy to whoever sits at the screen. The session works without it.
-        }
+        // This is a courtesy to whoever sits at the screen. The session works without it.
+        Showing = connection.Client.ShowSessionAsync(session.Id, connection.Token).EndsWithinAsync(ToShow);
+        return session;
     }
 }

@@ -45,16 +45,15 @@ internal sealed record InstanceDetail(IReadOnlyList<Session> Sessions, Catalog? 
         var detail = new InstanceDetail(sessions, loaded, await UnlessLateAsync(commands, grace));
 
         // A status can take git minutes, and the names alone are known by now.
-        await ((Task)worktrees).WaitAsync(connection.Timeouts.Listing, connection.Clock.Time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        var (counted, trouble) = worktrees.IsCompleted ? await worktrees : (instance.Folders.WorktreesAsLastListed, "it took too long");
+        var isCounted = await worktrees.EndsWithinAsync(connection.Timeouts.Listing);
+        var (counted, trouble) = isCounted ? await worktrees : (instance.Folders.WorktreesAsLastListed, "it took too long");
         return detail with { Worktrees = counted, GitTrouble = trouble };
 
         async Task<T?> UnlessLateAsync<T>(Task<T> loading, TimeSpan patience)
             where T : class
         {
             var limit = mayLeaveEarly ? patience : Timeout.InfiniteTimeSpan;
-            await ((Task)loading).WaitAsync(limit, connection.Clock.Time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            return loading.IsCompleted && !loading.IsCanceled ? await loading : null;
+            return await loading.EndsWithinAsync(limit) && !loading.IsCanceled ? await loading : null;
         }
     }
 

@@ -1,5 +1,4 @@
 using OpenCode.Client;
-using OpenCodeRelayMcp.Following;
 using OpenCodeRelayMcp.Git;
 
 namespace OpenCodeRelayMcp.Watching;

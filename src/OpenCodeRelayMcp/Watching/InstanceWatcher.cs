@@ -1,6 +1,5 @@
 using Microsoft.Extensions.Logging;
 using OpenCode.Client;
-using OpenCodeRelayMcp.Following;
 using OpenCodeRelayMcp.Instances;
 
 namespace OpenCodeRelayMcp.Watching;
@@ -137,5 +136,5 @@ internal sealed partial class InstanceWatcher(string name, Hints hints, Announce
     }
 
     [LoggerMessage(LogLevel.Warning, "A look at {Name} failed, and will be made again: {Reason}")]
-    private static partial void LogFailed(ILogger logger, string name, string reason);
+    public static partial void LogFailed(ILogger logger, string name, string reason);
 }

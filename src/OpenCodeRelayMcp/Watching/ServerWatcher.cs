@@ -28,7 +28,6 @@ internal sealed partial class ServerWatcher(
     private static readonly TimeSpan ForgottenAfter = TimeSpan.FromDays(7);
 
     private readonly WakeSignal _wake = new(registry.Time);
-    private readonly EventFeed _events = new(registry.Time);
     private readonly ServerLooks _looks = new(registry, announcements, began);
     private readonly Backoff _retries = new(TimeSpan.FromMilliseconds(200), PollWhileIdle);
     private readonly TaskCompletionSource _hasLooked = new(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -71,7 +70,7 @@ internal sealed partial class ServerWatcher(
     /// <summary>Returns once nothing more is expected of the server.</summary>
     public async Task RunAsync(CancellationToken cancellation)
     {
-        using var events = _events;
+        using var events = new EventFeed(registry.Time);
         events.Listener = heard =>
         {
             if (_looks.Hints.Add(heard))
@@ -79,7 +78,7 @@ internal sealed partial class ServerWatcher(
         };
         do
         {
-            var due = await LookOrNoteOutageAsync(_launcher, cancellation);
+            var due = await LookOrNoteOutageAsync(_launcher, events, cancellation);
             _hasLooked.TrySetResult();
             await _wake.WaitAsync(due - Now, cancellation);
         }
@@ -87,19 +86,16 @@ internal sealed partial class ServerWatcher(
     }
 
     /// <returns>When to look again at the latest.</returns>
-    private async Task<DateTimeOffset> LookOrNoteOutageAsync(Instance launcher, CancellationToken cancellation)
+    private async Task<DateTimeOffset> LookOrNoteOutageAsync(Instance launcher, EventFeed events, CancellationToken cancellation)
     {
         try
         {
-            return await LookAsync(launcher, cancellation);
+            return await LookAsync(launcher, events, cancellation);
         }
-        catch (OpenCodeException failure)
+        catch (Exception failure) when (failure is OpenCodeException or OperationCanceledException && !cancellation.IsCancellationRequested)
         {
-            return NoteOutage(launcher, failure.Message);
-        }
-        catch (OperationCanceledException timeUp) when (!cancellation.IsCancellationRequested)
-        {
-            return NoteOutage(launcher, UnansweredException.Explain(timeUp));
+            events.StopListening();
+            return NoteOutage(launcher, failure is OperationCanceledException timeUp ? UnansweredException.Explain(timeUp) : failure.Message);
         }
         catch (Exception defect) when (!cancellation.IsCancellationRequested)
         {
@@ -108,18 +104,18 @@ internal sealed partial class ServerWatcher(
         }
     }
 
-    private async Task<DateTimeOffset> LookAsync(Instance launcher, CancellationToken cancellation)
+    private async Task<DateTimeOffset> LookAsync(Instance launcher, EventFeed events, CancellationToken cancellation)
     {
         // While its stream stands, the port still leads to the OpenCode that was verified.
-        var wasListening = _events.IsListening && _listenedTo == launcher;
+        var wasListening = events.IsListening && _listenedTo == launcher;
         if (!wasListening)
         {
             await InSlotAsync(launcher.VerifyAsync, cancellation);
-            await _events.ListenAsync(launcher.Client, toAllFolders: true);
+            await events.ListenAsync(launcher.Client, toAllFolders: true);
             _listenedTo = launcher;
         }
 
-        var isListening = _events.IsListening;
+        var isListening = events.IsListening;
         var isPoll = !wasListening || Now >= _nextPoll;
         var afterOutage = _outage is not null || !HasLooked.IsCompleted;
         await InSlotAsync(limited => _looks.LookAsync(launcher, isPoll, afterOutage, limited), cancellation);
@@ -136,14 +132,13 @@ internal sealed partial class ServerWatcher(
 
     private DateTimeOffset NoteOutage(Instance launcher, string reason)
     {
-        _events.StopListening();
         if (_outage is null)
         {
             // A link that went silent has been down since it was last heard.
             var silence = launcher.Link.Liveness.Silence;
             _outage = new(silence > LongestRetry * 2 ? Now - Durations.Min(silence, LongestSilence) : Now);
             _retries.Reset();
-            LogOutage(registry.Logger, launcher.Name, reason);
+            InstanceWatcher.LogFailed(registry.Logger, launcher.Name, reason);
         }
 
         var downFor = Now - _outage.Since;
@@ -171,8 +166,7 @@ internal sealed partial class ServerWatcher(
         try
         {
             work = requests(limit.Token);
-            await work.WaitAsync(TimeSpan.FromMilliseconds(500), registry.Time, cancellation)
-                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await work.EndsWithinAsync(TimeSpan.FromMilliseconds(500), registry.Time, cancellation);
         }
         finally
         {
@@ -181,9 +175,6 @@ internal sealed partial class ServerWatcher(
 
         await work;
     }
-
-    [LoggerMessage(LogLevel.Warning, "A look at {Name} failed, and will be made again: {Reason}")]
-    private static partial void LogOutage(ILogger logger, string name, string reason);
 
     [LoggerMessage(LogLevel.Error, "Watching {Name} failed, and goes on")]
     private static partial void LogDefect(ILogger logger, string name, Exception defect);

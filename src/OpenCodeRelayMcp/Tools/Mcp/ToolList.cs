@@ -1,5 +1,5 @@
-using System.Buffers;
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using ModelContextProtocol.Protocol;
 using OpenCodeRelayMcp.Tools.Arguments;
 
@@ -26,58 +26,30 @@ internal static class ToolList
 
     private static JsonElement Schema(ToolSpec spec)
     {
-        var buffer = new ArrayBufferWriter<byte>();
-        using (var json = new Utf8JsonWriter(buffer))
-        {
-            json.WriteStartObject();
-            json.WriteString("type", "object");
-            json.WriteStartObject("properties");
-            foreach (var parameter in spec.Parameters)
-                Write(json, parameter);
-            json.WriteEndObject();
-            var required = spec.Parameters.Where(parameter => parameter.IsRequired).Select(parameter => parameter.Name);
-            WriteList(json, "required", [.. required]);
-            json.WriteEndObject();
-        }
-
-        return JsonElement.Parse(buffer.WrittenSpan);
+        var properties = new JsonObject(spec.Parameters.Select(parameter => KeyValuePair.Create(parameter.Name, (JsonNode?)Schema(parameter))));
+        var required = spec.Parameters.Where(parameter => parameter.IsRequired).Select(parameter => parameter.Name);
+        return JsonElement.Parse(WithoutNulls(("type", "object"), ("properties", properties), ("required", ListOrNull([.. required]))).ToJsonString());
     }
 
-    private static void Write(Utf8JsonWriter json, Parameter parameter)
+    private static JsonObject Schema(Parameter parameter) => WithoutNulls(
+        ("type", TypeOf(parameter.Kind)),
+        ("items", parameter.Kind == ParameterKind.ListsOfText ? JsonNode.Parse("""{"type":"array","items":{"type":"string"}}""") : null),
+        ("minimum", parameter.Maximum > 0 ? 0 : null),
+        ("maximum", parameter.Maximum > 0 ? parameter.Maximum : null),
+        ("enum", ListOrNull(parameter.Choices)),
+        ("description", parameter.Description));
+
+    private static string TypeOf(ParameterKind kind) => kind switch
     {
-        json.WriteStartObject(parameter.Name);
-        json.WriteString("type", parameter.Kind switch
-        {
-            ParameterKind.Flag => "boolean",
-            ParameterKind.Integer => "integer",
-            ParameterKind.Seconds => "number",
-            ParameterKind.ListsOfText => "array",
-            _ => "string",
-        });
-        if (parameter.Kind == ParameterKind.ListsOfText)
-        {
-            json.WritePropertyName("items");
-            json.WriteRawValue("""{"type":"array","items":{"type":"string"}}""");
-        }
+        ParameterKind.Flag => "boolean",
+        ParameterKind.Integer => "integer",
+        ParameterKind.Seconds => "number",
+        ParameterKind.ListsOfText => "array",
+        _ => "string",
+    };
 
-        if (parameter.Maximum > 0)
-        {
-            json.WriteNumber("minimum", 0);
-            json.WriteNumber("maximum", parameter.Maximum);
-        }
+    private static JsonObject WithoutNulls(params (string Name, JsonNode? Value)[] fields) =>
+        new(fields.Where(field => field.Value is not null).Select(field => KeyValuePair.Create(field.Name, field.Value)));
 
-        WriteList(json, "enum", parameter.Choices);
-        json.WriteString("description", parameter.Description);
-        json.WriteEndObject();
-    }
-
-    private static void WriteList(Utf8JsonWriter json, string name, IReadOnlyList<string> items)
-    {
-        if (items.Count == 0)
-            return;
-        json.WriteStartArray(name);
-        foreach (var item in items)
-            json.WriteStringValue(item);
-        json.WriteEndArray();
-    }
+    private static JsonArray? ListOrNull(IReadOnlyList<string> items) => items.Count > 0 ? new([.. items.Select(item => (JsonNode)item)]) : null;
 }

@@ -1,6 +1,5 @@
 using System.Globalization;
 using OpenCode.Client;
-using OpenCodeRelayMcp.Following;
 using OpenCodeRelayMcp.Git;
 using OpenCodeRelayMcp.Instances;
 using OpenCodeRelayMcp.Sessions;

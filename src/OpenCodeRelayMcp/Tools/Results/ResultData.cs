@@ -50,7 +50,7 @@ internal static class ResultData
     {
         ["name"] = finding.Instance.Name,
         ["state"] = finding.Health.State.Name(),
-        ["reason"] = (finding.Health as Failing)?.Reason ?? (finding.Health as Slow)?.Reason,
+        ["reason"] = finding.Health.Trouble,
         ["warning"] = finding.Instance.Folders.Warning,
         ["checkedAt"] = finding.Health.CheckedAt,
         ["source"] = finding.Instance.Endpoint.Source,

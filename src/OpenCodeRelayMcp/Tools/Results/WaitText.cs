@@ -1,4 +1,3 @@
-using OpenCodeRelayMcp.Following;
 using OpenCodeRelayMcp.Instances;
 using OpenCodeRelayMcp.Listing;
 using OpenCodeRelayMcp.Wording;

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using OpenCode.Client;
 using OpenCodeRelayMcp.Transports.RegistryFolder;
 
 namespace OpenCodeRelayMcp.Transports.SshRelay;
@@ -7,7 +8,6 @@ namespace OpenCodeRelayMcp.Transports.SshRelay;
 internal sealed class RemoteRelay : IRelay
 {
     private const string Silent = "it has stopped answering";
-
 
     private readonly RelaySupervisor _supervisor;
     private readonly SharedPass<Discovery> _pass;
@@ -94,9 +94,7 @@ internal sealed class RemoteRelay : IRelay
             if (Stopwatch.GetElapsedTime(started) > _longestWait)
                 throw new IOException("it is slow to list its registry. Try again in a moment");
             work ??= start(link);
-            await ((Task)work).WaitAsync(left + TimeSpan.FromMilliseconds(5), cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            cancellation.ThrowIfCancellationRequested();
-            if (work.IsCompleted)
+            if (await work.EndsWithinAsync(left + TimeSpan.FromMilliseconds(5), cancellation: cancellation))
                 return await work;
         }
         throw new IOException(Silent);

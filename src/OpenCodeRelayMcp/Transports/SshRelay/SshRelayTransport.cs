@@ -1,4 +1,5 @@
 using Microsoft.Extensions.Logging;
+using OpenCode.Client;
 
 namespace OpenCodeRelayMcp.Transports.SshRelay;
 
@@ -37,6 +38,6 @@ internal sealed class SshRelayTransport : ITransport
     public async ValueTask DisposeAsync()
     {
         // A frozen relay must not hold up the exit.
-        await Task.WhenAll([_stop.CancelAsync(), .. _supervisors]).WaitAsync(ToLogOut).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Task.WhenAll([_stop.CancelAsync(), .. _supervisors]).EndsWithinAsync(ToLogOut);
     }
 }

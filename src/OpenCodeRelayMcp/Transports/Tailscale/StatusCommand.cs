@@ -16,8 +16,6 @@ internal sealed class StatusCommand(string? program, string? searchPath)
 {
     private const string InMacApp = "/Applications/Tailscale.app/Contents/MacOS/Tailscale";
 
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
-
     public static StatusReading Hung { get; } = new(null, "tailscale status does not answer. Restart tailscaled, or the Tailscale app");
 
     public async Task<StatusReading> ReadAsync(CancellationToken stopping)
@@ -31,8 +29,9 @@ internal sealed class StatusCommand(string? program, string? searchPath)
 
         try
         {
-            using var process = Process.Start(StartInfo(path)) ?? throw new Win32Exception();
-            return await ReadAsync(process, stopping);
+            // Without a terminal, the macOS app would open its window instead.
+            var start = new ProcessStartInfo(path, ["status", "--json"]) { Environment = { ["TAILSCALE_BE_CLI"] = "1" } };
+            return await ChildProgram.ReadAsync(start, stopping) is var (exitCode, output, error) ? Interpret(exitCode, output, error) : Hung;
         }
         catch (Win32Exception failure)
         {
@@ -40,50 +39,13 @@ internal sealed class StatusCommand(string? program, string? searchPath)
         }
     }
 
-    private static ProcessStartInfo StartInfo(string path)
-    {
-        // Its input is redirected too, so that it cannot read the client's requests.
-        var start = new ProcessStartInfo(path, ["status", "--json"])
-        {
-            RedirectStandardInput = true,
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-
-            // Without a terminal, the macOS app would open its window instead.
-            Environment = { ["TAILSCALE_BE_CLI"] = "1" },
-        };
-        ChildEnvironment.RemoveSecrets(start);
-        return start;
-    }
-
-    private static async Task<StatusReading> ReadAsync(Process process, CancellationToken stopping)
-    {
-        using var timeUp = CancellationTokenSource.CreateLinkedTokenSource(stopping);
-        timeUp.CancelAfter(Patience);
-        using var killing = timeUp.Token.Register(() => process.Kill(entireProcessTree: true));
-        try
-        {
-            process.StandardInput.Close();
-            var output = await Task.WhenAll(
-                process.StandardOutput.ReadToEndAsync(timeUp.Token), process.StandardError.ReadToEndAsync(timeUp.Token));
-            await process.WaitForExitAsync(timeUp.Token);
-            timeUp.Token.ThrowIfCancellationRequested();
-            return Interpret(process.ExitCode, output[0], output[1]);
-        }
-        catch (OperationCanceledException)
-        {
-            return Hung;
-        }
-    }
-
-    private static StatusReading Interpret(int exitCode, string output, string errors)
+    private static StatusReading Interpret(int exitCode, string output, string error)
     {
         if (Parse(output) is { BackendState: not null } status)
             return status.Fault is { } fault ? new(null, fault) : new(status, null);
         if (exitCode == 0)
             return new(null, "tailscale status --json printed something else than a status. Check TAILSCALE_BIN, or upgrade Tailscale");
-        var said = errors.Trim().Split('\n')[0].OneLine();
-        return new(null, $"Tailscale is not running, or cannot be asked. Start tailscaled, or the Tailscale app. It said: {said}");
+        return new(null, $"Tailscale is not running, or cannot be asked. Start tailscaled, or the Tailscale app. It said: {error.OneLine()}");
     }
 
     private static TailnetStatus? Parse(string output)

@@ -14,9 +14,8 @@ internal sealed class TailnetDevices(IReadOnlyList<int> ports, string? tag, Time
 
     public Discovery Update(StatusReading reading)
     {
-        if (reading.Status is { } status)
-            _places = status.OwnDevices(tag).SelectMany(device => PlacesOf(device, status.AddressOf(device)))
-                .DistinctBy(place => place.Launch).ToDictionary(place => place.Launch);
+        var places = reading.Status?.OwnDevices(tag).SelectMany(device => PlacesOf(device, reading.Status.AddressOf(device)));
+        _places = places?.DistinctBy(place => place.Launch).ToDictionary(place => place.Launch) ?? _places;
         foreach (var place in _places.Values)
         {
             place.Port.Blocked = reading.Fault ?? (place.Device.Expired ? "its Tailscale key has expired. Run tailscale up on it" : null);

@@ -1,5 +1,4 @@
 using System.ComponentModel;
-using System.Diagnostics;
 using System.Globalization;
 using System.Text.RegularExpressions;
 
@@ -8,8 +7,6 @@ namespace OpenCodeRelayMcp.Transports.SshRelay.Login;
 /// <summary>What the user's ssh configuration says of one alias. <c>ssh -G</c> works that out, and prints a line for each setting.</summary>
 internal sealed partial class SshConfiguration(SshAddress alias, SshSettings settings, string printed)
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
-
     private readonly ILookup<string, string> _values = printed.Split('\n', StringSplitOptions.TrimEntries)
         .Select(line => line.Split(' ', 2))
         .Where(words => words.Length == 2)
@@ -43,24 +40,25 @@ internal sealed partial class SshConfiguration(SshAddress alias, SshSettings set
     public static async Task<SshConfiguration> ReadAsync(
         SshAddress alias, SshSettings settings, CancellationToken cancellation)
     {
-        using var ssh = Start(alias, settings);
-        ssh.StandardInput.Close();
+        string[] user = alias.User is null ? [] : ["-l", alias.User];
+        string[] port = alias.Port is null ? [] : ["-p", $"{alias.Port}"];
+
+        // Many clients pass on no PATH.
+        var folders = (settings.Variable("PATH") ?? "").Split(':', StringSplitOptions.RemoveEmptyEntries).Append("/usr/bin");
+        var program = folders.Select(folder => Path.Join(folder, "ssh")).FirstOrDefault(File.Exists) ?? "ssh";
         try
         {
-            var (output, errors) = (ssh.StandardOutput.ReadToEndAsync(cancellation), ssh.StandardError.ReadToEndAsync(cancellation));
-            await Task.WhenAll(output, errors, ssh.WaitForExitAsync(cancellation)).WaitAsync(Patience, cancellation);
-            if (ssh.ExitCode == 0)
-                return new(alias, settings, await output);
-            var firstError = (await errors).Trim().Split('\n')[0].Trim();
-            throw new LoginRefusedException($"ssh -G {alias.Host} failed ({firstError}). Mend your ssh configuration");
+            return await ChildProgram.ReadAsync(new(program, ["-G", .. user, .. port, "--", alias.Host]), cancellation) switch
+            {
+                (0, var printed, _) => new(alias, settings, printed),
+                var (_, _, error) => throw new LoginRefusedException($"ssh -G {alias.Host} failed ({error}). Mend your ssh configuration"),
+                null => throw new LoginRefusedException(
+                    $"ssh -G {alias.Host} did not end within {ChildProgram.Patience.TotalSeconds} s. Check the Match lines of your ssh configuration"),
+            };
         }
-        catch (TimeoutException)
+        catch (Win32Exception)
         {
-            throw new LoginRefusedException($"ssh -G {alias.Host} did not end within {Patience.TotalSeconds} s. Check the Match lines of your ssh configuration");
-        }
-        finally
-        {
-            ssh.Kill(entireProcessTree: true);
+            throw new LoginRefusedException($"an alias needs the ssh program, which cannot be run here. Install it, or name {alias.Host} as user@host");
         }
     }
 
@@ -83,31 +81,6 @@ internal sealed partial class SshConfiguration(SshAddress alias, SshSettings set
             CertificateFiles = Paths("certificatefile"),
             HostKeyAlias = Value("hostkeyalias")?.ToLowerInvariant(),
         };
-    }
-
-    private static Process Start(SshAddress alias, SshSettings settings)
-    {
-        string[] user = alias.User is null ? [] : ["-l", alias.User];
-        string[] port = alias.Port is null ? [] : ["-p", $"{alias.Port}"];
-
-        // Many clients pass on no PATH.
-        var folders = (settings.Variable("PATH") ?? "").Split(':', StringSplitOptions.RemoveEmptyEntries).Append("/usr/bin");
-        var program = folders.Select(folder => Path.Join(folder, "ssh")).FirstOrDefault(File.Exists) ?? "ssh";
-        var start = new ProcessStartInfo(program, ["-G", .. user, .. port, "--", alias.Host])
-        {
-            // ssh must not inherit the server's own streams, which carry MCP.
-            RedirectStandardInput = true,
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-        };
-        try
-        {
-            return Process.Start(start) ?? throw new Win32Exception();
-        }
-        catch (Win32Exception)
-        {
-            throw new LoginRefusedException($"an alias needs the ssh program, which cannot be run here. Install it, or name {alias.Host} as user@host");
-        }
     }
 
     [GeneratedRegex(@"%.|\$\{(\w+)\}")]
