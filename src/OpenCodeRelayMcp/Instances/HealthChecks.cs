@@ -102,8 +102,9 @@ internal sealed partial class HealthChecks(Timeouts timeouts, TimeProvider time,
     private Health Publish(Instance instance, Health found, DateTimeOffset asked)
     {
         var (before, now) = instance.Health.Publish(found, asked);
+        var state = now switch { Failing => $"is unreachable: {now.Trouble}", Slow => $"is slow: {now.Trouble}", _ => "answers" };
         if (now.GetType() != before?.GetType() || (now as Failing)?.Fault != (before as Failing)?.Fault)
-            LogChange(instance.Name, now.State, now.Trouble);
+            LogChange(instance.Name, state);
         return now;
     }
 
@@ -134,6 +135,6 @@ internal sealed partial class HealthChecks(Timeouts timeouts, TimeProvider time,
         }
     }
 
-    [LoggerMessage(LogLevel.Information, "{Name} is {State}. {Trouble}")]
-    private partial void LogChange(string name, InstanceState state, string? trouble);
+    [LoggerMessage(LogLevel.Information, "{Name} {Change}")]
+    private partial void LogChange(string name, string change);
 }

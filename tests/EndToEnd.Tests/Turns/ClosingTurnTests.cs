@@ -41,7 +41,7 @@ public class ClosingTurnTests
         // These have not heard the error. The one in a hurry must give up, by when any other that would guess has done so too.
         var read = chat.Begin("read", new { wait_seconds = 100 });
         (await chat.ReadAsync(new { wait_seconds = 0.1 })).Is("failed").Has("is unfinished");
-        (await chat.ReadAsync()).Has("too early to say");
+        (await chat.ReadAsync()).Has("may also be ending just now");
         (await chat.ListAsync()).Has("1 idle").Lacks("broke off");
         closing.Open();
 

@@ -67,9 +67,8 @@ internal sealed class SessionText(CallSyntax calls)
     private string? LastTurn(Instance instance, OpenSession open) => open switch
     {
         { SilentSibling: { } sibling } => $"The last turn is unfinished. {sibling} may be running it, but does not answer.",
-        { UnfinishedTurn: not null, MayBeClosing: true, Session.UndoneFrom: null } =>
-            $"The last turn is unfinished, and is not running here, on {instance.Name}. It moved a moment ago, so it is too early to say "
-            + $"whether it has ended or broken off, or runs in an OpenCode that is not connected. Find out with {calls.WaitForTurn(instance, open.Session.Id)}",
+        { UnfinishedTurn: { } turn, Session.UndoneFrom: null, MayBeClosing: true } =>
+            $"{Lines.NotRunningHere(instance, turn)}\nIt may also be ending just now. To be sure: {calls.WaitForTurn(instance, open.Session.Id)}",
         { UnfinishedTurn: { } turn, Session.UndoneFrom: null } => Lines.NotRunningHere(instance, turn),
         { Work: { IsBusy: true, Requests: [] } } =>
             $"A turn is running. Wait for its reply with {calls.WaitForTurn(instance, open.Session.Id)}",
