@@ -10,10 +10,10 @@ namespace OpenCodeRelayMcp.Watching;
 internal sealed class SessionWatcher(Session session, DateTimeOffset since, Announcements announcements, InstanceRegistry registry)
 {
     private readonly NewTurns _turns = new(session.Id, since > session.Created ? since : session.Created);
-    private readonly RetrySpell _retries = new();
     private readonly List<Alert> _heldForSubagents = [];
     private IReadOnlyList<string> _awaitedSubagents = [];
     private SessionObserver _observer = new(registry.Timeouts);
+    private RetrySpell? _retries;
     private bool _mayHaveNews = true;
     private bool _owesOutcome;
 
@@ -66,8 +66,8 @@ internal sealed class SessionWatcher(Session session, DateTimeOffset since, Anno
             _heldForSubagents.Clear();
         }
 
-        if (work.Retry is { } retry && _retries.HasStalled(retry, NowOn(instance)))
-            await AnnounceStallAsync(instance, retry, cancellation);
+        if (work.Retry is { } retry)
+            await AnnounceIfStalledAsync(instance, retry, cancellation);
         (IsRunning, _mayHaveNews) = (work.IsAnythingRunning, hasOpenTurn);
     }
 
@@ -111,8 +111,8 @@ internal sealed class SessionWatcher(Session session, DateTimeOffset since, Anno
         var neverRan = turn is { IsClosed: true, HasEnded: false, Replies: [] };
         if (!isDue || neverRan)
             return;
-        var alert = AlertOf(isFailure ? AlertKind.Failed : AlertKind.Finished, turn.Start.Id, instance, duration, verdict)
-            with { Reply = ReplyText.Of(turn) };
+        var kind = isFailure ? AlertKind.Failed : AlertKind.Finished;
+        var alert = AlertOf(kind, turn.Start.Id, instance, duration, verdict) with { Reply = ReplyText.Of(turn) };
         if (isFailure || !hasSubagentsLeft)
         {
             announcements.Add(alert);
@@ -123,14 +123,22 @@ internal sealed class SessionWatcher(Session session, DateTimeOffset since, Anno
         _awaitedSubagents = work.Subagents;
     }
 
-    private async Task AnnounceStallAsync(Instance instance, Retry retry, CancellationToken cancellation)
+    private async Task AnnounceIfStalledAsync(Instance instance, Retry retry, CancellationToken cancellation)
     {
-        // A turn that has called a tool since its last stall has made progress, and can stall anew.
-        var turn = await new MessageHistory(instance.Client, Session.Id, pageSize: 10).LatestTurnAsync(Position.Newest, cancellation);
-        var (step, now) = ($"{turn?.Start.Id} {turn?.Tools.Count()}", NowOn(instance));
-        var alert = AlertOf(AlertKind.Stalled, step, instance, now - _retries.Began, new(OutcomeKind.StillRunning, retry.Reason));
+        var now = NowOn(instance);
+        if (_retries is null || _retries.Latest != retry)
+        {
+            // A turn that has finished a tool call since the last retry has made progress, and can stall anew.
+            var turn = await new MessageHistory(instance.Client, Session.Id, pageSize: 10).LatestTurnAsync(Position.Newest, cancellation);
+            var step = $"{turn?.Start.Id} {turn?.Tools.Count(tool => tool.Status == ToolStatus.Done)}";
+            _retries = new(step, _retries?.Step == step ? _retries.Began : now, retry);
+        }
+
+        if (!_retries.HasStalled(now))
+            return;
+        var alert = AlertOf(AlertKind.Stalled, _retries.Step, instance, now - _retries.Began, new(OutcomeKind.StillRunning, retry.Reason));
         announcements.Add(alert with { NextAttemptIn = Durations.Max(retry.Next - now, TimeSpan.Zero) });
-        _retries.IsAnnounced = _owesOutcome = true;
+        _owesOutcome = true;
     }
 
     private Alert AlertOf(AlertKind kind, string subject, Instance instance, TimeSpan duration, Verdict verdict) =>

@@ -6,7 +6,6 @@ using OpenCode.Client.V2;
 using OpenCodeRelayMcp.Connections;
 using OpenCodeRelayMcp.Following;
 using OpenCodeRelayMcp.Instances;
-using Verdict = OpenCodeRelayMcp.Verdict;
 
 namespace OpenCodeRelayMcp.Tests.Following;
 

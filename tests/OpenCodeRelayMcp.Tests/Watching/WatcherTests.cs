@@ -13,6 +13,7 @@ public class WatcherTests
     private (double From, double To) _turn;
     private double _idleBeforeEnd;
     private Func<Retry> _retry = () => null;
+    private Func<int> _stepsDone = () => 0;
 
     public WatcherTests()
     {
@@ -87,10 +88,13 @@ public class WatcherTests
         Assert.InRange(_alerts[0].Second, 300, 325);
     }
 
-    [Fact]
-    public void Steps_that_each_need_a_retry_are_no_stall()
+    [Theory, InlineData(1), InlineData(2)]
+    public void Steps_that_each_need_retries_are_no_stall(int attemptThatIsSeenLater)
     {
-        _retry = () => new("overloaded", Attempt: 1, Next: At(_relay.Clock.Seconds + 2));
+        _stepsDone = () => (int)_relay.Clock.Seconds / 20;
+        _retry = () => _relay.Clock.Seconds is > 30 and < 400
+            ? null
+            : new("overloaded", Attempt: _stepsDone() < 2 ? 1 : attemptThatIsSeenLater, Next: At(_relay.Clock.Seconds + 2));
         Watch(turn: (-1, 800));
 
         Assert.Equal([AlertKind.Finished], _alerts.Select(alert => alert.Kind));
@@ -125,7 +129,8 @@ public class WatcherTests
     private Message[] NewestFirst()
     {
         var prompt = new Message("prompt", MessageKind.Prompt, At(_turn.From), []);
-        var reply = new Message("reply", MessageKind.Reply, prompt.Created, []) { PromptId = prompt.Id, Completed = false };
+        var calls = Enumerable.Range(0, _stepsDone()).Select(step => new ToolPart($"{step}", "bash", ToolStatus.Done, "", "", ""));
+        var reply = new Message("reply", MessageKind.Reply, prompt.Created, [.. calls]) { PromptId = prompt.Id, Completed = false };
         return [_relay.Clock.Seconds < _turn.To ? reply : reply with { Completed = true, Ending = new(EndingKind.Finished), Touched = At(_turn.To) }, prompt];
     }
 
