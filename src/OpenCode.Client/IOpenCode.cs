@@ -43,7 +43,7 @@ public interface IOpenCode
     /// <summary>OpenCode answers only once its MCP servers have started, which can take minutes.</summary>
     Task<IReadOnlyList<CatalogEntry>> ListCommandsAsync(CancellationToken cancellation);
 
-    /// <summary>Fails when the server drops what it had loaded, or goes away. It never ends where reloading is harmless.</summary>
+    /// <summary>Ends or fails when the server drops what it had loaded, or goes away. It never ends where reloading is harmless.</summary>
     Task UntilUnloadedAsync(CancellationToken cancellation);
 
     /// <summary>Whether a plugin could be holding a prompt that was received and is not stored yet.</summary>

@@ -20,5 +20,8 @@ internal sealed class Traits(string version)
     /// <summary>A prompt's folder is taken from its session, and decoded as a URL once too often.</summary>
     public bool DecodesFolderOfSession => IsOpenCode1From(new(1, 14, 49));
 
+    /// <summary>A folder's own event stream ends at once, or leaves out messages. The stream of all folders works.</summary>
+    public bool LosesEventsOfFolder => IsOpenCode1From(new(1, 3, 3)) && _release < new Version(1, 15, 13);
+
     private bool IsOpenCode1From(Version first) => _release is null || (Dialect == 1 && _release >= first);
 }

@@ -69,10 +69,9 @@ internal sealed class V1Client(FolderLink link, string version, FolderScope scop
 
     public async Task UntilUnloadedAsync(CancellationToken cancellation)
     {
-        // The event stream ends with the instance, and none of its events is of interest.
-        using var subscription = await link.SubscribeAsync(V1Routes.Events, (_, _) => null, cancellation);
-        await using var events = subscription.ReadAsync(cancellation).GetAsyncEnumerator(cancellation);
-        await events.MoveNextAsync();
+        // A folder's own stream ends with it. In the stream of all folders, any release may be this one's.
+        using var subscription = await SubscribeAsync(cancellation);
+        await subscription.ReadAsync(cancellation).AnyAsync(heard => heard is FolderReleased, cancellation);
     }
 
     public async Task<bool> MayDelayPromptsAsync(CancellationToken cancellation)
@@ -173,8 +172,9 @@ internal sealed class V1Client(FolderLink link, string version, FolderScope scop
         return activity with { Requests = await this.KeepLiveAsync(activity.Requests, activity.Busy, cancellation) };
     }
 
-    public Task<IEventSubscription> SubscribeAsync(CancellationToken cancellation) =>
-        link.SubscribeAsync(V1Routes.Events, new V1Events().Translate, cancellation);
+    public Task<IEventSubscription> SubscribeAsync(CancellationToken cancellation) => new Traits(Version).LosesEventsOfFolder
+        ? Folders.SubscribeAsync(cancellation)
+        : link.SubscribeAsync(V1Routes.Events, new V1Events().Translate, cancellation);
 
     public Task PromptAsync(Session session, Prompt prompt, CancellationToken cancellation)
     {

@@ -41,6 +41,21 @@ public class LoadingTests
         (await launched.SendAsync("after")).Replies("echo: after");
     }
 
+    [Theory, VersionsBetween]
+    public async Task A_reload_is_noticed_when_it_happens_and_not_before(string version)
+    {
+        using var openCode = await OpenCodeServer.StartAsync(version);
+        var client = await openCode.ConnectAsync();
+        var unloaded = client.UntilUnloadedAsync(CancellationToken.None);
+        await client.GetCatalogAsync(CancellationToken.None);
+        await client.CreateSessionAsync(CancellationToken.None);
+        Assert.False(unloaded.IsCompleted);
+
+        (await openCode.Http.PostAsync("/instance/dispose", null)).EnsureSuccessStatusCode();
+
+        await Wait.For(Task.WhenAny(unloaded), "the reload to be noticed");
+    }
+
     private static Sandbox WithStuckServer(int seconds) =>
         new(OpenCodeBinaries.V1, new { mcp = new { stuck = new { type = "local", command = new[] { "sleep", "80" }, timeout = seconds * 1000 } } });
 
