@@ -7,8 +7,9 @@ namespace OpenCodeRelayMcp.Instances;
 /// <summary>Checks instances so that a sleeping one delays nobody, and a large fleet fits within 1,024 descriptors.</summary>
 internal sealed partial class HealthChecks(Timeouts timeouts, TimeProvider time, ILogger logger) : IDisposable
 {
-    private readonly SemaphoreSlim _slots = new(128);
-    private readonly SemaphoreSlim _slotsForSleepers = new(64);
+    // A check asks up to nine questions at once, each on a connection of its own.
+    private readonly SemaphoreSlim _slots = new(64);
+    private readonly SemaphoreSlim _slotsForSleepers = new(32);
     private readonly ConcurrentDictionary<Instance, bool> _rechecking = new();
     private readonly CancellationTokenSource _stopping = new();
 
@@ -24,7 +25,7 @@ internal sealed partial class HealthChecks(Timeouts timeouts, TimeProvider time,
         await _slots.WaitAsync(cancellation);
         var before = instance.Health.Latest;
         var asked = time.GetUtcNow();
-        var check = CheckThenReleaseAsync(instance, _slots);
+        var check = CheckThenReleaseAsync(instance, _slots, isInSurvey: true);
 
         // Without a launcher's heartbeat, a slow link is known only from the check before.
         var patience = before is Answering { WasSlow: true } ? timeouts.HealthCheck : timeouts.ListingSilence;
@@ -35,7 +36,11 @@ internal sealed partial class HealthChecks(Timeouts timeouts, TimeProvider time,
     }
 
     /// <summary>For one of several instances, which must not hold up the rest for long.</summary>
-    public Task<Health> CheckAsync(Instance instance) => CheckAsync(instance, timeouts.Listing);
+    public async Task<Health> CheckAsync(Instance instance)
+    {
+        await _slots.WaitAsync(_stopping.Token);
+        return await CheckThenReleaseAsync(instance, _slots, isInSurvey: false);
+    }
 
     /// <param name="longest">How long to wait for one whose machine is awake.</param>
     /// <param name="isInSurvey">Its launcher is being checked too, if it is a project.</param>
@@ -115,7 +120,7 @@ internal sealed partial class HealthChecks(Timeouts timeouts, TimeProvider time,
         try
         {
             await _slotsForSleepers.WaitAsync(_stopping.Token);
-            await CheckThenReleaseAsync(instance, _slotsForSleepers);
+            await CheckThenReleaseAsync(instance, _slotsForSleepers, isInSurvey: true);
         }
         finally
         {
@@ -123,11 +128,11 @@ internal sealed partial class HealthChecks(Timeouts timeouts, TimeProvider time,
         }
     }
 
-    private async Task CheckThenReleaseAsync(Instance instance, SemaphoreSlim slots)
+    private async Task<Health> CheckThenReleaseAsync(Instance instance, SemaphoreSlim slots, bool isInSurvey)
     {
         try
         {
-            await CheckAsync(instance, timeouts.Listing, isInSurvey: true);
+            return await CheckAsync(instance, timeouts.Listing, isInSurvey);
         }
         finally
         {
