@@ -33,7 +33,7 @@ public sealed class Tmux : IDisposable
     public static async Task<Tmux> OpenAsync(Variables environment, string directory)
     {
         var tmux = new Tmux(environment, directory);
-        await tmux._server.WaitUntilAsync(() => Task.FromResult(File.Exists(tmux.Socket)), "tmux to listen");
+        await tmux._server.WaitUntilAsync(tmux.AnswersAsync, "tmux to listen");
         // Unlike bash, sh does not mend the terminal after a job that was killed.
         tmux.Run("new-session", "-d", "-x", "120", "-y", "40", "-c", directory, "exec sh");
         await tmux.ShowsAsync("$");
@@ -70,5 +70,10 @@ public sealed class Tmux : IDisposable
         _folder.Dispose();
     }
 
-    private string Run(params string[] arguments) => Command.Run("tmux", ["-N", "-u", "-S", Socket, .. arguments]);
+    // The socket's file is there a moment before tmux listens on it.
+    private async Task<bool> AnswersAsync() => (await ChildProcess.RunAsync("tmux", ToServer("show-options", "-s"))).ExitCode == 0;
+
+    private string Run(params string[] arguments) => Command.Run("tmux", ToServer(arguments));
+
+    private string[] ToServer(params string[] arguments) => ["-N", "-u", "-S", Socket, .. arguments];
 }
