@@ -15,6 +15,7 @@ try
 
     var settings = await Settings.ReadAsync(Environment.GetEnvironmentVariable);
     var state = new StateFolder(settings.StateFolder);
+    using var collecting = Garbage.CollectEvery(settings.Timeouts.Rescan);
     return invocation.Verb switch
     {
         Verb.Status => await StatusCommand.RunAsync(settings, state),

@@ -3,7 +3,7 @@ using System.Globalization;
 namespace OpenCodeConnected.Startup;
 
 /// <param name="Silence">How long the relay may take to answer before the tunnel is replaced.</param>
-/// <param name="Rescan">How often the projects, and who OpenCode says it is, are read again.</param>
+/// <param name="Rescan">How often the projects, and who OpenCode says it is, are read again, and garbage is collected.</param>
 internal sealed record Timeouts(TimeSpan Silence, TimeSpan Rescan)
 {
     private const int LeastMs = 100;
