@@ -1,5 +1,5 @@
 using OpenCodeConnected.Hosting;
-using OpenCodeConnected.Processes;
+using OpenCodeRelay.Common.Processes;
 using OpenCodeConnected.Registering;
 using OpenCodeConnected.Startup;
 using OpenCodeConnected.State;

@@ -2,7 +2,6 @@ using Microsoft.Extensions.Logging;
 using OpenCode.Client;
 using OpenCodeRelayMcp.Instances;
 using OpenCodeRelayMcp.Tools;
-using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp;
 

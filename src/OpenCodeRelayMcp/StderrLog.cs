@@ -1,5 +1,4 @@
 using Microsoft.Extensions.Logging;
-using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp;
 

@@ -1,5 +1,5 @@
 using System.Collections.Concurrent;
-using OpenCodeConnected.Processes;
+using OpenCodeRelay.Common.Processes;
 
 namespace OpenCodeConnected.Folders;
 
@@ -8,7 +8,7 @@ namespace OpenCodeConnected.Folders;
 /// <param name="Branch">Known only for a linked worktree, and null where its HEAD is detached.</param>
 internal sealed record Checkout(string Top, string SharedFolder, bool IsLinkedWorktree = false, string? Branch = null)
 {
-    private static readonly string Script = Command.Script("checkout.sh");
+    private static readonly string Script = Command.Script(typeof(Checkout), "checkout.sh");
     private static readonly TimeSpan ForGit = TimeSpan.FromSeconds(5);
 
     /// <summary>Each folder in use is looked up every few seconds, and git is asked again only after it has written there.</summary>

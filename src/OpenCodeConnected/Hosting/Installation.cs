@@ -1,4 +1,4 @@
-using OpenCodeConnected.Processes;
+using OpenCodeRelay.Common.Processes;
 
 namespace OpenCodeConnected.Hosting;
 
@@ -15,13 +15,7 @@ internal static class Installation
     {
         var onPath = (searchPath ?? "").Split(':', StringSplitOptions.RemoveEmptyEntries);
         string[] folders = [.. onPath, .. UnderHome.Select(folder => Path.Combine(home, folder)), .. Homebrew];
-        var candidates = chosen switch
-        {
-            ['~', '/', .. var underHome] => [Path.Combine(home, underHome)],
-            not null when chosen.Contains('/') => [chosen],
-            _ => folders.Select(folder => Path.Combine(folder, chosen ?? "opencode")),
-        };
-        if (candidates.Select(Path.GetFullPath).FirstOrDefault(IsAnotherProgram) is { } found)
+        if (Executables.Find(chosen ?? "opencode", folders, home).FirstOrDefault(IsAnotherProgram) is { } found)
             return found;
         var problem = chosen is null
             ? "OpenCode is not on PATH or in its usual folders. Set OPENCODE_BIN to it, or install it"
@@ -33,6 +27,5 @@ internal static class Installation
         (FileInfo?)File.ResolveLinkTarget(program, returnFinalTarget: true) ?? new FileInfo(program);
 
     // People link "opencode" to the launcher, which would then start itself without end.
-    private static bool IsAnotherProgram(string path) =>
-        File.Exists(path) && Libc.access(path, Libc.ExecuteOk) == 0 && Resolve(path).Name != "opencode-connected";
+    private static bool IsAnotherProgram(string path) => Resolve(path).Name != "opencode-connected";
 }

@@ -1,6 +1,6 @@
 using System.Buffers.Text;
 using OpenCode.Client;
-using OpenCodeConnected.Processes;
+using OpenCodeRelay.Common.Processes;
 using OpenCodeConnected.Startup;
 
 namespace OpenCodeConnected.Hosting;

@@ -1,4 +1,4 @@
-using OpenCodeConnected.Processes;
+using OpenCodeRelay.Common.Processes;
 using OpenCodeConnected.State;
 using OpenCodeConnected.Terminal;
 

@@ -1,6 +1,6 @@
 using System.Diagnostics;
 using System.Threading.Channels;
-using OpenCodeConnected.Processes;
+using OpenCodeRelay.Common.Processes;
 using OpenCodeConnected.Startup;
 using OpenCodeConnected.Tunnel;
 
@@ -26,7 +26,7 @@ internal sealed class Registrar : IAsyncDisposable
 
     // The script is sent as a comment, so a restricted account that runs its own copy passes over it.
     private static readonly string ScriptLine =
-        "# " + Command.Script("registrar.sh").Replace("\\", "\\\\").Replace("\n", "\\n") + "\n";
+        "# " + Command.Script(typeof(Registrar), "registrar.sh").Replace("\\", "\\\\").Replace("\n", "\\n") + "\n";
 
     private readonly GuardedProcess _child;
     private readonly OutputTail _errors;

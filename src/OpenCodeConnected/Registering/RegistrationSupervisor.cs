@@ -1,5 +1,5 @@
 using System.Diagnostics;
-using OpenCodeConnected.Processes;
+using OpenCodeRelay.Common.Processes;
 using OpenCodeConnected.Startup;
 using OpenCodeConnected.State;
 using OpenCodeConnected.Tunnel;
@@ -54,7 +54,7 @@ internal sealed class RegistrationSupervisor(
         var beating = Task.CompletedTask;
         try
         {
-            var jumpShell = settings.Ssh is null ? null : state.Install("jump-shell.sh", Command.Script("jump-shell.sh"));
+            var jumpShell = settings.Ssh is null ? null : state.Install("jump-shell.sh", Command.Script(typeof(RegistrationSupervisor), "jump-shell.sh"));
             registrar = new Registrar(settings.Ssh, _forward, _workarounds with { JumpShell = jumpShell })
             {
                 Woke = wake.Next,

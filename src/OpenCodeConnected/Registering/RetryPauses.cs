@@ -1,5 +1,3 @@
-using OpenCode.Client;
-
 namespace OpenCodeConnected.Registering;
 
 /// <summary>How long to wait before the next attempt.</summary>

@@ -1,4 +1,3 @@
-using System.Reflection;
 using OpenCodeRelay.Registry;
 
 namespace OpenCodeConnected.Startup;
@@ -29,6 +28,5 @@ internal static class Usage
           OPENCODE_BIN        the opencode program (default: on PATH, or in its usual folders)
         """;
 
-    public static string Version =>
-        "opencode-connected " + typeof(Usage).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion.Split('+')[0];
+    public static string Version => $"opencode-connected {Release.Version}";
 }

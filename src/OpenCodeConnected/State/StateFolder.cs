@@ -1,5 +1,5 @@
 using System.Text;
-using OpenCodeConnected.Processes;
+using OpenCodeRelay.Common.Processes;
 
 namespace OpenCodeConnected.State;
 

@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Text;
-using OpenCodeConnected.Processes;
+using OpenCodeRelay.Common.Processes;
 
 namespace OpenCodeConnected.Terminal;
 

@@ -1,4 +1,4 @@
-using OpenCodeConnected.Processes;
+using OpenCodeRelay.Common.Processes;
 
 namespace OpenCodeConnected.Tunnel;
 

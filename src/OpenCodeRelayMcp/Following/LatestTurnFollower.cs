@@ -1,4 +1,3 @@
-using OpenCode.Client;
 using OpenCodeRelayMcp.Connections;
 using OpenCodeRelayMcp.Sessions;
 

@@ -1,7 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using OpenCode.Client;
 using OpenCodeRelayMcp.Connections;
-using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Following;
 
@@ -66,7 +65,7 @@ internal sealed class PromptRequest(
             var catalog = await client.GetCatalogAsync(connection.Token);
             if (catalog.AllAgents.Any(known => known.Name == agent))
                 return;
-            var reason = $"the session's agent {Words.Quote(agent)} no longer exists. Name another with agent";
+            var reason = $"the session's agent {SafeText.Quote(agent)} no longer exists. Name another with agent";
             tracker.Change(locked => locked.WillNotStart(reason));
         }
         catch (Exception failure) when (failure is OpenCodeException or OperationCanceledException)

@@ -2,7 +2,6 @@ using System.Text;
 using OpenCode.Client;
 using OpenCodeRelayMcp.Connections;
 using OpenCodeRelayMcp.Sessions;
-using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Following;
 
@@ -147,7 +146,7 @@ internal sealed class ReplyText(IProgressSink progress)
                 // If the stream silently lost a delta, the whole does not begin with what was passed on, and has no rest.
                 var continuesStream = whole.StartsWith(Streamed.ToString(0, _passedOn), StringComparison.Ordinal);
                 Streamed.Clear();
-                return continuesStream ? whole[Words.Boundary(whole, _passedOn)..] : "";
+                return continuesStream ? whole[SafeText.Boundary(whole, _passedOn)..] : "";
             }
 
             if (!SawStart || Streamed.Length == 0)

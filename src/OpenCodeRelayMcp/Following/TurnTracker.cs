@@ -2,7 +2,6 @@ using OpenCode.Client;
 using OpenCodeRelayMcp.Connections;
 using OpenCodeRelayMcp.Instances;
 using OpenCodeRelayMcp.Sessions;
-using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Following;
 

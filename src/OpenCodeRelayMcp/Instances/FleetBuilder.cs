@@ -1,6 +1,5 @@
 using OpenCodeRelay.Registry;
 using OpenCodeRelayMcp.Transports;
-using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Instances;
 

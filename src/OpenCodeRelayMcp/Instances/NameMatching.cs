@@ -37,7 +37,7 @@ internal static class NameMatching
         if (exact is not null)
             return exact.Value;
 
-        var quoted = Words.Quote(query.OneLine());
+        var quoted = SafeText.Quote(query.OneLine());
         var partial = FindOnly(candidate => candidate.FitsWell(query))
             ?? FindOnly(candidate => candidate.Contains(query))
             ?? throw new CallException($"No instance matches {quoted}. {Advice(query, candidates, blindSpot)} {blindSpot}".TrimEnd());
@@ -52,7 +52,7 @@ internal static class NameMatching
         {
             throw new CallException(
                 $"{quoted} could also mean an instance that cannot be seen now; "
-                + $"say {Words.Quote(match.Name)} if you mean that one. {blindSpot}");
+                + $"say {SafeText.Quote(match.Name)} if you mean that one. {blindSpot}");
         }
 
         return partial;
@@ -72,7 +72,7 @@ internal static class NameMatching
     private static CallException Ambiguous(string query, IEnumerable<NameCandidate> matches)
     {
         var names = matches.Select(candidate => candidate.IsGone ? $"{candidate.Name} (disconnected)" : candidate.Name);
-        return new($"{Words.Quote(query.OneLine())} matches several instances: {Words.List(names, 20)}. Give one name in full.");
+        return new($"{SafeText.Quote(query.OneLine())} matches several instances: {Words.List(names, 20)}. Give one name in full.");
     }
 
     private static string Advice(string query, IReadOnlyList<NameCandidate> candidates, string? blindSpot)

@@ -1,6 +1,5 @@
 using OpenCode.Client;
 using OpenCodeRelayMcp.Transports;
-using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Instances;
 

@@ -2,7 +2,6 @@ using System.Runtime.CompilerServices;
 using OpenCode.Client;
 using OpenCodeRelayMcp.Instances;
 using OpenCodeRelayMcp.Sessions;
-using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Listing;
 

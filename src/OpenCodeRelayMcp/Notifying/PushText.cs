@@ -112,7 +112,7 @@ internal sealed class PushText(bool withDetail)
             return [];
         string?[] details =
         [
-            alert.Session?.Title is { Length: > 0 } title ? Words.Quote(title.OneLine(LongestName)) : null,
+            alert.Session?.Title is { Length: > 0 } title ? SafeText.Quote(title.OneLine(LongestName)) : null,
             Lines.InWorktree(alert.Worktree),
             alert.Request is { } request ? Describe(request) : null,
             alert.Verdict?.Reason?.OneLine(LongestDetail),

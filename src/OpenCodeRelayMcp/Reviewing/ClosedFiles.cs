@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Reviewing;
 
@@ -27,7 +26,7 @@ internal sealed partial class ClosedFiles(IReadOnlyList<ReadRules> agents)
         if (CredentialStore().IsMatch(CopySuffix().Replace(path, "")) && !ExampleName().IsMatch(Path.GetFileName(path)))
             return "a store of credentials";
         var pattern = agents.Select(rules => rules.PatternThatCloses(path)).FirstOrDefault(closing => closing is not null);
-        return pattern is null ? null : $"a file that OpenCode's read rule {Words.Quote(pattern.OneLine(80))} guards";
+        return pattern is null ? null : $"a file that OpenCode's read rule {SafeText.Quote(pattern.OneLine(80))} guards";
     }
 
     public void RequireOpen(ProjectPath path)

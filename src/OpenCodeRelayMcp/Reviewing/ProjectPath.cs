@@ -1,5 +1,4 @@
 using OpenCode.Client;
-using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Reviewing;
 
@@ -32,5 +31,5 @@ internal sealed record ProjectPath(string Relative)
 
     public override string ToString() => Relative.Length == 0 ? "." : Relative;
 
-    public string Quoted() => Words.Quote(ToString());
+    public string Quoted() => SafeText.Quote(ToString());
 }

@@ -3,7 +3,6 @@ using OpenCode.Client.Terminals;
 using OpenCodeRelayMcp.Connections;
 using OpenCodeRelayMcp.Instances;
 using OpenCodeRelayMcp.Sessions;
-using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Reviewing;
 
@@ -74,7 +73,7 @@ internal sealed class ReviewedFolder
     public async Task<ProjectPath> ResolveAsync(string given)
     {
         var path = ProjectPath.Within(Directory, given) ?? throw new CallException(
-            $"{Words.Quote(given.OneLine())} is outside {Directory.OneLine()}, and only what is inside can be read. "
+            $"{SafeText.Quote(given.OneLine())} is outside {Directory.OneLine()}, and only what is inside can be read. "
             + "Give a path within that folder, or name the instance or worktree that the file is in.");
 
         // Where the folder lies below the top of its checkout, results name changed files from that top.

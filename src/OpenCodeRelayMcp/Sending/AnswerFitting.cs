@@ -61,9 +61,9 @@ internal static class AnswerFitting
         if (isNumber && (!mustBeWhole || double.IsInteger(number)))
             return text;
         var wanted = mustBeWhole ? "a whole number, such as 3" : "a number, such as 2.5";
-        throw Refusal(question, $"takes {wanted}, not {Words.Quote(text.OneLine(60))}");
+        throw Refusal(question, $"takes {wanted}, not {SafeText.Quote(text.OneLine(60))}");
     }
 
     private static UsageException Refusal(Question question, string complaint) =>
-        new($"{Words.Quote(question.Text.OneLine())} {complaint}.");
+        new($"{SafeText.Quote(question.Text.OneLine())} {complaint}.");
 }

@@ -54,7 +54,7 @@ internal sealed record CheckedNames(AgentEntry? Agent, ModelRef? Model, string? 
                 ?? known.FirstOrDefault(candidate => candidate.Equals(wanted, StringComparison.OrdinalIgnoreCase));
             return found ?? throw new UnknownNameException(
                 connection.Instance,
-                $"{connection.Instance.Name} has no {what} {Words.Quote(wanted.OneLine())}{origin}. "
+                $"{connection.Instance.Name} has no {what} {SafeText.Quote(wanted.OneLine())}{origin}. "
                 + $"Nearest: {Suggestions.Nearest(wanted, known)}.");
         }
     }

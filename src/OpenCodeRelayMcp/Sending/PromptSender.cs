@@ -94,7 +94,7 @@ internal sealed class PromptSender(InstanceConnection connection, UnstartedPromp
         var leftHeld = found?.Held.Where(held => held.Text.Trim() != order.Text.Trim()).ToList() ?? [];
         if (leftHeld.Count > 0 && outcome.Placement == Placement.Idle && outcome.SessionId == found?.Session.Id)
         {
-            var texts = Words.List(leftHeld.Select(held => Words.Quote(held.Text.OneLine(80))), 3);
+            var texts = Words.List(leftHeld.Select(held => SafeText.Quote(held.Text.OneLine(80))), 3);
             yield return $"OpenCode was still holding {texts}. It runs what was steered with this message, and what was queued after it.";
         }
     }

@@ -1,5 +1,4 @@
 using OpenCodeRelayMcp.Instances;
-using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Sending;
 
@@ -26,7 +25,7 @@ internal sealed class UnknownNameException(Instance instance, string message) : 
 }
 
 internal sealed class RequestNotPendingException(Instance instance, string requestId) : CallException(
-    $"Request {Words.Quote(requestId.OneLine())} is not pending on {instance.Name}: "
+    $"Request {SafeText.Quote(requestId.OneLine())} is not pending on {instance.Name}: "
     + "it was answered, its turn ended, or it belongs elsewhere.")
 {
     public Instance Instance => instance;

@@ -3,7 +3,6 @@ using OpenCodeRelayMcp.Connections;
 using OpenCodeRelayMcp.Following;
 using OpenCodeRelayMcp.Instances;
 using OpenCodeRelayMcp.Sessions;
-using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Sending;
 

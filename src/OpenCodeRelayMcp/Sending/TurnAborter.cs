@@ -65,7 +65,7 @@ internal sealed class TurnAborter(InstanceConnection connection, UnstartedPrompt
         static string Kind(HeldPrompt held) => held.Placement == Placement.Queue ? "queued" : "steered";
     }
 
-    private static string Quote(string message) => Words.Quote(message.OneLine(200));
+    private static string Quote(string message) => SafeText.Quote(message.OneLine(200));
 
     /// <summary>
     /// With no session named, "the running turn" is plain enough as long as there is only one in the folder that is

@@ -25,7 +25,7 @@ internal sealed class TurnUndoer(InstanceConnection connection, UnstartedPrompts
     {
         var start = turn.Start switch
         {
-            { IsCompaction: true } => $"the turn {Words.Quote(BuiltInCommands.Compact)}",
+            { IsCompaction: true } => $"the turn {SafeText.Quote(BuiltInCommands.Compact)}",
             { Kind: MessageKind.Prompt } => $"the turn {Quote(turn.Start)}",
             _ => "the turn that a shell command, a background report or a goal began",
         };
@@ -33,7 +33,7 @@ internal sealed class TurnUndoer(InstanceConnection connection, UnstartedPrompts
             start += $" (with {Words.List(turn.Added.Select(Quote), 3)}, added to it)";
         return turn.ChangedFiles.Count > 0 ? $"{start} and its changes to {Words.List(turn.ChangedFiles)}" : start;
 
-        static string Quote(Message prompt) => Words.Quote(prompt.Text.OneLine(80));
+        static string Quote(Message prompt) => SafeText.Quote(prompt.Text.OneLine(80));
     }
 
     private async Task<string> UndoAsync(OpenSession open)

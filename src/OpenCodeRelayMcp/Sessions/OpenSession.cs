@@ -1,6 +1,5 @@
 using OpenCode.Client;
 using OpenCodeRelayMcp.Instances;
-using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Sessions;
 

@@ -1,7 +1,6 @@
 using OpenCode.Client;
 using OpenCodeRelayMcp.Connections;
 using OpenCodeRelayMcp.Instances;
-using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Sessions;
 

@@ -38,7 +38,7 @@ internal static class SessionMatching
         if (matches is [var only])
             return only;
 
-        var quoted = Words.Quote(query.OneLine());
+        var quoted = SafeText.Quote(query.OneLine());
         if (matches.Count > 1)
             throw new CallException($"{quoted} matches several sessions {place}: {List(matches)}. Give one id.");
         var advice = sessions.Count == 0 ? "It has none yet; send makes one." : $"The latest are: {List(sessions)}.";
@@ -80,5 +80,5 @@ internal static class SessionMatching
     }
 
     private static string List(IEnumerable<Session> sessions) =>
-        Words.List(sessions.Select(session => $"{session.Id} {Words.Quote(session.Title.OneLine(60))}"), MostNamed);
+        Words.List(sessions.Select(session => $"{session.Id} {SafeText.Quote(session.Title.OneLine(60))}"), MostNamed);
 }

@@ -13,7 +13,7 @@ internal sealed partial class WorktreeName(string given, string checkout)
 
     private const int LongestSlug = 60;
 
-    public string Quoted => Words.Quote(given.OneLine(80));
+    public string Quoted => SafeText.Quote(given.OneLine(80));
 
     /// <summary>
     /// The names to ask OpenCode for, in order. The second is for when the first is taken by something that is no

@@ -2,7 +2,6 @@ using System.CommandLine;
 using System.CommandLine.Help;
 using OpenCodeRelayMcp.Tools;
 using OpenCodeRelayMcp.Tools.Arguments;
-using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Shell;
 
@@ -35,7 +34,7 @@ internal static class CommandLine
 
         if (args is ["--version"])
         {
-            StandardStreams.Output.WriteLine($"{Product.Name} {Product.Version}");
+            StandardStreams.Output.WriteLine($"{Product.Name} {Release.Version}");
             return 0;
         }
 

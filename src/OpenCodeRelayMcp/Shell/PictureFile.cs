@@ -1,6 +1,5 @@
 using System.Runtime.InteropServices;
 using OpenCodeRelayMcp.Tools;
-using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Shell;
 

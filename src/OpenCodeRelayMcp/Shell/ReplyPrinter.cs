@@ -1,6 +1,5 @@
 using System.Text;
 using OpenCodeRelayMcp.Connections;
-using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Shell;
 

@@ -5,7 +5,6 @@ using OpenCodeRelayMcp.Connections;
 using OpenCodeRelayMcp.Tools;
 using OpenCodeRelayMcp.Tools.Arguments;
 using OpenCodeRelayMcp.Tools.Results;
-using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Shell;
 

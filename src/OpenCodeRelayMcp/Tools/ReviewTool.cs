@@ -1,7 +1,6 @@
 using OpenCodeRelayMcp.Connections;
 using OpenCodeRelayMcp.Reviewing;
 using OpenCodeRelayMcp.Tools.Results;
-using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Tools;
 

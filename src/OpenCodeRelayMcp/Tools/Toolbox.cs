@@ -6,7 +6,6 @@ using OpenCodeRelayMcp.Sending;
 using OpenCodeRelayMcp.Tools.Arguments;
 using OpenCodeRelayMcp.Tools.Results;
 using OpenCodeRelayMcp.Listing;
-using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Tools;
 

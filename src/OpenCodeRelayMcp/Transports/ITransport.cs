@@ -1,5 +1,4 @@
 using OpenCodeRelay.Registry;
-using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Transports;
 

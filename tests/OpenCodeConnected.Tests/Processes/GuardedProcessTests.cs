@@ -1,5 +1,5 @@
-using OpenCodeConnected.Processes;
-using Command = OpenCodeConnected.Processes.Command;
+using OpenCodeRelay.Common.Processes;
+using Command = OpenCodeRelay.Common.Processes.Command;
 
 namespace OpenCodeConnected.Tests.Processes;
 

@@ -151,7 +151,7 @@ internal sealed class ToolArguments
     private static UsageException Unknown(ToolSpec tool, string name)
     {
         var known = Words.List(tool.Parameters.Select(parameter => parameter.Name), 20);
-        return new($"{tool.Name} has no argument {Words.Quote(name.OneLine(60))}; it takes {known}.");
+        return new($"{tool.Name} has no argument {SafeText.Quote(name.OneLine(60))}; it takes {known}.");
     }
 
     private static UsageException Wrong(Parameter parameter, JsonElement value, string allowed) =>

@@ -3,7 +3,6 @@ using ModelContextProtocol;
 using ModelContextProtocol.Protocol;
 using ModelContextProtocol.Server;
 using OpenCodeRelayMcp.Tools.Arguments;
-using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Tools.Mcp;
 
@@ -24,7 +23,7 @@ internal static class CallCheck
         if (parameters?["name"] is not JsonValue value || !value.TryGetValue(out string? name))
             return "tools/call needs params with a name; use instances, send or read.";
         if (!ToolSpecs.All.Any(tool => tool.Name == name))
-            return $"There is no tool {Words.Quote(name.OneLine(60))}; use instances, send or read.";
+            return $"There is no tool {SafeText.Quote(name.OneLine(60))}; use instances, send or read.";
         return parameters["arguments"] is null or JsonObject ? null : "arguments must be an object, with a property for each argument.";
     }
 }

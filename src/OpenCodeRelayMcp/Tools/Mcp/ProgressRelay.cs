@@ -71,7 +71,7 @@ internal sealed class ProgressRelay(Func<int, string, Task> notify, TimeSpan lon
             var from = 0;
             while (from < text.Length)
             {
-                var to = Words.Boundary(text, Math.Min(text.Length, from + LongestNotification));
+                var to = SafeText.Boundary(text, Math.Min(text.Length, from + LongestNotification));
                 await notify(++_sent, text[from..to]);
                 from = to;
             }

@@ -20,7 +20,7 @@ internal sealed class StdioServer(
     {
         var options = new McpServerOptions
         {
-            ServerInfo = new() { Name = Product.Name, Version = Product.Version },
+            ServerInfo = new() { Name = Product.Name, Version = Release.Version },
             ServerInstructions = ToolSpecs.Instructions,
             Handlers = { ListToolsHandler = (_, _) => ValueTask.FromResult(ToolList.Create()), CallToolHandler = CallAsync },
             Filters = { Message = { IncomingFilters = { CallCheck.Filter } } },

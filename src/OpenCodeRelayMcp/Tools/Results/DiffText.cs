@@ -42,7 +42,7 @@ internal static class DiffText
     {
         var start = changes.Turn.Start;
         var heading = start.Kind == MessageKind.Prompt
-            ? $"Turn {Words.Quote(start.Text.OneLine(80))}:"
+            ? $"Turn {SafeText.Quote(start.Text.OneLine(80))}:"
             : "A turn that no prompt began:";
         if (changes.Files is { } files)
             return Lines.Join(files.Select(Of).Prepend(heading));

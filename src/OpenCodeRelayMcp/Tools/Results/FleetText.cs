@@ -110,7 +110,7 @@ internal sealed class FleetText(CallSyntax calls)
         if (finding.LastTurn is not { } turn)
             return null;
         var where = turn.SessionId == health.Latest?.Id ? "" : $", in session {turn.SessionId.OneLine()},";
-        var answer = turn.FirstLine is { Length: > 0 } line ? $": {Words.Quote(line)}" : ".";
+        var answer = turn.FirstLine is { Length: > 0 } line ? $": {SafeText.Quote(line)}" : ".";
         var read = calls.Call("read", finding.Instance.Name, ("session", turn.SessionId));
         return Lines.Join(
             finding.HasNews ? $"Last turn{where} {turn.Verdict.Kind.Name()} {Lines.Ago(finding.Instance, turn.Ended)}{answer}" : null,

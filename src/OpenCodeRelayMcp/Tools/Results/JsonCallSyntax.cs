@@ -1,5 +1,3 @@
-using OpenCodeRelayMcp.Wording;
-
 namespace OpenCodeRelayMcp.Tools.Results;
 
 /// <summary>As in <c>read {"instance": "laptop", "wait_seconds": 45}</c>.</summary>
@@ -7,7 +5,7 @@ internal sealed class JsonCallSyntax : CallSyntax
 {
     public static string Literal(object? value) => value switch
     {
-        string text => Words.Quote(text),
+        string text => SafeText.Quote(text),
         bool flag => flag ? "true" : "false",
         IEnumerable<object> items => $"[{string.Join(", ", items.Select(Literal))}]",
         _ => $"{value}",
@@ -22,7 +20,7 @@ internal sealed class JsonCallSyntax : CallSyntax
         return $"{tool} {{{string.Join(", ", properties)}}}";
     }
 
-    public override string Argument(string name, string value) => $"{name} {Words.Quote(value)}";
+    public override string Argument(string name, string value) => $"{name} {SafeText.Quote(value)}";
 
     public override string AfterCall(string punctuation) => punctuation;
 }

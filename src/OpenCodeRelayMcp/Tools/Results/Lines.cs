@@ -27,7 +27,7 @@ internal static class Lines
     public static string Titled(Session session)
     {
         var title = session.Title.Length == 0 ? "untitled" : session.Title.OneLine(80);
-        return $"{session.Id.OneLine()} {Words.Quote(title)}";
+        return $"{session.Id.OneLine()} {SafeText.Quote(title)}";
     }
 
     public static string? InWorktree(Worktree? worktree) => worktree switch

@@ -70,7 +70,7 @@ internal sealed class OutcomeText(CallSyntax calls, Outcome outcome, SendOrder? 
             var isOwn = added.Mark is not null && added.Mark == outcome.OwnMark;
             var unanswered = turn.HasSeen(added) ? "" : Unanswered(added);
             if (!isOwn)
-                yield return $"A message was added to this turn: {Words.Quote(added.Text.OneLine(200))}. {unanswered}".TrimEnd();
+                yield return $"A message was added to this turn: {SafeText.Quote(added.Text.OneLine(200))}. {unanswered}".TrimEnd();
             else if (!turn.HasSeen(added))
                 yield return unanswered;
         }

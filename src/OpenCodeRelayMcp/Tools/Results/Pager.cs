@@ -1,5 +1,3 @@
-using OpenCodeRelayMcp.Wording;
-
 namespace OpenCodeRelayMcp.Tools.Results;
 
 /// <summary>Keeps results within the size limit, never cutting inside a character.</summary>
@@ -24,7 +22,7 @@ internal sealed class Pager(int maxChars, CallSyntax calls)
         if (body.Length <= roomForBody)
             return before + body + after;
 
-        var from = Words.Boundary(body, Math.Max(0, roomForBody / 2));
+        var from = SafeText.Boundary(body, Math.Max(0, roomForBody / 2));
         var to = BoundaryAtOrAfter(body, Math.Min(body.Length, body.Length - (roomForBody - from)));
         return before + body[..from] + Notice(instance, cursor with { Cut = Cut.Of(body, from, to) }) + body[to..] + after;
     }
@@ -35,7 +33,7 @@ internal sealed class Pager(int maxChars, CallSyntax calls)
         var to = BoundaryAtOrAfter(body, Math.Min(cut.To, body.Length));
         if (to - cut.From <= maxChars)
             return body[cut.From..to];
-        var end = Words.Boundary(body, cut.From + Math.Max(2, maxChars - LongestNotice(instance, cursor)));
+        var end = SafeText.Boundary(body, cut.From + Math.Max(2, maxChars - LongestNotice(instance, cursor)));
         return body[cut.From..end] + Notice(instance, cursor with { Cut = Cut.Of(body, end, to) });
     }
 
@@ -50,11 +48,11 @@ internal sealed class Pager(int maxChars, CallSyntax calls)
         var half = (longest - Notice.Length) / 2;
         if (half < 0)
             return "";
-        return text[..Words.Boundary(text, half)] + Notice + text[BoundaryAtOrAfter(text, text.Length - half)..];
+        return text[..SafeText.Boundary(text, half)] + Notice + text[BoundaryAtOrAfter(text, text.Length - half)..];
     }
 
     private static int BoundaryAtOrAfter(string text, int index) =>
-        Words.Boundary(text, index) == index ? index : index + 1;
+        SafeText.Boundary(text, index) == index ? index : index + 1;
 
     private string Notice(string instance, Cursor cursor)
     {

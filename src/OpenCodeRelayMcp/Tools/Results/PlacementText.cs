@@ -1,6 +1,5 @@
 using OpenCode.Client;
 using OpenCodeRelayMcp.Following;
-using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Tools.Results;
 
@@ -30,7 +29,7 @@ internal static class PlacementText
     public static IEnumerable<string> Of(IReadOnlyList<HeldPrompt> held, bool isBusy)
     {
         foreach (var prompt in held.Take(MostHeld))
-            yield return $"{Heading(prompt, isBusy)}: {Words.Quote(prompt.Text.OneLine(300))}";
+            yield return $"{Heading(prompt, isBusy)}: {SafeText.Quote(prompt.Text.OneLine(300))}";
         if (held.Count > MostHeld)
             yield return $"{held.Count - MostHeld} more messages are queued.";
     }

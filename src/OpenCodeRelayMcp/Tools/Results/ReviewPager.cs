@@ -1,5 +1,3 @@
-using OpenCodeRelayMcp.Wording;
-
 namespace OpenCodeRelayMcp.Tools.Results;
 
 /// <param name="Body">The part of the whole that this page holds.</param>
@@ -37,7 +35,7 @@ internal sealed class ReviewPager(int maxChars, CallSyntax calls, string instanc
     private static int EndOfPage(string body, int from, int latest)
     {
         var afterLine = body.LastIndexOf('\n', latest - 1) + 1;
-        return afterLine > (from + latest) / 2 ? afterLine : Words.Boundary(body, latest);
+        return afterLine > (from + latest) / 2 ? afterLine : SafeText.Boundary(body, latest);
     }
 
     private string Notice(ReviewCursor next) =>

@@ -44,7 +44,7 @@ internal sealed class WorkText(CallSyntax calls)
     {
         var optional = question.IsRequired == false ? "; [] to leave it out" : "";
         var heading = $"  {index + 1}. {question.Text.OneLine(2000)} ({WhatItTakes(question)}{optional})";
-        var choices = question.Choices.Select(choice => Lines.Described($"     - {Words.Quote(choice.Label)}", choice.Description, 500));
+        var choices = question.Choices.Select(choice => Lines.Described($"     - {SafeText.Quote(choice.Label)}", choice.Description, 500));
         return Lines.Join(choices.Prepend(heading));
     }
 
@@ -63,7 +63,7 @@ internal sealed class WorkText(CallSyntax calls)
         const string StillRunning = "still running in the background";
         if (work.Subagents.Count > 0)
             yield return $"{Words.Count(work.Subagents.Count, "subagent")} {StillRunning} ({Words.List(work.Subagents, 3)}).";
-        var commands = work.Jobs.Select(job => Words.Quote(job.Command.OneLine(120)));
+        var commands = work.Jobs.Select(job => SafeText.Quote(job.Command.OneLine(120)));
         if (work.Jobs.Count > 0)
             yield return $"{Words.Count(work.Jobs.Count, "job")} {StillRunning} ({Words.List(commands, 3)}).";
         var wait = calls.Call("instances", instance.Name, ("wait_seconds", CallSyntax.SuggestedWaitSeconds));
@@ -89,7 +89,7 @@ internal sealed class WorkText(CallSyntax calls)
 
     private IEnumerable<string> Questions(Instance instance, QuestionRequest request, string label)
     {
-        var origin = request.Server is { } server ? $", from the MCP server {Words.Quote(server.OneLine(60))}" : "";
+        var origin = request.Server is { } server ? $", from the MCP server {SafeText.Quote(server.OneLine(60))}" : "";
         yield return $"Question request {label}{origin}:";
         if (request.Message is { } message)
             yield return $"  {message.OneLine(2000)}";
@@ -103,7 +103,7 @@ internal sealed class WorkText(CallSyntax calls)
     {
         if (text.Length <= longest)
             return Lines.Indented(text);
-        var start = text[..Words.Boundary(text, longest)];
+        var start = text[..SafeText.Boundary(text, longest)];
         var readAll = calls.Call("read", instance.Name, ("session", request.SessionId), ("view", "full"), ("message_limit", 3));
         return Lines.Join(Lines.Indented(start), $"That is only its start. See all of it before approving: {readAll}");
     }

@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using Microsoft.Extensions.Logging;
-using OpenCode.Client;
 using OpenCodeRelayMcp.Transports.SshRelay.Login;
 
 namespace OpenCodeRelayMcp.Transports.SshRelay;

@@ -1,5 +1,4 @@
 using System.Globalization;
-using OpenCodeRelayMcp.Transports.RegistryFolder;
 
 namespace OpenCodeRelayMcp.Transports.SshRelay;
 

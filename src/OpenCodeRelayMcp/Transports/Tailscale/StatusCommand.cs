@@ -1,7 +1,6 @@
 using System.ComponentModel;
 using System.Diagnostics;
 using System.Text.Json;
-using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Transports.Tailscale;
 

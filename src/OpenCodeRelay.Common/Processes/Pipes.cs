@@ -1,10 +1,10 @@
 using System.Runtime.CompilerServices;
 using System.Text;
 
-namespace OpenCodeConnected.Processes;
+namespace OpenCodeRelay.Common.Processes;
 
 /// <summary>Text to and from a child, which may close its end at any moment.</summary>
-internal static class Pipes
+public static class Pipes
 {
     public const int MaxLineLength = 32 * 1024;
 

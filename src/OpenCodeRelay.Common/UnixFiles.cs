@@ -1,12 +1,11 @@
 using System.Runtime.InteropServices;
 using System.Text;
 using Microsoft.Win32.SafeHandles;
-using OpenCodeRelayMcp.Transports.RegistryFolder;
 
-namespace OpenCodeRelayMcp.Transports.LocalRelay;
+namespace OpenCodeRelay.Common;
 
 /// <summary>What <see cref="File"/> cannot do: tell a file's owner and kind, and open it without following a link or waiting on a FIFO.</summary>
-internal static class UnixFiles
+public static class UnixFiles
 {
     private const int NoSuchFile = 2;
 
@@ -45,8 +44,14 @@ internal static class UnixFiles
         return (opened, length);
     }
 
-    [DllImport(Shim, EntryPoint = "SystemNative_GetEUid")]
-    public static extern uint CurrentUser();
+    /// <summary>Makes a rename in that folder survive a power cut. Not every file system can, so a failure is ignored.</summary>
+    public static void FlushFolder(string path)
+    {
+        using var folder = new SafeFileHandle(Open(Terminated(path + "/."), OpenFlags), ownsHandle: true);
+        _ = FSync(folder);
+    }
+
+    public static uint CurrentUser() => GetEUid();
 
     /// <returns>False if there is no such file. Any other failure is thrown.</returns>
     private static bool Found(int result)
@@ -74,6 +79,12 @@ internal static class UnixFiles
 
     [DllImport(Shim, EntryPoint = "SystemNative_FStat", SetLastError = true)]
     private static extern int FStat(nint descriptor, out Status status);
+
+    [DllImport(Shim, EntryPoint = "SystemNative_GetEUid")]
+    private static extern uint GetEUid();
+
+    [DllImport(Shim, EntryPoint = "SystemNative_FSync")]
+    private static extern int FSync(SafeFileHandle descriptor);
 
     [DllImport("libc", EntryPoint = "open", SetLastError = true)]
     private static extern int Open(byte[] path, int flags);

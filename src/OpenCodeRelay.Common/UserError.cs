@@ -1,7 +1,7 @@
-namespace OpenCodeConnected;
+namespace OpenCodeRelay.Common;
 
 /// <summary>Ends the program with a message that names the cause and the next step.</summary>
-internal sealed class UserError(string message, int exitCode = UserError.BadInput) : Exception(message)
+public sealed class UserError(string message, int exitCode = UserError.BadInput) : Exception(message)
 {
     public const int Failed = 1;
     public const int BadInput = 2;

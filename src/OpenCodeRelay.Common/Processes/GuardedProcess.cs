@@ -1,9 +1,9 @@
-namespace OpenCodeConnected.Processes;
+namespace OpenCodeRelay.Common.Processes;
 
-/// <summary>A process that cannot outlive the launcher: a small shell beside it ends it when the launcher lets go, or dies.</summary>
-internal sealed class GuardedProcess : IAsyncDisposable
+/// <summary>A process that cannot outlive this program: a small shell beside it ends it when the program lets go, or dies.</summary>
+public sealed class GuardedProcess : IAsyncDisposable
 {
-    private static readonly string GuardScript = Command.Script("guard.sh");
+    private static readonly string GuardScript = Command.Script(typeof(GuardedProcess), "guard.sh");
 
     private readonly SpawnedProcess _guard;
     private readonly bool _leadsGroup;
@@ -17,7 +17,7 @@ internal sealed class GuardedProcess : IAsyncDisposable
         try
         {
             var group = _leadsGroup ? $"-{Process.Id}" : "";
-            var guard = Command.Shell("-c", "eval \"$GUARD\" 2>/dev/null", "opencode-connected-guard", $"{Process.Id}", group);
+            var guard = Command.Shell("-c", "eval \"$GUARD\" 2>/dev/null", $"{AppDomain.CurrentDomain.FriendlyName}-guard", $"{Process.Id}", group);
 
             // The script travels in a variable, to keep process listings readable.
             _guard = new SpawnedProcess(guard with { Variables = new() { ["GUARD"] = GuardScript } });

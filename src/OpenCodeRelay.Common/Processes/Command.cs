@@ -1,9 +1,9 @@
-namespace OpenCodeConnected.Processes;
+namespace OpenCodeRelay.Common.Processes;
 
 /// <param name="Program">A full path.</param>
-internal sealed record Command(string Program, IReadOnlyList<string> Arguments)
+public sealed record Command(string Program, IReadOnlyList<string> Arguments)
 {
-    /// <summary>Changes to the launcher's own environment; null removes a variable.</summary>
+    /// <summary>Changes to this program's own environment; null removes a variable.</summary>
     public Dictionary<string, string?> Variables { get; init; } = [];
 
     /// <summary>Names besides loopback's under which it may reach this machine.</summary>
@@ -17,9 +17,10 @@ internal sealed record Command(string Program, IReadOnlyList<string> Arguments)
     public static Command Shell(params IReadOnlyList<string> arguments) => new("/bin/sh", arguments) { Detached = true };
 
     /// <summary>One of the shell scripts that are built into the program.</summary>
-    public static string Script(string fileName)
+    /// <param name="owner">Any type of the project that holds it.</param>
+    public static string Script(Type owner, string fileName)
     {
-        using var reader = new StreamReader(typeof(Command).Assembly.GetManifestResourceStream(fileName)!);
+        using var reader = new StreamReader(owner.Assembly.GetManifestResourceStream(fileName)!);
         return reader.ReadToEnd();
     }
 }

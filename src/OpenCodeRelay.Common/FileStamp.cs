@@ -1,8 +1,8 @@
-namespace OpenCodeRelayMcp.Transports.RegistryFolder;
+namespace OpenCodeRelay.Common;
 
 /// <summary>What <c>lstat</c> says of a file. While it stays equal, the file need not be read again.</summary>
 /// <param name="Modified">Seconds since 1970 on the clock of the machine that holds the file, as is <paramref name="Changed"/>.</param>
-internal readonly record struct FileStamp(
+public readonly record struct FileStamp(
     int Mode, uint Owner, uint Group, long Size, ulong Inode, decimal Modified, decimal Changed)
 {
     public bool IsRegular => Kind == 0x8000;

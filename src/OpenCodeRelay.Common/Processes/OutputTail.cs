@@ -1,9 +1,9 @@
 using System.Collections.Immutable;
 
-namespace OpenCodeConnected.Processes;
+namespace OpenCodeRelay.Common.Processes;
 
 /// <summary>Drains a child's output, so that it never blocks, and keeps the last lines to explain its end.</summary>
-internal sealed class OutputTail
+public sealed class OutputTail
 {
     private const int Kept = 8;
     private const int MaxLineLength = 400;

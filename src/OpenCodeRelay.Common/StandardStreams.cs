@@ -1,9 +1,9 @@
 using System.Text;
 
-namespace OpenCodeRelayMcp;
+namespace OpenCodeRelay.Common;
 
 /// <summary>Always UTF-8, and without the terminal set-up that <see cref="Console.Out"/> does on its first write.</summary>
-internal static class StandardStreams
+public static class StandardStreams
 {
     public static TextWriter Output { get; } = Open(Console.OpenStandardOutput());
 

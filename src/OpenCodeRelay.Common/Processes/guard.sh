@@ -1,5 +1,5 @@
 # Ends process $1 and its descendants when standard input closes with no line written.
-# The kernel closes that pipe however the launcher dies, so this covers SIGKILL, on macOS too.
+# The kernel closes that pipe however its writer dies, so this covers SIGKILL, on macOS too.
 trap '' HUP INT TERM
 read -r _ && exit
 

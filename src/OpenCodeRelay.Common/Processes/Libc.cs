@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 
-namespace OpenCodeConnected.Processes;
+namespace OpenCodeRelay.Common.Processes;
 
 /// <summary>What the framework lacks. Structures are opaque buffers, because their layout differs between Linux and macOS.</summary>
 internal static partial class Libc

@@ -1,7 +1,7 @@
-namespace OpenCodeConnected.Processes;
+namespace OpenCodeRelay.Common.Processes;
 
 /// <summary>Keeps a child's requests to this machine away from the user's proxy, which would fail them and see the password.</summary>
-internal static class ProxyBypass
+public static class ProxyBypass
 {
     private static readonly string[] Loopback = ["127.0.0.1", "localhost", "::1"];
 

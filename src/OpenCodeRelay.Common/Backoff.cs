@@ -1,4 +1,4 @@
-namespace OpenCode.Client;
+namespace OpenCodeRelay.Common;
 
 /// <summary>Pauses that grow by a factor, up to a limit.</summary>
 public sealed class Backoff(TimeSpan first, TimeSpan longest, double factor = 2)

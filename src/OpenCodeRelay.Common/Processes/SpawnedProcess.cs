@@ -2,10 +2,10 @@ using System.Collections;
 using System.IO.Pipes;
 using System.Runtime.InteropServices;
 
-namespace OpenCodeConnected.Processes;
+namespace OpenCodeRelay.Common.Processes;
 
 /// <summary>A started process. The framework's own class cannot start a session, and changes terminal modes around its children.</summary>
-internal sealed class SpawnedProcess : IDisposable
+public sealed class SpawnedProcess : IDisposable
 {
     private readonly AnonymousPipeServerStream[] _pipes;
 
