@@ -10,6 +10,8 @@ public static class Programs
 
     public static string Launcher => Find("opencode-connected", "OpenCodeConnected");
 
+    public static string Gateway => Find("opencode-relay-gateway", "OpenCodeRelayGateway");
+
     private static string Find(string name, string project)
     {
         var folder = Path.Combine(Repository.Root, Environment.GetEnvironmentVariable("RIG_PROGRAMS") is { Length: > 0 } chosen ? chosen : "dist");

@@ -1,0 +1,118 @@
+using System.Collections.Concurrent;
+using OpenCodeRelayGateway.Storage;
+
+namespace OpenCodeRelayGateway.SigningIn;
+
+internal sealed record Tokens(string Access, string Refresh);
+
+/// <summary>
+/// The rules by which one secret is traded for the next. Each method gives null for a refusal. Each first looks for the
+/// secret without the file's lock, so that a stranger's guess neither waits for that nor makes anyone else wait.
+/// </summary>
+internal sealed class Issuer(LedgerFile file, PublicUrl url)
+{
+    private const int TokensRemembered = 100;
+
+    /// <summary>The answers of the last minute's refreshes, by their refresh token's hash. The file cannot repeat one.</summary>
+    private readonly ConcurrentDictionary<string, Tokens> _recentAnswers = new();
+
+    /// <returns>The authorization code.</returns>
+    public string? Authorize(string pairingCode, AuthorizationRequest request)
+    {
+        var hash = PairingCode.Hash(pairingCode);
+        Pairing? Find(Ledger ledger) => ledger.Pairings.Find(pairing => pairing.CodeHash == hash);
+        if (Find(file.Read()) is null)
+            return null;
+
+        return file.Change((ledger, now) =>
+        {
+            if (Find(ledger) is not { } pairing)
+                return null;
+            var code = Secret.New();
+            var holder = new Holder(request.Client.Name, Secret.Hash(request.ClientId), request.Redirect.OriginalString, url.Origin);
+            ledger.Pairings.Remove(pairing);
+            ledger.Grants.Add(new(pairing.Id, Secret.Hash(code), now + Limits.AuthorizationCode, holder, request.Challenge));
+            return code;
+        });
+    }
+
+    /// <param name="redirect">OAuth 2.1 lets a client leave it out.</param>
+    public Tokens? Exchange(string code, string clientId, string verifier, string? redirect)
+    {
+        var (hash, challenge) = (Secret.Hash(code), Secret.Hash(verifier));
+        Grant? Find(Ledger ledger) => ledger.Grants.Find(grant =>
+            grant.CodeHash == hash && grant.Challenge == challenge && IsFor(grant.Holder, clientId) && (redirect is null || redirect == grant.Holder.RedirectUri));
+        if (Find(file.Read()) is null)
+            return null;
+
+        return file.Change((ledger, now) => Find(ledger) switch
+        {
+            null => null,
+            { IsUsed: true } grant => EndAsStolen(ledger, grant.Id, "authorization code"),
+            var grant => Begin(ledger, grant, now),
+        });
+    }
+
+    /// <param name="clientId">OAuth 2.1 lets a client leave it out.</param>
+    public Tokens? Refresh(string token, string? clientId)
+    {
+        var hash = Secret.Hash(token);
+        bool IsGiven(TokenHashes tokens) => tokens.Refresh == hash;
+        SignIn? Find(Ledger ledger) => ledger.SignIns.Find(signIn => signIn.Tokens.Exists(IsGiven) && IsFor(signIn.Holder, clientId));
+        if (Find(file.Read()) is null)
+            return null;
+
+        return file.Change((ledger, now) =>
+        {
+            if (Find(ledger) is not { } signIn)
+                return null;
+            var given = signIn.Tokens.Single(IsGiven);
+            if (given.IsRetired(now))
+                return EndAsStolen(ledger, signIn.Id, "refresh token");
+
+            // After a restart the first answer is unknown, and may never have arrived, so a repeat gets new tokens.
+            if (given.ReplacedAt is not null && _recentAnswers.TryGetValue(signIn.Tokens[^1].Refresh, out var answer))
+                return answer;
+            return Rotate(signIn, now);
+        });
+    }
+
+    private static Tokens Begin(Ledger ledger, Grant grant, DateTime now)
+    {
+        grant.IsUsed = true;
+        var signIn = new SignIn(grant.Id, grant.Holder, now, []) { LastUsedAt = now };
+        ledger.SignIns.Add(signIn);
+        return Issue(signIn, now);
+    }
+
+    private static Tokens Issue(SignIn signIn, DateTime now)
+    {
+        var tokens = new Tokens(Secret.New(), Secret.New());
+        signIn.Tokens.Add(new(Secret.Hash(tokens.Access), Secret.Hash(tokens.Refresh), now));
+        return tokens;
+    }
+
+    /// <summary>Two parties hold the secret, and nothing tells which is the thief.</summary>
+    private static Tokens? EndAsStolen(Ledger ledger, string id, string secret)
+    {
+        if (ledger.SignIns.RemoveAll(signIn => signIn.Id == id) > 0)
+            Log.Line($"a spent {secret} of {id} was used again, so it may have been stolen.");
+        return null;
+    }
+
+    private Tokens Rotate(SignIn signIn, DateTime now)
+    {
+        signIn.LastUsedAt = now;
+        signIn.Tokens[^1].ReplacedAt = now;
+        if (signIn.Tokens.Count >= TokensRemembered)
+            signIn.Tokens.RemoveAt(0);
+
+        var tokens = Issue(signIn, now);
+        var key = signIn.Tokens[^1].Refresh;
+        _recentAnswers[key] = tokens;
+        _ = Task.Delay(Limits.RefreshOverlap).ContinueWith(_ => _recentAnswers.TryRemove(new(key, tokens)), TaskScheduler.Default);
+        return tokens;
+    }
+
+    private bool IsFor(Holder holder, string? clientId) => holder.Url == url.Origin && (clientId is null || holder.ClientIdHash == Secret.Hash(clientId));
+}

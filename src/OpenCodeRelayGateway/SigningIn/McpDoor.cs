@@ -1,0 +1,56 @@
+using Microsoft.AspNetCore.Http.Features;
+using OpenCodeRelayGateway.Http;
+
+namespace OpenCodeRelayGateway.SigningIn;
+
+/// <summary>Lets a request through to MCP only with a good token, before any of its body is read.</summary>
+internal sealed class McpDoor(Callers callers, Strangers strangers, PublicUrl url)
+{
+    private const string Scheme = "Bearer ";
+
+    private int _running;
+
+    public async Task HandleAsync(HttpContext http, RequestDelegate next)
+    {
+        var token = TokenOf(http.Request);
+        if (token is null || callers.Identify(token) is not { } caller)
+        {
+            await ChallengeAsync(http, hadToken: token is not null);
+            return;
+        }
+
+        http.Features.Set(caller);
+        http.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = Limits.CallBodyBytes;
+        if (HttpMethods.IsPost(http.Request.Method) && !http.Request.HasJsonContentType())
+            throw new Refusal("invalid_request", "The body must be application/json.", StatusCodes.Status415UnsupportedMediaType);
+
+        strangers.Exempt(http);
+        try
+        {
+            if (Interlocked.Increment(ref _running) > Limits.Calls)
+                throw Busy(http);
+            await next(http);
+        }
+        finally
+        {
+            Interlocked.Decrement(ref _running);
+            strangers.Renew(http);
+        }
+    }
+
+    private static string? TokenOf(HttpRequest request) =>
+        request.Headers.Authorization is [{ } header] && header.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase) ? header[Scheme.Length..].Trim() : null;
+
+    private static Refusal Busy(HttpContext http)
+    {
+        http.Response.Headers.RetryAfter = "5";
+        return new("temporarily_unavailable", $"{Limits.Calls} calls are running already. Nothing was sent; try again.", StatusCodes.Status503ServiceUnavailable);
+    }
+
+    private Task ChallengeAsync(HttpContext http, bool hadToken)
+    {
+        var error = hadToken ? "error=\"invalid_token\", " : "";
+        http.Response.Headers.WWWAuthenticate = $"Bearer {error}resource_metadata=\"{url.Origin}{Metadata.ResourcePath}{PublicUrl.McpPath}\"";
+        return http.RefuseAsync(new("invalid_token", $"Sign in first, with a code from {Product.Name} pair.", StatusCodes.Status401Unauthorized));
+    }
+}

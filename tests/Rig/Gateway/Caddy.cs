@@ -1,0 +1,51 @@
+namespace Rig;
+
+/// <summary>A real Caddy in front of a loopback port, with a certificate from an authority of its own that nothing else trusts.</summary>
+public sealed class Caddy : IDisposable
+{
+    private readonly TempFolder _folder = new();
+    private readonly ChildProcess _process;
+
+    private Caddy(int upstream)
+    {
+        var config = _folder.Write("Caddyfile", $$"""
+            {
+                admin off
+                skip_install_trust
+                auto_https disable_redirects
+                default_bind 127.0.0.1
+                # HTTP/3 would want the UDP port, which is the rig's claim on that number.
+                servers {
+                    protocols h1 h2
+                }
+            }
+            {{Url}} {
+                tls internal
+                reverse_proxy 127.0.0.1:{{upstream}}
+            }
+            """);
+        var folders = new Variables { ["HOME"] = _folder.Path, ["XDG_DATA_HOME"] = _folder.Path, ["XDG_CONFIG_HOME"] = _folder.Path };
+        _process = ChildProcess.Start(Command.Find("caddy"), ["run", "--config", config, "--adapter", "caddyfile"], folders);
+    }
+
+    public string Url { get; } = $"https://localhost:{FreePort.Next()}";
+
+    /// <summary>Makes OpenSSL, Node.js and OpenCode trust it.</summary>
+    public Variables Trust => new() { ["SSL_CERT_FILE"] = RootCertificate, ["NODE_EXTRA_CA_CERTS"] = RootCertificate };
+
+    private string RootCertificate => _folder.PathOf("caddy/pki/authorities/local/root.crt");
+
+    public static async Task<Caddy> StartAsync(int upstream)
+    {
+        var caddy = new Caddy(upstream);
+        await caddy._process.WaitForLineAsync("serving initial configuration");
+        await caddy._process.WaitForLineAsync("certificate obtained successfully");
+        return caddy;
+    }
+
+    public void Dispose()
+    {
+        _process.Dispose();
+        _folder.Dispose();
+    }
+}
