@@ -1,12 +1,14 @@
 # shellcheck shell=bash
-# Fetches the MCP clients that tests/Setup.Tests runs. Its NodeClients.cs reads the same cache.
+# Fetches the MCP clients that the tests run, and ESLint. tests/Rig/NodePackages.cs reads the same cache.
 
 clients_manifest=$root/tests/Setup.Tests/Clients/node
 
+# Named for the lock file, so that checkouts with different pins can share the cache.
+clients_folder() { echo "$cache/clients/$(openssl dgst -sha256 -r <"$clients_manifest/package-lock.json" | cut -c1-16)"; }
+
 # A subshell, so that the trap is its own.
 fetch_clients() (
-  # Named for the lock file, so that checkouts with different pins can share the cache.
-  folder=$cache/clients/$(openssl dgst -sha256 -r <"$clients_manifest/package-lock.json" | cut -c1-16)
+  folder=$(clients_folder)
   [ "$(node -p 'parseInt(process.versions.node)')" -ge 20 ] ||
     die "The tests of real clients need Node.js 20 or later, and this is $(node --version). Upgrade it, or name the other test projects."
   [ ! -d "$folder/node_modules" ] || exit 0

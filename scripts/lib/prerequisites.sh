@@ -26,7 +26,7 @@ missing_packages() (
 install_packages() {
   local sudo=
   if [ "$(uname -s)" = Darwin ]; then
-    die "This needs: $*. Run: xcode-select --install; brew install tmux node libfaketime apprise"
+    die "This needs: $*. Run: xcode-select --install; brew install tmux node libfaketime apprise caddy"
   elif ! have apt-get; then
     die "This needs these packages, by their Debian names: $*. Install them and run it again."
   elif [ "$(id -u)" != 0 ]; then
@@ -40,6 +40,9 @@ install_packages() {
   say "Installing $*"
   case " $* " in
     *" openssh-server "*) say "That may also start the system's own sshd. Nothing here uses it, so it can be disabled." ;;
+  esac
+  case " $* " in
+    *" caddy "*) say "That may also start the system's own Caddy. Nothing here uses it, so it can be disabled." ;;
   esac
   # One unreachable source fails the update, though the packages may come from another.
   $sudo apt-get update -qq >&2 || true
@@ -123,7 +126,7 @@ get_demo_prerequisites() {
 
 get_prerequisites() {
   need_dotnet
-  need_commands git ssh sshd ps tmux ip openssl faketime node apprise systemd-analyze
+  need_commands git ssh sshd ps tmux ip openssl faketime node apprise systemd-analyze caddy
   # So that CI tests the native build. For anyone else, scripts/build falls back and says so.
   if [ "$(id -u)" = 0 ] && have apt-get && ! have_c_toolchain; then install_packages gcc libc6-dev binutils; fi
   need_opencode "$opencode_oldest" "$opencode_v1" "$opencode_v2"

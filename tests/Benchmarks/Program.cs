@@ -1,9 +1,11 @@
 using Benchmarks;
 
 if (args is ["soak"])
-    return Math.Max(await SoakCommand.RunAsync([]), await TurnSoakCommand.RunAsync([]));
+    return await SoakCommand.RunAsync([]) | await SoakCommand.RunAsync([], throughGateway: true) | await TurnSoakCommand.RunAsync([]);
 if (args is ["soak", "turns", .. var turns])
     return await TurnSoakCommand.RunAsync(turns);
+if (args is ["soak", "gateway", .. var rounds])
+    return await SoakCommand.RunAsync(rounds, throughGateway: true);
 if (args is ["soak", .. var soak])
     return await SoakCommand.RunAsync(soak);
 
@@ -20,6 +22,7 @@ var groups = new Dictionary<string, Func<Contender[], Task>>
     ["launcher"] = _ => LauncherBench.RunAsync(),
     ["memory"] = _ => MemoryBench.RunAsync(),
     ["recovery"] = _ => RecoveryBench.RunAsync(),
+    ["gateway"] = _ => GatewayBench.RunAsync(),
     ["huge"] = _ => FleetBench.RunHugeAsync(),
 };
 var peerAt = Array.IndexOf(args, "--peer");

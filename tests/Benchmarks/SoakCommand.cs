@@ -2,26 +2,28 @@ namespace Benchmarks;
 
 internal static class SoakCommand
 {
-    public static async Task<int> RunAsync(string[] arguments)
+    public static async Task<int> RunAsync(string[] arguments, bool throughGateway = false)
     {
         var rounds = 1_000;
         var versions = arguments.Length > 1 ? arguments[1..] : [OpenCodeBinaries.V1, OpenCodeBinaries.V2];
         if ((arguments.Length > 0 && (!int.TryParse(arguments[0], out rounds) || rounds < 1)) || versions.Except(OpenCodeBinaries.All).Any())
         {
-            Console.Error.WriteLine($"Usage: scripts/soak [ROUNDS [{string.Join(" | ", OpenCodeBinaries.All)}]...]");
+            Console.Error.WriteLine($"Usage: scripts/soak [gateway] [ROUNDS [{string.Join(" | ", OpenCodeBinaries.All)}]...]");
             return 2;
         }
 
         var faults = 0;
         foreach (var version in versions)
         {
-            var report = await Soak.RunAsync(version, rounds, seed: 1);
+            var report = await Soak.RunAsync(version, rounds, seed: 1, throughGateway);
             foreach (var complaint in report.Complaints)
                 Console.WriteLine(complaint);
             Console.WriteLine($"OpenCode {version}: {report.Sends} sends, {report.Cuts} cuts, {report.Disturbed} sends met a cut, {report.FailedRequests} requests failed, {report.StalledRequests} stalled; "
                 + $"{report.Lost} lost, {report.Doubled} doubled, {report.Misdelivered} misdelivered, {report.Truncated} truncated; "
                 + $"{report.Events} events, {report.Misannounced} sessions misannounced");
-            Console.WriteLine($"  server MiB:  {string.Join(' ', report.Samples.Select(sample => $"{Sample.Mebibytes(sample.Bytes):0.0}"))}");
+            if (throughGateway)
+                Console.WriteLine($"  {report.Kills} kills of the server left {report.Doubts} calls in doubt; the figures below are the gateway's");
+            Console.WriteLine($"  MiB:         {string.Join(' ', report.Samples.Select(sample => $"{Sample.Mebibytes(sample.Bytes):0.0}"))}");
             Console.WriteLine($"  descriptors: {string.Join(' ', report.Samples.Select(sample => sample.Descriptors))}");
             faults += report.Complaints.Count;
         }

@@ -5,9 +5,10 @@ namespace OpenCodeRelayGateway.Tests;
 /// <summary>Random lives of sign-ins on the built program, held to a model that knows only the rules in docs/gateway.md.</summary>
 public class ModelTests
 {
-    /// <summary>Each limit, and a second less.</summary>
-    private static readonly TimeSpan[] Jumps =
-        [.. new[] { 1, 59, 60, 299, 300, 599, 600, 30 * 86_400, 60 * 86_400, (90 * 86_400) - 1, 90 * 86_400 }.Select(seconds => TimeSpan.FromSeconds(seconds))];
+    private const int Day = 86_400;
+
+    /// <summary>In seconds: each limit, and a second less. A life moves in minutes or in months, or it would meet few of either.</summary>
+    private static readonly int[][] Jumps = [[1, 1, 59, 59, 60, 299, 300, 599, 600], [30 * Day, 30 * Day, 45 * Day, 45 * Day, (90 * Day) - 1, 90 * Day]];
 
     private static readonly string[] EveryOutcome =
     [
@@ -25,7 +26,7 @@ public class ModelTests
         {
             using var clock = new FrozenClock();
             using var gateway = await GatewayProcess.StartAsync(clock.Settings);
-            var life = new Life(gateway, await OAuthClient.RegisterAsync(gateway), clock, new(seed));
+            var life = new Life(gateway, await OAuthClient.RegisterAsync(gateway), clock, new(seed), Jumps[seed % 2]);
             try
             {
                 for (var step = 0; step < 300; step++)
@@ -67,7 +68,7 @@ public class ModelTests
         public DateTime? Replaced { get; set; }
     }
 
-    private sealed class Life(GatewayProcess gateway, OAuthClient client, FrozenClock clock, Random random)
+    private sealed class Life(GatewayProcess gateway, OAuthClient client, FrozenClock clock, Random random, int[] jumps)
     {
         private readonly List<Code> _pairingCodes = [];
         private readonly List<Code> _grants = [];
@@ -79,17 +80,17 @@ public class ModelTests
 
         public Task<string> StepAsync() => random.Next(100) switch
         {
-            < 12 when _pairingCodes.Count > 0 => AuthoriseAsync(Recent(_pairingCodes)),
-            >= 12 and < 22 when _grants.Count > 0 => ExchangeAsync(Recent(_grants)),
-            >= 22 and < 44 when _pairs.Count > 0 => RefreshAsync(Recent(_pairs)),
-            >= 44 and < 74 when _pairs.Count > 0 => CallAsync(Recent(_pairs)),
-            >= 74 and < 76 when _signIns.Count > 0 => RevokeAsync(random.Next(3) == 0 ? null : Recent(_signIns)),
-            >= 76 and < 79 => RestartAsync(),
-            >= 79 and < 91 => PassTime(),
+            < 16 when _pairingCodes.Count > 0 => AuthoriseAsync(Recent(_pairingCodes)),
+            >= 16 and < 28 when _grants.Count > 0 => ExchangeAsync(Recent(_grants)),
+            >= 28 and < 46 when _pairs.Count > 0 => RefreshAsync(Recent(_pairs)),
+            >= 46 and < 76 when _pairs.Count > 0 => CallAsync(Recent(_pairs)),
+            76 when _signIns.Count > 0 => RevokeAsync(random.Next(3) == 0 ? null : Recent(_signIns)),
+            >= 77 and < 81 => RestartAsync(),
+            >= 81 and < 88 => PassTime(),
             _ => PairAsync(),
         };
 
-        private T Recent<T>(List<T> items) => items[^(1 + Math.Min(random.Next(Math.Min(items.Count, 6)), random.Next(6)))];
+        private T Recent<T>(List<T> items) => items[^(1 + Math.Min(random.Next(items.Count), Math.Min(random.Next(4), random.Next(4))))];
 
         private bool IsOlder(DateTime? time, TimeSpan limit) => clock.Now - time >= limit;
 
@@ -97,7 +98,7 @@ public class ModelTests
 
         private Task<string> PassTime()
         {
-            var jump = Jumps[Math.Min(random.Next(Jumps.Length), random.Next(Jumps.Length + 8))];
+            var jump = TimeSpan.FromSeconds(jumps[random.Next(jumps.Length)]);
             clock.Advance(jump);
             return Task.FromResult($"+{jump}");
         }

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Threading.Channels;
 using ModelContextProtocol;
@@ -28,8 +29,7 @@ internal sealed class ForwardedCall(JsonRpcRequest request, Caller caller, Calle
             do
             {
                 message = await NextAsync(response, hungUp);
-                callers.CatchUp();
-                if (caller.Revoked.IsCancellationRequested)
+                if (IsRevoked())
                     message = Failure(SignedOut);
                 Revisions.FitForChat(message, request);
                 await chat.SendMessageAsync(message, hungUp);
@@ -67,7 +67,7 @@ internal sealed class ForwardedCall(JsonRpcRequest request, Caller caller, Calle
         {
             answer = Failure(SignedOut);
         }
-        catch (Exception error) when (error is InvalidOperationException or ArgumentException)
+        catch (Exception error) when (error is JsonException or InvalidOperationException or ArgumentException)
         {
             // System.Text.Json finds these only now, when the request is read closely.
             answer = Error(McpErrorCode.InvalidParams, "The request repeats a name, or holds text that is not valid Unicode. Nothing was sent.");
@@ -91,8 +91,8 @@ internal sealed class ForwardedCall(JsonRpcRequest request, Caller caller, Calle
 
         if (await server.FindLiveAsync(ended) is not { } link)
             return Failure("The relay server is not running, and the gateway's log says why. Nothing was sent.");
-        callers.CatchUp();
-        ended.ThrowIfCancellationRequested();
+        if (IsRevoked())
+            return Failure(SignedOut);
         SendLog.Write(caller, request);
         return await link.AskAsync(request.Method, parameters, PassOn, ended) switch
         {
@@ -106,6 +106,13 @@ internal sealed class ForwardedCall(JsonRpcRequest request, Caller caller, Calle
             progress["progressToken"] = token?.DeepClone();
             _toChat.Writer.TryWrite(new JsonRpcNotification { Method = NotificationMethods.ProgressNotification, Params = progress });
         }
+    }
+
+    /// <summary>Asked before anything is passed on, either way, since a token that is linked to the caller's follows a moment late.</summary>
+    private bool IsRevoked()
+    {
+        callers.CatchUp();
+        return caller.Revoked.IsCancellationRequested;
     }
 
     /// <summary>A model is shown a tool's result, and often not a protocol's error.</summary>

@@ -1,3 +1,5 @@
+using System.Security.Cryptography.X509Certificates;
+
 namespace Rig;
 
 /// <summary>A real Caddy in front of a loopback port, with a certificate from an authority of its own that nothing else trusts.</summary>
@@ -30,10 +32,7 @@ public sealed class Caddy : IDisposable
 
     public string Url { get; } = $"https://localhost:{FreePort.Next()}";
 
-    /// <summary>Makes OpenSSL, Node.js and OpenCode trust it.</summary>
-    public Variables Trust => new() { ["SSL_CERT_FILE"] = RootCertificate, ["NODE_EXTRA_CA_CERTS"] = RootCertificate };
-
-    private string RootCertificate => _folder.PathOf("caddy/pki/authorities/local/root.crt");
+    public string RootCertificate => _folder.PathOf("caddy/pki/authorities/local/root.crt");
 
     public static async Task<Caddy> StartAsync(int upstream)
     {
@@ -41,6 +40,16 @@ public sealed class Caddy : IDisposable
         await caddy._process.WaitForLineAsync("serving initial configuration");
         await caddy._process.WaitForLineAsync("certificate obtained successfully");
         return caddy;
+    }
+
+    /// <summary>A client that trusts it alone, and follows no redirect.</summary>
+    public HttpClient Connect()
+    {
+        var trust = new X509ChainPolicy { TrustMode = X509ChainTrustMode.CustomRootTrust, RevocationMode = X509RevocationMode.NoCheck };
+        trust.CustomTrustStore.ImportFromPemFile(RootCertificate);
+        var handler = new SocketsHttpHandler { AllowAutoRedirect = false, UseProxy = false, ResponseDrainTimeout = TimeSpan.Zero };
+        handler.SslOptions.CertificateChainPolicy = trust;
+        return new(handler) { BaseAddress = new(Url) };
     }
 
     public void Dispose()

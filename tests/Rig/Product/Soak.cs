@@ -2,11 +2,12 @@ using System.Collections.Concurrent;
 
 namespace Rig;
 
+/// <param name="Doubts">Calls that a kill of the server left in doubt.</param>
 /// <param name="Lost">Not stored, or its call did not end as it should have.</param>
 /// <param name="Misannounced">Sessions of which <c>watch</c> did not print exactly the events that were due.</param>
-/// <param name="Samples">The server's resident bytes and descriptors, after each tenth of the rounds.</param>
+/// <param name="Samples">The server's, or else the gateway's, resident bytes and descriptors, after each tenth of the rounds.</param>
 public sealed record SoakReport(
-    int Sends, int Cuts, int FailedRequests, int StalledRequests, int Disturbed, int Lost, int Doubled, int Misdelivered, int Truncated, int Events, int Misannounced,
+    int Sends, int Cuts, int Kills, int Doubts, int FailedRequests, int StalledRequests, int Disturbed, int Lost, int Doubled, int Misdelivered, int Truncated, int Events, int Misannounced,
     IReadOnlyList<(long Bytes, int Descriptors)> Samples, IReadOnlyList<string> Complaints);
 
 /// <summary>Sends to two real OpenCodes through their launchers and an sshd, while links are cut, single requests fail or stall, and <c>watch</c> follows.</summary>
@@ -14,21 +15,21 @@ public static class Soak
 {
     private const int ChatsPerInstance = 2;
 
-    public static async Task<SoakReport> RunAsync(string version, int rounds, int seed)
+    public static async Task<SoakReport> RunAsync(string version, int rounds, int seed, bool throughGateway = false)
     {
         using var sshd = await Sshd.StartAsync();
         using var registry = new RegistryFolder();
         using FaultProxy toFirst = new(0), toSecond = new(0);
         using var first = await Laptop.StartAsync("laptop", version, sshd, registry, toFirst);
         using var second = await Laptop.StartAsync("laptop-2", version, sshd, registry, toSecond);
-        using var server = await McpServerProcess.StartAsync(registry);
-        await server.CallAsync("instances");
+        using var server = await SoakServer.StartAsync(registry, throughGateway);
+        await server.CallAsync("instances", new { });
         Laptop[] laptops = [first, second];
         first.Link.Delay = second.Link.Delay = TimeSpan.FromMilliseconds(10);
 
         // A first turn loads much of OpenCode, which on a busy machine outlasts every gap between two cuts.
         foreach (var laptop in laptops)
-            await server.CallAsync("send", new { instance = laptop.Name, message = "Warm up." }, within: TimeSpan.FromMinutes(3));
+            await server.CallAsync("send", new { instance = laptop.Name, message = "Warm up." });
         using var watch = await WatchProcess.StartAsync(registry, afterMs: 0);
         var (done, samples, started) = (new ConcurrentQueue<Sent>(), new ConcurrentQueue<(long, int)>(), 0);
 
@@ -37,6 +38,7 @@ public static class Soak
         toSecond.AddHook(faults[1].Judge);
         using var finished = new CancellationTokenSource();
         var cutting = Task.WhenAll(laptops.Select((laptop, index) => CutAtRandomAsync(laptop.Link, new Random(seed + index), finished.Token)));
+        var killing = server.KillAtRandomAsync(new Random(seed), finished.Token);
         await Task.WhenAll(laptops.SelectMany(laptop => Enumerable.Range(0, ChatsPerInstance).Select(_ => ChatAsync(laptop))));
         await finished.CancelAsync();
         var cuts = (await cutting).Sum();
@@ -55,6 +57,8 @@ public static class Soak
         return new(
             done.Count,
             cuts,
+            await killing,
+            server.Doubts,
             faults.Sum(fault => fault.Failed),
             faults.Sum(fault => fault.Stalled),
             Disturbed: done.Count(sent => sent.Result.ProgressText.Contains("is down", StringComparison.Ordinal)),
@@ -81,7 +85,7 @@ public static class Soak
     }
 
     private static bool IsTruncated(Sent sent) => sent.Reply is { } reply
-        && (!sent.Result.Text.StartsWith(reply + "\n\n[", StringComparison.Ordinal) || (sent.StreamsWholeReply && sent.Result.StreamedText() != reply));
+        && (!sent.Result.Text.StartsWith(reply + "\n\n[", StringComparison.Ordinal) || (sent.StreamsWholeReply && !sent.Result.WasPickedUp && sent.Result.StreamedText() != reply));
 
     private static async Task<List<string>> MisannouncedAsync(WatchProcess watch, IEnumerable<Sent> done)
     {

@@ -13,7 +13,7 @@ internal sealed record Sent(Laptop Laptop, string Session, string Prompt, ToolRe
 }
 
 /// <summary>One chat of the soak. Most of its rounds are one message; the others send a second while the first is running.</summary>
-internal sealed class SoakChat(Laptop laptop, McpServerProcess server, WatchProcess watch)
+internal sealed class SoakChat(Laptop laptop, SoakServer server, WatchProcess watch)
 {
     private const int RoundsPerSession = 20;
 
@@ -27,7 +27,11 @@ internal sealed class SoakChat(Laptop laptop, McpServerProcess server, WatchProc
     {
         if (_rounds++ % RoundsPerSession == 0)
             _session = "new";
-        return (_session == "new" ? -1 : number % 13) switch
+        var kind = _session == "new" ? -1 : number % 13;
+
+        // After a kill, a chat picks up the latest turn of its session. That is no help with two turns, or no session yet.
+        using var spared = kind is -1 or 1 or 3 or 5 or 7 ? server.Spare() : null;
+        return kind switch
         {
             1 => await SendBesideAsync(number, "steer"),
             3 => await SendBesideAsync(number, "queue"),
@@ -55,14 +59,35 @@ internal sealed class SoakChat(Laptop laptop, McpServerProcess server, WatchProc
         return false;
     }
 
-    /// <summary>Calls again, as a chat would, only if it is told that OpenCode turned a change down. A failed question must never show.</summary>
+    /// <summary>
+    /// Calls again, as a chat would, only if it is told that OpenCode turned a change down, or if it was left in doubt and
+    /// finds that nothing arrived. A failed question must never show.
+    /// </summary>
     private async Task<ToolResult> SendAsync(string? message, string? ifBusy = null, string? request = null)
     {
         var arguments = new { instance = laptop.Name, session = _session, message, if_busy = ifBusy, request, approve = request is null ? null : "once" };
         while (true)
         {
-            var result = await server.CallAsync("send", arguments, within: TimeSpan.FromMinutes(6));
-            if (!Regex.IsMatch(result.Text, "(POST|DELETE) was made to fail"))
+            var result = await server.CallAsync("send", arguments);
+            if (SoakServer.IsInDoubt(result))
+            {
+                var session = (await ReadAsync(waitSeconds: 0)).Text;
+                if (request is null ? session.Contains(message!, StringComparison.Ordinal) : !session.Contains(request, StringComparison.Ordinal))
+                    return await ReadAsync(waitSeconds: 300) with { WasPickedUp = true };
+            }
+            else if (!Regex.IsMatch(result.Text, "(POST|DELETE) was made to fail"))
+            {
+                return result;
+            }
+        }
+    }
+
+    private async Task<ToolResult> ReadAsync(int waitSeconds)
+    {
+        while (true)
+        {
+            var result = await server.CallAsync("read", new { instance = laptop.Name, session = _session, wait_seconds = waitSeconds });
+            if (!SoakServer.IsInDoubt(result))
                 return result;
         }
     }

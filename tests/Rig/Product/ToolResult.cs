@@ -8,6 +8,9 @@ public sealed record ToolResult(string Text, bool IsError, IReadOnlyList<Progres
 {
     public IReadOnlyList<(string MediaType, byte[] Bytes)> Pictures { get; init; } = [];
 
+    /// <summary>It comes from a later call than the one that began the turn, so its progress lacks the start.</summary>
+    public bool WasPickedUp { get; init; }
+
     public string ProgressText => ProgressNotice.Join(Progress);
 
     /// <summary>Progress without its status lines.</summary>

@@ -21,7 +21,7 @@ public class InspectorTests
     private static async Task<JsonNode> InspectAsync(SharedInstance laptop, params string[] call)
     {
         // It finds its own package.json only from its own folder.
-        var inspector = File.ResolveLinkTarget(NodeClients.Program("mcp-inspector-cli"), returnFinalTarget: true).FullName;
+        var inspector = File.ResolveLinkTarget(NodePackages.Program("mcp-inspector-cli"), returnFinalTarget: true).FullName;
         var (exitCode, stdout, stderr) = await ChildProcess.RunAsync(
             "node", [inspector, "--cli", Programs.Server, "--method", .. call], laptop.Settings, Path.GetDirectoryName(inspector));
         Assert.True(exitCode == 0, stderr);

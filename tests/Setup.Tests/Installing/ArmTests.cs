@@ -35,6 +35,15 @@ public sealed class ArmTests : IDisposable
         await Task.WhenAll(launcher.WaitForExitAsync(), registry.WaitUntilEmptyAsync(), started.AllEndAsync());
     }
 
+    [Fact]
+    public async Task The_gateway_signs_a_chat_in_and_passes_its_call_on()
+    {
+        using var gateway = new GatewayProcess(new() { ["RELAY_MCP_BIN"] = await BuildAsync("opencode-relay-mcp") }) { Program = await BuildAsync("opencode-relay-gateway") };
+        await gateway.RestartAsync();
+
+        (await (await gateway.SignInAsync()).Chat.CallAsync("instances")).Has("No instances are connected");
+    }
+
     /// <summary>Each of these rests on a field's offset in a native structure.</summary>
     [Fact]
     public async Task The_server_tells_a_file_s_kind_mode_and_age()

@@ -20,7 +20,7 @@ public class InstallTests
             Assert.Equal($"{prefix}/bin/opencode-connected\n", Command.Run("bash", "-c", $"{advice}; command -v opencode-connected"));
         }
 
-        Assert.Equal(2, Directory.GetFileSystemEntries($"{prefix}/bin").Length);
+        Assert.Equal(3, Directory.GetFileSystemEntries($"{prefix}/bin").Length);
         await Installed.AssertWorksAsync($"{prefix}/bin");
     }
 

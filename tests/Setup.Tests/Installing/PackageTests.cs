@@ -7,11 +7,11 @@ namespace Setup.Tests.Installing;
 public class PackageTests
 {
     [Fact, Trait("Suite", "Slow")]
-    public async Task Both_tool_packages_install_and_work_and_the_server_is_marked_as_one()
+    public async Task The_tool_packages_install_and_work_and_the_server_is_marked_as_one()
     {
         using var folder = new TempFolder();
         var (feed, bin) = (folder.CreateFolder("feed"), folder.PathOf("bin"));
-        foreach (var package in new[] { "OpenCodeRelayMcp", "OpenCodeConnected" })
+        foreach (var package in new[] { "OpenCodeRelayMcp", "OpenCodeConnected", "OpenCodeRelayGateway" })
         {
             (await Tool.RunAsync("dotnet", ["pack", $"src/{package}", "--output", feed], directory: Repository.Root)).Succeeded();
             (await Tool.RunAsync("dotnet", ["tool", "install", package, "--source", feed, "--tool-path", bin], directory: folder.Path)).Succeeded();

@@ -42,7 +42,7 @@ public sealed class Checkout : IDisposable
         cat >/dev/null
         [ -z "$COMPILE_ERROR" ] || { echo "$COMPILE_ERROR"; exit 1; }
         for argument; do
-          case $argument in -p:PublishDir=*) cp "$SERVER" "$LAUNCHER" "${argument#*=}" ;; esac
+          case $argument in -p:PublishDir=*) cp "$SERVER" "$LAUNCHER" "$GATEWAY" "${argument#*=}" ;; esac
         done
         """);
 
@@ -56,6 +56,7 @@ public sealed class Checkout : IDisposable
         Environment["PATH"] = $"{_folder.CreateFolder("shadows")}:{System.Environment.GetEnvironmentVariable("PATH")}";
         Environment["SERVER"] = Programs.Server;
         Environment["LAUNCHER"] = Programs.Launcher;
+        Environment["GATEWAY"] = Programs.Gateway;
         _folder.WriteExecutable($"shadows/{command}", $"#!/bin/sh\n{script}\n");
         return this;
     }

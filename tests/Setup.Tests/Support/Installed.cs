@@ -3,7 +3,7 @@ using System.Xml.Linq;
 
 namespace Setup.Tests;
 
-/// <summary>What must hold for the two programs, however they were installed.</summary>
+/// <summary>What must hold for the three programs, however they were installed.</summary>
 public static class Installed
 {
     public static string Version { get; } = XDocument.Load(Path.Combine(Repository.Root, "Directory.Build.props")).Descendants("Version").Single().Value;
@@ -13,7 +13,7 @@ public static class Installed
 
     public static async Task AssertWorksAsync(string bin)
     {
-        foreach (var name in new[] { "opencode-relay-mcp", "opencode-connected" })
+        foreach (var name in new[] { "opencode-relay-mcp", "opencode-connected", "opencode-relay-gateway" })
             Assert.Equal($"{name} {Version}", Command.Run(Path.Combine(bin, name), "--version").TrimEnd());
 
         using var sandbox = new Sandbox(OpenCodeBinaries.V2);
@@ -24,6 +24,12 @@ public static class Installed
         using var server = await McpServerProcess.StartAsync(SharedInstance.SettingsFor(registry), Path.Combine(bin, "opencode-relay-mcp"));
 
         (await server.CallAsync("send", new { instance = SharedInstance.Name, message = "installed" })).Replies("echo: installed");
+
+        // With no setting, the gateway finds the server that was installed with it.
+        using var gateway = new GatewayProcess(SharedInstance.SettingsFor(registry)) { Program = Path.Combine(bin, "opencode-relay-gateway") };
+        gateway.Environment["RELAY_MCP_BIN"] = null;
+        await gateway.RestartAsync();
+        (await (await gateway.SignInAsync()).Chat.CallAsync("read", new { instance = SharedInstance.Name })).Has("echo: installed");
 
         launcher.Send(Signal.Terminate);
         await launcher.WaitForExitAsync();

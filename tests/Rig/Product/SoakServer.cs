@@ -1,0 +1,83 @@
+namespace Rig;
+
+/// <summary>What the soak's chats call: the server on stdio, or the gateway, whose server is killed now and then.</summary>
+internal sealed class SoakServer(McpServerProcess? direct, GatewayProcess? gateway, HttpChat? chat) : IDisposable
+{
+    private static readonly TimeSpan LongestCall = TimeSpan.FromMinutes(6);
+
+    private readonly Lock _lock = new();
+    private int _sparing;
+    private int _doubts;
+
+    public ChildProcess Process => direct?.Process ?? gateway!.Process;
+
+    public int Doubts => _doubts;
+
+    public static async Task<SoakServer> StartAsync(RegistryFolder registry, bool throughGateway)
+    {
+        if (!throughGateway)
+            return new(await McpServerProcess.StartAsync(registry), null, null);
+
+        // The wait is the one that these calls get on stdio.
+        var gateway = await GatewayProcess.StartAsync(new() { ["RELAY_REGISTRY_DIR"] = registry.Path, ["SEND_TIMEOUT_MS"] = "300000" });
+        return new(null, gateway, (await gateway.SignInAsync()).Chat);
+    }
+
+    public static bool IsInDoubt(ToolResult result) => result.Text.StartsWith("The relay server ended during this call", StringComparison.Ordinal);
+
+    public async Task<ToolResult> CallAsync(string tool, object arguments)
+    {
+        var result = await (direct?.CallAsync(tool, arguments, within: LongestCall) ?? chat!.CallAsync(tool, arguments, within: LongestCall));
+        if (IsInDoubt(result))
+            Interlocked.Increment(ref _doubts);
+        return result;
+    }
+
+    /// <summary>Puts off any kill until the result is disposed.</summary>
+    public IDisposable Spare()
+    {
+        lock (_lock)
+            _sparing++;
+        return new Sparing(this);
+    }
+
+    /// <returns>How many times it killed the server.</returns>
+    public async Task<int> KillAtRandomAsync(Random random, CancellationToken finished)
+    {
+        var kills = 0;
+        while (gateway is not null && !finished.IsCancellationRequested)
+        {
+            var hasKilled = TryToKill(gateway);
+            kills += hasKilled ? 1 : 0;
+            await Task.Delay(hasKilled ? random.Next(3_000, 15_000) : random.Next(300), finished).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+
+        return kills;
+    }
+
+    public void Dispose()
+    {
+        direct?.Dispose();
+        gateway?.Dispose();
+    }
+
+    private bool TryToKill(GatewayProcess parent)
+    {
+        lock (_lock)
+        {
+            if (_sparing > 0 || parent.Servers is not [var server])
+                return false;
+            server.Send(Signal.Kill);
+            return true;
+        }
+    }
+
+    private sealed class Sparing(SoakServer server) : IDisposable
+    {
+        public void Dispose()
+        {
+            lock (server._lock)
+                server._sparing--;
+        }
+    }
+}
