@@ -16,9 +16,9 @@ internal static class GatewayBench
         using var direct = await McpServerProcess.StartAsync(settings);
         using var gateway = await GatewayProcess.StartAsync(settings);
         var proxyPort = FreePort.Next();
-        using var proxy = await McpProxy.StartAsync(proxyPort, settings, "--stateless");
+        using var proxy = await McpProxy.StartAsync(proxyPort, settings);
         using var toProxy = new HttpClient { BaseAddress = new($"http://127.0.0.1:{proxyPort}") };
-        var (ours, theirs) = ((await gateway.SignInAsync()).Chat, new HttpChat(toProxy, null));
+        var (ours, theirs) = ((await gateway.SignInAsync()).Chat, await OpenSessionAsync(new(toProxy, null)));
         PrintMemory("after a sign-in", gateway.Process, proxy);
 
         await CompareAsync(direct, ours, theirs);
@@ -34,6 +34,13 @@ internal static class GatewayBench
         await UnderFloodAsync(gateway, ours);
         PrintMemory("after all that", gateway.Process, proxy);
         await ManyWaitingAsync(registry, gateway, ours);
+    }
+
+    private static async Task<HttpChat> OpenSessionAsync(HttpChat chat)
+    {
+        var opened = await chat.PostAsync(
+            """{"jsonrpc":"2.0","id":0,"method":"initialize","params":{"protocolVersion":"2025-11-25","capabilities":{},"clientInfo":{"name":"bench","version":"1"}}}""");
+        return chat with { Headers = new() { ["Mcp-Session-Id"] = opened.Headers["Mcp-Session-Id"] } };
     }
 
     private static void PrintMemory(string when, ChildProcess gateway, ChildProcess proxy) =>
@@ -58,7 +65,7 @@ internal static class GatewayBench
         times = times[WarmUps..];
         new Sample([.. times.Select(time => time.Floor)]).Print("a call on stdio");
         new Sample([.. times.Select(time => time.Ours - time.Floor)]).Print("the gateway adds");
-        new Sample([.. times.Select(time => time.Theirs - time.Floor)]).Print("mcp-proxy --stateless adds");
+        new Sample([.. times.Select(time => time.Theirs - time.Floor)]).Print("mcp-proxy adds");
     }
 
     private static async Task UnderFloodAsync(GatewayProcess gateway, HttpChat chat)

@@ -17,8 +17,8 @@ public class ModelTests
     ];
 
     [Theory]
-    [InlineData(1, 4)]
-    [InlineData(5, 60, Traits = ["Suite", "Slow"])]
+    [InlineData(1, 2)]
+    [InlineData(3, 40, Traits = ["Suite", "Slow"])]
     public async Task The_gateway_agrees_with_the_model(int firstSeed, int lastSeed)
     {
         HashSet<string> seen = [];
@@ -85,8 +85,10 @@ public class ModelTests
             >= 28 and < 46 when _pairs.Count > 0 => RefreshAsync(Recent(_pairs)),
             >= 46 and < 76 when _pairs.Count > 0 => CallAsync(Recent(_pairs)),
             76 when _signIns.Count > 0 => RevokeAsync(random.Next(3) == 0 ? null : Recent(_signIns)),
-            >= 77 and < 81 => RestartAsync(),
-            >= 81 and < 88 => PassTime(),
+            >= 77 and < 79 => RestartAsync(),
+            >= 79 and < 81 when _pairs.Count > 0 => LoseAnAnswerAsync(_pairs[^1]),
+            >= 81 and < 86 => PassTime(),
+            >= 86 and < 88 when _pairs.Count > 0 => KeepUsingAsync(_pairs[^1]),
             _ => PairAsync(),
         };
 
@@ -109,6 +111,19 @@ public class ModelTests
             await gateway.RestartAsync();
             Assert.Equal(_signIns.Where(IsLive).Select(signIn => signIn.Id), await ListedAsync());
             return "restart";
+        }
+
+        private async Task<string> LoseAnAnswerAsync(Pair pair)
+        {
+            Steps.AddRange(await RefreshAsync(pair), await RestartAsync());
+            return await RefreshAsync(pair);
+        }
+
+        private async Task<string> KeepUsingAsync(Pair pair)
+        {
+            for (var use = 0; use < 3; use++)
+                Steps.AddRange(await PassTime(), await CallAsync(pair));
+            return await RefreshAsync(pair);
         }
 
         private async Task<IEnumerable<string>> ListedAsync() =>

@@ -58,7 +58,7 @@ public class SignInPageTests(SharedGateway shared) : IClassFixture<SharedGateway
         {
             var answer = await client.SubmitAsync(guess);
             Assert.Equal((403, null), (answer.Status, answer.Location));
-            Assert.Matches("(?s)<input.*That code is wrong", answer.Body);
+            Assert.Matches("(?s)That code is wrong.*<input", answer.Body);
         }
 
         Assert.Equal(303, (await client.SubmitAsync(code)).Status);

@@ -21,7 +21,8 @@ internal static class SignInPage
         dd + dt { margin-top: .5rem }
         small, label { display: block }
         .warning { background: #f903 }
-        .error { margin: .5rem 0 0; font-weight: 600; color: #b3261e }
+        code { display: inline-block }
+        .error { margin: 0 0 1rem; font-weight: 600; color: #b3261e }
         input, button { width: 100%; min-height: 3rem; margin-top: .5rem; border-radius: .5rem; font: inherit }
         input { border: 1px solid #888; font: 1.2rem ui-monospace, monospace; text-align: center; text-transform: uppercase }
         button { border: 0; background: #1a5fd0; color: #fff; font-weight: 600 }
@@ -51,6 +52,7 @@ internal static class SignInPage
     {
         var place = PublicUrl.IsLoopback(request.Redirect) ? "A program on this device" : request.Redirect.Host;
         return $"""
+            {error}
             <h1>Let this app direct your agents?</h1>
             <dl>
             <dt>It calls itself</dt><dd><b><bdi>{Text(request.Client.Name)}</bdi></b></dd>
@@ -61,7 +63,6 @@ internal static class SignInPage
             <form method="post" action="{Text(url.Origin + AuthorizeEndpoint.Path + http.Request.QueryString)}">
             <label for="{Field}">Code from <code>{Product.Name} pair</code></label>
             <input type="text" id="{Field}" name="{Field}" required autocomplete="off" autocapitalize="characters" autocorrect="off" spellcheck="false">
-            {error}
             <button type="submit">Sign in</button>
             </form>
             """;

@@ -47,7 +47,7 @@ public sealed class HttpCall : IDisposable
             while (await reader.ReadLineAsync(_hangUp.Token) is { } line)
             {
                 _lines.Add(line);
-                if (line.StartsWith("data: ", StringComparison.Ordinal))
+                if (line.StartsWith("data: {", StringComparison.Ordinal))
                     answer = answer is null ? Take(JsonNode.Parse(line[6..])!.AsObject()) : throw new InvalidDataException($"This came after the answer: {line}");
             }
 

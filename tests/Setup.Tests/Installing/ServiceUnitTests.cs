@@ -7,6 +7,7 @@ public class ServiceUnitTests
     [Theory]
     [InlineData("docs/launcher.md")]
     [InlineData("docs/notifications.md")]
+    [InlineData("docs/phone.md")]
     public async Task The_manual_s_systemd_unit_passes_verification(string page)
     {
         Assert.SkipUnless(OperatingSystem.IsLinux(), "systemd is Linux's.");
@@ -14,7 +15,7 @@ public class ServiceUnitTests
         var text = await File.ReadAllTextAsync(Path.Combine(Repository.Root, page));
         var unit = Regex.Replace(Regex.Match(text, @"(?s)\[Unit\].*?WantedBy=\S+").Value, "(?m)^ +", "");
         var programs = home.CreateFolder(".local/bin");
-        foreach (var program in new[] { Programs.Launcher, Programs.Server })
+        foreach (var program in new[] { Programs.Launcher, Programs.Server, Programs.Gateway })
             File.CreateSymbolicLink(Path.Combine(programs, Path.GetFileName(program)), program);
 
         var verified = await ChildProcess.RunAsync(
