@@ -75,7 +75,7 @@ internal sealed class Gateway(PublicUrl url, IPEndPoint listen, RedirectPolicy r
 
     private void Route(WebApplication app, Callers callers)
     {
-        var issuer = new Issuer(_ledger, url);
+        var issuer = new Issuer(_ledger, url, _run.Id);
         var authorize = new AuthorizeEndpoint(issuer, redirects, url);
         var metadata = new Metadata(url);
 

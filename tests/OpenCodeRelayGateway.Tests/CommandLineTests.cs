@@ -5,6 +5,7 @@ public class CommandLineTests
     [Theory]
     [InlineData("", "--url needs the address")]
     [InlineData("--url relay.example.com", "--url needs the address")]
+    [InlineData("--url https://xn--é.example", "--url needs the address")]
     [InlineData("--url http://relay.example.com", "must be https, or http on loopback")]
     [InlineData("--url https://relay.example.com/mcp", "Use --url https://relay.example.com")]
     [InlineData("--url https://me:secret@relay.example.com", "Use --url https://relay.example.com")]

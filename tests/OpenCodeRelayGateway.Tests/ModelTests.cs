@@ -13,7 +13,7 @@ public class ModelTests
     private static readonly string[] EveryOutcome =
     [
         "authorised", "code spent", "code expired", "exchanged", "grant expired", "grant reused", "rotated", "repeated", "repeated after a restart",
-        "refresh token reused", "refresh of an ended sign-in", "admitted", "token replaced", "token expired", "revoked", "lapsed",
+        "repeated long after a crash", "refresh token reused", "refresh of an ended sign-in", "admitted", "token replaced", "token expired", "revoked", "lapsed",
     ];
 
     [Theory]
@@ -66,6 +66,8 @@ public class ModelTests
     private sealed record Pair(SignIn Of, string Access, string Refresh, DateTime Issued, int Run)
     {
         public DateTime? Replaced { get; set; }
+
+        public bool IsUsed { get; set; }
     }
 
     private sealed class Life(GatewayProcess gateway, OAuthClient client, FrozenClock clock, Random random, int[] jumps)
@@ -115,7 +117,7 @@ public class ModelTests
 
         private async Task<string> LoseAnAnswerAsync(Pair pair)
         {
-            Steps.AddRange(await RefreshAsync(pair), await RestartAsync());
+            Steps.AddRange(await RefreshAsync(pair), await RestartAsync(), await PassTime());
             return await RefreshAsync(pair);
         }
 
@@ -161,13 +163,18 @@ public class ModelTests
             }
 
             _signIns.Add(grant.SignIn = new((await ListedAsync()).Last(), clock.Now));
-            Keep(grant.SignIn, answer, run: -1);
+            Keep(grant.SignIn, answer);
             return "exchanged";
         }
 
         private async Task<string> RefreshAsync(Pair pair)
         {
             var (answer, signIn) = (await client.RefreshAsync(new() { ["refresh_token"] = pair.Refresh }), pair.Of);
+            var later = _pairs.SkipWhile(other => other != pair).Skip(1).Where(other => other.Of == signIn).ToList();
+            var hasLostItsAnswer = later.Count > 0 && later.TrueForAll(other => !other.IsUsed && other.Run != _run);
+            var isLate = IsOlder(pair.Replaced, TimeSpan.FromMinutes(1));
+            if (hasLostItsAnswer && IsLive(signIn))
+                pair.Replaced = clock.Now;
             var isStolen = IsOlder(pair.Replaced, TimeSpan.FromMinutes(1));
             Assert.Equal(IsLive(signIn) && !isStolen ? "200" : "400 invalid_grant", answer.Outcome);
             if (!IsLive(signIn))
@@ -178,23 +185,25 @@ public class ModelTests
                 return "refresh token reused";
             }
 
+            pair.IsUsed = true;
             if (pair.Replaced is not null && signIn.Current.Run == _run)
             {
                 Assert.Equal((signIn.Current.Access, signIn.Current.Refresh), ((string)answer.Json["access_token"], (string)answer.Json["refresh_token"]));
                 return "repeated";
             }
 
-            var outcome = pair.Replaced is null ? "rotated" : "repeated after a restart";
+            var repeat = isLate ? "repeated long after a crash" : "repeated after a restart";
+            var outcome = pair.Replaced is null ? "rotated" : repeat;
             (signIn.Current.Replaced, signIn.LastUsed) = (clock.Now, clock.Now);
-            Keep(signIn, answer, _run);
+            Keep(signIn, answer);
             return outcome;
         }
 
-        private void Keep(SignIn signIn, Answer answer, int run)
+        private void Keep(SignIn signIn, Answer answer)
         {
             answer.Keep(client);
             Assert.DoesNotContain(_pairs, pair => pair.Access == client.AccessToken || pair.Refresh == client.RefreshToken);
-            _pairs.Add(signIn.Current = new(signIn, client.AccessToken, client.RefreshToken, clock.Now, run));
+            _pairs.Add(signIn.Current = new(signIn, client.AccessToken, client.RefreshToken, clock.Now, _run));
         }
 
         private async Task<string> CallAsync(Pair pair)
@@ -208,8 +217,8 @@ public class ModelTests
                 _ => "admitted",
             };
             Assert.Equal(outcome == "admitted" ? 200 : 401, await new HttpChat(gateway.Http, pair.Access).StatusAsync());
-            if (outcome == "admitted" && IsOlder(pair.Of.LastUsed, TimeSpan.FromMinutes(1)))
-                pair.Of.LastUsed = clock.Now;
+            if (outcome == "admitted" && (!pair.IsUsed || IsOlder(pair.Of.LastUsed, TimeSpan.FromMinutes(1))))
+                (pair.Of.LastUsed, pair.IsUsed) = (clock.Now, true);
             return outcome;
         }
 

@@ -5,6 +5,8 @@ namespace OpenCodeRelayGateway.Tests;
 
 public class RevokeTests
 {
+    private const string LateCall = """{"jsonrpc":"2.0","id":1,"method":"tools/call","params":{"name":"hold","arguments":{"name":"late"}}}""";
+
     [Fact]
     public async Task It_ends_that_sign_in_s_running_calls_and_no_other_s()
     {
@@ -13,7 +15,7 @@ public class RevokeTests
         using HttpCall silent = await lost.Chat.HoldAsync("silent"), talking = await lost.Chat.HoldAsync("talking"), other = await kept.Chat.HoldAsync("other");
         var id = await IdOfAsync(gateway, "Lost phone");
 
-        Assert.Equal((0, $"Revoked {id} (Lost phone).", ""), await gateway.RunAsync("revoke", id));
+        Assert.StartsWith($"Revoked {id} (Lost phone). Any turn that it started goes on", (await gateway.RunAsync("revoke", id)).Stdout, StringComparison.Ordinal);
         await kept.Chat.CallAsync("nudge", new { name = "talking" });
 
         Assert.Single((await talking.ResultAsync()).IsRefused("has been revoked").Progress);
@@ -40,19 +42,32 @@ public class RevokeTests
     public async Task A_call_whose_body_was_still_on_its_way_is_never_passed_on()
     {
         using var gateway = await GatewayProcess.StartAsync(StandInServer.Settings);
-        var client = await gateway.SignInAsync();
-        const string Body = """{"jsonrpc":"2.0","id":1,"method":"tools/call","params":{"name":"hold","arguments":{"name":"late"}}}""";
-        var headers = $"Authorization: Bearer {client.AccessToken}\r\nExpect: 100-continue\r\nConnection: close\r\n";
-        using var connection = await RawConnection.OpenAsync(gateway, RawConnection.Post("/mcp", Body.Length, headers: headers));
-        Assert.Equal(100, await connection.StatusAsync());
 
-        await gateway.RunAsync("revoke", "all");
-        await connection.WriteAsync(Body);
+        // Several times, since it is the moment before the gateway's own next look that matters.
+        for (var attempt = 0; attempt < 5; attempt++)
+        {
+            using var connection = await BeginBodyAsync(gateway, await gateway.SignInAsync(), LateCall.Length);
+            await gateway.RunAsync("revoke", "all");
+            await connection.WriteAsync(LateCall);
+            Assert.Contains("has been revoked", await connection.RestAsync());
+        }
 
-        Assert.Contains("has been revoked", await connection.RestAsync());
         using var later = await (await gateway.SignInAsync()).Chat.HoldAsync("afterwards");
         await gateway.Process.WaitForLineAsync("holding afterwards");
         Assert.DoesNotContain("holding late", gateway.Log);
+    }
+
+    [Fact]
+    public async Task A_revoked_client_that_sends_slowly_loses_its_place()
+    {
+        using var gateway = await GatewayProcess.StartAsync();
+        using var connection = await BeginBodyAsync(gateway, await gateway.SignInAsync(), 1_000_000);
+
+        // Enough to satisfy the lowest rate for longer than any test waits.
+        await connection.WriteAsync(new string(' ', 500_000));
+        await gateway.RunAsync("revoke", "all");
+
+        await Assert.ThrowsAsync<IOException>(connection.RestAsync);
     }
 
     [Fact]
@@ -105,6 +120,15 @@ public class RevokeTests
             ],
             Regex.Matches(gateway.Log, @"(?m)^[\d-]+T[\d:]+Z (?!listening)(.*)").Select(line => line.Groups[1].Value));
         Assert.All([pairingCode, code, client.AccessToken, client.RefreshToken, "private prompt"], secret => Assert.DoesNotContain(secret, gateway.Log + gateway.Process.Stdout));
+    }
+
+    /// <summary>Returns once the gateway has checked the token and asks for the body.</summary>
+    private static async Task<RawConnection> BeginBodyAsync(GatewayProcess gateway, OAuthClient client, int length)
+    {
+        var headers = $"Authorization: Bearer {client.AccessToken}\r\nExpect: 100-continue\r\nConnection: close\r\n";
+        var connection = await RawConnection.OpenAsync(gateway, RawConnection.Post("/mcp", length, headers: headers));
+        Assert.Equal(100, await connection.StatusAsync());
+        return connection;
     }
 
     private static async Task<string> IdOfAsync(GatewayProcess gateway, string name) =>

@@ -16,7 +16,7 @@ public class StorageTests
         (await client.RefreshAsync()).Keep(client);
 
         var stored = Command.Run("sh", "-c", "cat \"$0\"/*", gateway.StateFolder);
-        Assert.All([unused, unused.Replace("-", ""), code, first, client.AccessToken, client.RefreshToken], secret => Assert.DoesNotContain(secret, stored));
+        Assert.All([unused, unused.Replace("-", ""), code, first, client.AccessToken, .. client.RefreshToken.Split('.')], secret => Assert.DoesNotContain(secret, stored));
         Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute, File.GetUnixFileMode(gateway.StateFolder));
         Assert.All(Directory.GetFiles(gateway.StateFolder), file => Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(file)));
     }
@@ -29,13 +29,14 @@ public class StorageTests
         Directory.CreateDirectory(gateway.StateFolder);
         await File.WriteAllTextAsync(gateway.SignInsFile, $$"""
             {"version": 1, "pairings": [], "grants": [], "signIns": [{
-              "id": "0badcafe", "createdAt": "2029-12-01T00:00:00Z", "lastUsedAt": "2029-12-31T00:00:00Z",
+              "id": "0badcafe", "createdAt": "2029-12-01T00:00:00Z", "lastUsedAt": "2029-12-31T00:00:00Z", "familyHash": "{{OAuthClient.ChallengeOf("family")}}",
               "holder": {"name": "Claude", "clientIdHash": "{{OAuthClient.ChallengeOf("client")}}", "redirectUri": "{{OAuthClient.Callback}}", "url": "{{gateway.Url}}"},
-              "tokens": [{"access": "{{OAuthClient.ChallengeOf("access")}}", "refresh": "{{OAuthClient.ChallengeOf("refresh")}}", "issuedAt": "2029-12-01T00:00:00Z", "replacedAt": null}]
+              "tokens": [{"access": "{{OAuthClient.ChallengeOf("access")}}", "refresh": "{{OAuthClient.ChallengeOf("family.refresh")}}", "issuedAt": "2029-12-01T00:00:00Z",
+                          "replacedAt": null, "unusedFromRun": null}]
             }]}
             """);
         await gateway.RestartAsync();
-        var client = new OAuthClient(gateway, "client", OAuthClient.Callback) { AccessToken = "access", RefreshToken = "refresh" };
+        var client = new OAuthClient(gateway, "client", OAuthClient.Callback) { AccessToken = "access", RefreshToken = "family.refresh" };
 
         Assert.Equal((200, "200"), (await client.Chat.StatusAsync(), (await client.RefreshAsync()).Outcome));
     }
@@ -122,11 +123,26 @@ public class StorageTests
 
         Assert.Equal((200, "503 temporarily_unavailable"), (await client.Chat.StatusAsync(), (await client.RefreshAsync()).Outcome));
         await gateway.Process.WaitForLineAsync($"Cannot write {gateway.SignInsFile}");
-        Assert.Equal(1, (await gateway.RunAsync("revoke", "all")).ExitCode);
+        Assert.Contains("Nothing was revoked", (await gateway.RunAsync("revoke", "all")).Stderr);
 
         obstacle.Delete();
         clock.Advance(TimeSpan.FromHours(1));
         Assert.Equal("200", (await client.RefreshAsync()).Outcome);
+    }
+
+    [Fact]
+    public async Task A_log_that_takes_no_write_stops_neither_a_call_nor_a_revocation()
+    {
+        using var gateway = new GatewayProcess();
+        string[] arguments = ["-c", "exec \"$@\" 2</dev/null", "sh", Programs.Gateway, "--url", gateway.Url, "--listen", $"127.0.0.1:{gateway.Port}"];
+        using var unlogged = ChildProcess.Start("sh", arguments, gateway.Environment);
+        await unlogged.WaitUntilAsync(async () => (await gateway.RunAsync("pair")).Stderr.Contains("leads to this gateway", StringComparison.Ordinal), "it to listen");
+        var chat = (await gateway.SignInAsync()).Chat;
+
+        (await chat.CallAsync("send", new { instance = "shop", message = "Hello" })).IsRefused("No instance matches");
+        await gateway.RunAsync("revoke", "all");
+
+        Assert.Equal(401, await chat.StatusAsync());
     }
 
     [Fact]

@@ -44,6 +44,7 @@ public class StrangerTests
             (RawConnection.Post("/token", 64_001, Form, $"Authorization: Bearer {client.AccessToken}\r\n"), 413),
             (RawConnection.Post(client.PagePath(), 64_001, Form), 413),
             ($"POST /register HTTP/1.1\r\nHost: a\r\nTransfer-Encoding: chunked\r\n\r\nfffff\r\n{new string('a', 64_001)}", 413),
+            ("POST /register HTTP/1.1\r\nHost: a\r\nTransfer-Encoding: chunked\r\n\r\n80000000\r\n", 400),
             ($"GET / HTTP/1.1\r\nHost: a\r\nLong: {new string('a', 17_000)}", 431),
         ];
         foreach (var (request, status) in cases)

@@ -13,6 +13,7 @@ public class TokenTests(SharedGateway shared) : IClassFixture<SharedGateway>
     [InlineData("client_id", null, "400 invalid_request")]
     [InlineData("redirect_uri", "https://claude.ai/elsewhere", "400 invalid_grant")]
     [InlineData("resource", "https://other.example/mcp", "400 invalid_target")]
+    [InlineData("resource", "https://xn--é.example/mcp", "400 invalid_target")]
     [InlineData("grant_type", "client_credentials", "400 unsupported_grant_type")]
     public async Task A_bad_exchange_is_refused_and_burns_no_code(string name, string? value, string outcome)
     {
@@ -59,6 +60,21 @@ public class TokenTests(SharedGateway shared) : IClassFixture<SharedGateway>
         Assert.DoesNotContain(client.RefreshToken, Assert.Single(answers.Select(answer => answer.Body).Distinct()));
         answers[0].Keep(client);
         Assert.Equal(200, await client.Chat.StatusAsync());
+    }
+
+    [Fact]
+    public async Task A_thief_cannot_hide_by_refreshing_until_the_stolen_token_is_forgotten()
+    {
+        var thief = await _gateway.SignInAsync();
+        var owners = new Variables { ["refresh_token"] = thief.RefreshToken };
+        Assert.Equal("400 invalid_grant", (await thief.RefreshAsync(new() { ["refresh_token"] = thief.RefreshToken[..^1] })).Outcome);
+        for (var count = 0; count < 30; count++)
+            (await thief.RefreshAsync()).Keep(thief);
+
+        Assert.Equal("400 invalid_grant", (await thief.RefreshAsync(owners)).Outcome);
+
+        Assert.Equal(401, await thief.Chat.StatusAsync());
+        await _gateway.Process.WaitForLineAsync("may have been stolen");
     }
 
     [Fact]

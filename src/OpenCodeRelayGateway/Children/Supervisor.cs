@@ -47,7 +47,7 @@ internal sealed class Supervisor : IAsyncDisposable
     private static async Task PassOnAsync(Stream errors)
     {
         await foreach (var line in Pipes.LinesAsync(errors))
-            StandardStreams.Error.WriteLine(line.Visible());
+            Log.PassOn(line);
     }
 
     private async Task KeepAsync()

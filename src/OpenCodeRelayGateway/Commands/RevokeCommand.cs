@@ -8,22 +8,34 @@ internal static class RevokeCommand
 
     public static void Run(StateFolder state, string id)
     {
-        bool IsMeant(string other) => id == All || other.Equals(id, StringComparison.OrdinalIgnoreCase);
-        var revoked = new LedgerFile(state).Change((ledger, _) =>
-        {
-            var meant = ledger.SignIns.FindAll(signIn => IsMeant(signIn.Id));
-            ledger.Pairings.RemoveAll(pairing => IsMeant(pairing.Id));
-            ledger.Grants.RemoveAll(grant => IsMeant(grant.Id));
-            ledger.SignIns.RemoveAll(meant.Contains);
-            return meant;
-        });
-
         // The folder is named, since a wrong one would otherwise look like success.
+        var revoked = Remove(new(state), other => id == All || other.Equals(id, StringComparison.OrdinalIgnoreCase));
         if (revoked.Count == 0 && id != All)
             throw new UserError($"No sign-in in {state.Path} has the id \"{id.OneLine(40)}\". See {Product.Name} sign-ins.", UserError.Failed);
         if (revoked.Count == 0)
-            StandardStreams.Output.WriteLine($"Nobody was signed in, according to {state.Path}.".Visible());
+            Say($"Nobody was signed in, according to {state.Path}.");
         foreach (var signIn in revoked)
-            StandardStreams.Output.WriteLine($"Revoked {signIn}.".Visible());
+            Say($"Revoked {signIn}. Any turn that it started goes on; {Product.Server} instances shows those.");
     }
+
+    private static List<SignIn> Remove(LedgerFile file, Func<string, bool> isMeant)
+    {
+        try
+        {
+            return file.Change((ledger, _) =>
+            {
+                var meant = ledger.SignIns.FindAll(signIn => isMeant(signIn.Id));
+                ledger.Pairings.RemoveAll(pairing => isMeant(pairing.Id));
+                ledger.Grants.RemoveAll(grant => isMeant(grant.Id));
+                ledger.SignIns.RemoveAll(meant.Contains);
+                return meant;
+            });
+        }
+        catch (UserError error)
+        {
+            throw new UserError($"{error.Message}\nNothing was revoked. To shut everyone out meanwhile, stop the gateway.", error.ExitCode);
+        }
+    }
+
+    private static void Say(string line) => StandardStreams.Output.WriteLine(line.Visible());
 }

@@ -11,7 +11,7 @@ internal static class SignInsCommand
         if (asJson)
             StandardStreams.Output.WriteLine(new JsonArray([.. signIns.Select(ToJson)]).ToJsonString());
         else if (signIns.Count == 0)
-            StandardStreams.Output.WriteLine($"Nobody is signed in. For a code, run: {Product.Name} pair");
+            StandardStreams.Output.WriteLine($"Nobody is signed in, according to {state.Path}. For a code, run: {Product.Name} pair".Visible());
         else
             PrintTable([["id", "made (UTC)", "last used (UTC)", "for", "returned to", "client"], .. signIns.Select(ToRow)]);
     }

@@ -41,6 +41,7 @@ internal sealed class EveryRequest(PublicUrl url, Strangers strangers)
     {
         Refusal refusal => refusal,
         BadHttpRequestException bad => new("invalid_request", bad.Message, bad.StatusCode),
+        IOException => new("invalid_request", "The body could not be read."),
         JsonException => new("invalid_request", "The body is not an MCP message."),
 
         // Not 401, on which a client would throw its good tokens away.

@@ -37,8 +37,9 @@ internal sealed class Callers
             revoked = RevocationOf(signIn).Token;
         }
 
-        if ((now - signIn.LastUsedAt).Duration() >= UsePrecision)
-            RecordUse(signIn.Id);
+        var isFirstUse = signIn.Tokens.Exists(tokens => tokens.Access == hash && tokens.UnusedFromRun is not null);
+        if (isFirstUse || (now - signIn.LastUsedAt).Duration() >= UsePrecision)
+            RecordUse(signIn.Id, hash);
         return new(signIn.ToString(), revoked);
     }
 
@@ -108,11 +109,17 @@ internal sealed class Callers
             _ = revocation.CancelAsync();
     }
 
-    private void RecordUse(string id)
+    private void RecordUse(string id, string accessHash)
     {
         try
         {
-            _file.Change((ledger, now) => ledger.SignIns.Find(signIn => signIn.Id == id)?.LastUsedAt = now);
+            _file.Change((ledger, now) =>
+            {
+                var used = ledger.SignIns.Find(signIn => signIn.Id == id);
+                used?.LastUsedAt = now;
+                used?.Tokens.Find(tokens => tokens.Access == accessHash)?.UnusedFromRun = null;
+                return used;
+            });
         }
         catch (UserError error)
         {

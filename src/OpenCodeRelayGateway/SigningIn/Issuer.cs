@@ -9,9 +9,10 @@ internal sealed record Tokens(string Access, string Refresh);
 /// The rules by which one secret is traded for the next. Each method gives null for a refusal. Each first looks for the
 /// secret without the file's lock, so that a stranger's guess neither waits for that nor makes anyone else wait.
 /// </summary>
-internal sealed class Issuer(LedgerFile file, PublicUrl url)
+internal sealed class Issuer(LedgerFile file, PublicUrl url, string runId)
 {
-    private const int TokensRemembered = 100;
+    private const int TokensRemembered = 20;
+    private const char FamilyEnd = '.';
 
     /// <summary>The answers of the last minute's refreshes, by their refresh token's hash. The file cannot repeat one.</summary>
     private readonly ConcurrentDictionary<string, Tokens> _recentAnswers = new();
@@ -56,9 +57,9 @@ internal sealed class Issuer(LedgerFile file, PublicUrl url)
     /// <param name="clientId">OAuth 2.1 lets a client leave it out.</param>
     public Tokens? Refresh(string token, string? clientId)
     {
-        var hash = Secret.Hash(token);
-        bool IsGiven(TokenHashes tokens) => tokens.Refresh == hash;
-        SignIn? Find(Ledger ledger) => ledger.SignIns.Find(signIn => signIn.Tokens.Exists(IsGiven) && IsFor(signIn.Holder, clientId));
+        var family = token.Split(FamilyEnd)[0];
+        var (familyHash, hash) = (Secret.Hash(family), Secret.Hash(token));
+        SignIn? Find(Ledger ledger) => ledger.SignIns.Find(signIn => signIn.FamilyHash == familyHash && IsFor(signIn.Holder, clientId));
         if (Find(file.Read()) is null)
             return null;
 
@@ -66,30 +67,19 @@ internal sealed class Issuer(LedgerFile file, PublicUrl url)
         {
             if (Find(ledger) is not { } signIn)
                 return null;
-            var given = signIn.Tokens.Single(IsGiven);
+            var given = signIn.Tokens.Find(tokens => tokens.Refresh == hash);
+            if (given is null)
+                return signIn.Tokens.Count < TokensRemembered ? null : EndAsStolen(ledger, signIn.Id, "refresh token");
+            if (MayHaveLostItsAnswer(signIn, given))
+                given.ReplacedAt = now;
             if (given.IsRetired(now))
                 return EndAsStolen(ledger, signIn.Id, "refresh token");
 
-            // After a restart the first answer is unknown, and may never have arrived, so a repeat gets new tokens.
+            given.UnusedFromRun = null;
             if (given.ReplacedAt is not null && _recentAnswers.TryGetValue(signIn.Tokens[^1].Refresh, out var answer))
                 return answer;
-            return Rotate(signIn, now);
+            return Rotate(signIn, family, now);
         });
-    }
-
-    private static Tokens Begin(Ledger ledger, Grant grant, DateTime now)
-    {
-        grant.IsUsed = true;
-        var signIn = new SignIn(grant.Id, grant.Holder, now, []) { LastUsedAt = now };
-        ledger.SignIns.Add(signIn);
-        return Issue(signIn, now);
-    }
-
-    private static Tokens Issue(SignIn signIn, DateTime now)
-    {
-        var tokens = new Tokens(Secret.New(), Secret.New());
-        signIn.Tokens.Add(new(Secret.Hash(tokens.Access), Secret.Hash(tokens.Refresh), now));
-        return tokens;
     }
 
     /// <summary>Two parties hold the secret, and nothing tells which is the thief.</summary>
@@ -100,17 +90,38 @@ internal sealed class Issuer(LedgerFile file, PublicUrl url)
         return null;
     }
 
-    private Tokens Rotate(SignIn signIn, DateTime now)
+    /// <summary>An earlier run may have died between storing new tokens and sending them, however long ago that was.</summary>
+    private bool MayHaveLostItsAnswer(SignIn signIn, TokenHashes given) =>
+        given.ReplacedAt is not null
+        && signIn.Tokens.Skip(signIn.Tokens.IndexOf(given) + 1).All(later => later.UnusedFromRun is { } run && run != runId);
+
+    private Tokens Begin(Ledger ledger, Grant grant, DateTime now)
+    {
+        grant.IsUsed = true;
+        var family = Secret.New();
+        var signIn = new SignIn(grant.Id, grant.Holder, now, Secret.Hash(family), []) { LastUsedAt = now };
+        ledger.SignIns.Add(signIn);
+        return Issue(signIn, family, now);
+    }
+
+    private Tokens Rotate(SignIn signIn, string family, DateTime now)
     {
         signIn.LastUsedAt = now;
         signIn.Tokens[^1].ReplacedAt = now;
         if (signIn.Tokens.Count >= TokensRemembered)
             signIn.Tokens.RemoveAt(0);
 
-        var tokens = Issue(signIn, now);
+        var tokens = Issue(signIn, family, now);
         var key = signIn.Tokens[^1].Refresh;
         _recentAnswers[key] = tokens;
         _ = Task.Delay(Limits.RefreshOverlap).ContinueWith(_ => _recentAnswers.TryRemove(new(key, tokens)), TaskScheduler.Default);
+        return tokens;
+    }
+
+    private Tokens Issue(SignIn signIn, string family, DateTime now)
+    {
+        var tokens = new Tokens(Secret.New(), family + FamilyEnd + Secret.New());
+        signIn.Tokens.Add(new(Secret.Hash(tokens.Access), Secret.Hash(tokens.Refresh), now) { UnusedFromRun = runId });
         return tokens;
     }
 

@@ -8,6 +8,8 @@ internal sealed class McpDoor(Callers callers, Strangers strangers, PublicUrl ur
 {
     private const string Scheme = "Bearer ";
 
+    private static readonly TimeSpan ToHearOfRevocation = TimeSpan.FromSeconds(2);
+
     private int _running;
 
     public async Task HandleAsync(HttpContext http, RequestDelegate next)
@@ -24,6 +26,10 @@ internal sealed class McpDoor(Callers callers, Strangers strangers, PublicUrl ur
         if (HttpMethods.IsPost(http.Request.Method) && !http.Request.HasJsonContentType())
             throw new Refusal("invalid_request", "The body must be application/json.", StatusCodes.Status415UnsupportedMediaType);
 
+        // A revoked caller that sends or reads slowly would keep its place for hours.
+        using var cutOff = new CancellationTokenSource();
+        using var cutting = cutOff.Token.Register(http.Abort);
+        using var revoking = caller.Revoked.Register(() => cutOff.CancelAfter(ToHearOfRevocation));
         strangers.Exempt(http);
         try
         {
@@ -51,6 +57,6 @@ internal sealed class McpDoor(Callers callers, Strangers strangers, PublicUrl ur
     {
         var error = hadToken ? "error=\"invalid_token\", " : "";
         http.Response.Headers.WWWAuthenticate = $"Bearer {error}resource_metadata=\"{url.Origin}{Metadata.ResourcePath}{PublicUrl.McpPath}\"";
-        return http.RefuseAsync(new("invalid_token", $"Sign in first, with a code from {Product.Name} pair.", StatusCodes.Status401Unauthorized));
+        return http.RefuseAsync(new(hadToken ? "invalid_token" : "unauthorized", $"Sign in first, with a code from {Product.Name} pair.", StatusCodes.Status401Unauthorized));
     }
 }

@@ -56,7 +56,7 @@ internal static class SignInPage
             <h1>Let this app direct your agents?</h1>
             <dl>
             <dt>It calls itself</dt><dd><b><bdi>{Text(request.Client.Name)}</bdi></b></dd>
-            <dt>It returns to</dt><dd><b>{Text(place)}</b> <small>{Text(request.Redirect.GetLeftPart(UriPartial.Path).OneLine(100))}</small></dd>
+            <dt>It returns to</dt><dd><b>{Text(place)}</b> <small>{Text(request.Redirect.OriginalString.OneLine(200))}</small></dd>
             </dl>
             <p class="warning">It will be able to run commands on your machines. Go on <b>only if you have just pressed Connect</b> yourself,
             and never from a link that someone sent you.</p>

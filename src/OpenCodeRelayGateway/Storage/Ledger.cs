@@ -35,8 +35,9 @@ internal sealed record Holder(string Name, string ClientIdHash, string RedirectU
     internal string ReturnsTo => Uri.TryCreate(RedirectUri, UriKind.Absolute, out var redirect) ? redirect.Host : "";
 }
 
-/// <param name="Tokens">Oldest first. The last are current, and the others are kept to recognise a stolen refresh token.</param>
-internal sealed record SignIn(string Id, Holder Holder, DateTime CreatedAt, List<TokenHashes> Tokens)
+/// <param name="FamilyHash">Of the first half of each of its refresh tokens, by which even a forgotten one is recognised.</param>
+/// <param name="Tokens">The latest, oldest first. The last are current.</param>
+internal sealed record SignIn(string Id, Holder Holder, DateTime CreatedAt, string FamilyHash, List<TokenHashes> Tokens)
 {
     public required DateTime LastUsedAt { get; set; }
 
@@ -48,6 +49,9 @@ internal sealed record SignIn(string Id, Holder Holder, DateTime CreatedAt, List
 internal sealed record TokenHashes(string Access, string Refresh, DateTime IssuedAt)
 {
     public DateTime? ReplacedAt { get; set; }
+
+    /// <summary>The run of the gateway that issued them, until a use proves that they reached their client.</summary>
+    public string? UnusedFromRun { get; set; }
 
     public bool IsRetired(DateTime now) => now - ReplacedAt >= Limits.RefreshOverlap;
 }

@@ -49,7 +49,7 @@ internal sealed class SoakServer(McpServerProcess? direct, GatewayProcess? gatew
         {
             var hasKilled = TryToKill(gateway);
             kills += hasKilled ? 1 : 0;
-            await Task.Delay(hasKilled ? random.Next(3_000, 15_000) : random.Next(300), finished).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.Delay(hasKilled ? random.Next(500, 5_000) : random.Next(300), finished).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 
         return kills;
