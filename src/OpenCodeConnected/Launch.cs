@@ -16,7 +16,7 @@ internal sealed class Launch(LaunchRequest request, string program, Signals sign
 
     public static async Task<int> RunAsync(Invocation invocation, Settings settings, StateFolder state)
     {
-        var program = Installation.Find(settings.OpenCodeBin, Environment.GetEnvironmentVariable("PATH"), Settings.Home);
+        var program = Installation.Find(settings.OpenCodeBin, Environment.GetEnvironmentVariable("PATH"), UserFolders.Home);
         using var signals = new Signals();
         if (invocation.Headless || !OpenCodeArguments.AreAnotherCommand(invocation.ForOpenCode))
             return await new Launch(new(invocation, settings, state), program, signals).RunAsync();

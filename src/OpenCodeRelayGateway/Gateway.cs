@@ -34,7 +34,7 @@ internal sealed class Gateway(PublicUrl url, IPEndPoint listen, RedirectPolicy r
         Route(app, callers);
 
         var stopping = app.Lifetime.ApplicationStopping;
-        await using var serving = await Supervisor.StartAsync(command, server.ServeAsync, stopping);
+        await using var serving = await Supervisor.StartAsync(command, server.ServeAsync, readyWords: null, stopping);
         await using var watching = Watch.IsWanted ? await Watch.StartAsync(command, stopping) : null;
         await ListenAsync(app);
         await callers.FollowAsync(stopping);

@@ -9,7 +9,7 @@ internal static class Log
 
     private static readonly ConcurrentDictionary<string, bool> KnownDefects = new();
 
-    public static void Line(string text) => PassOn($"{DateTime.UtcNow:s}Z {text.OneLine(LongestLine)}");
+    public static void Line(string text) => Write($"{DateTime.UtcNow:s}Z {text.OneLine(LongestLine)}");
 
     /// <summary>Once, since a stranger might be able to repeat it. Its message is left out, since that might quote a request.</summary>
     public static void Defect(Exception defect)
@@ -19,13 +19,16 @@ internal static class Log
             Line(line);
     }
 
-    public static void PassOn(string line)
+    /// <summary>Indented, since a child may quote a chat, and that must not pass for a line of ours.</summary>
+    public static void PassOn(string childsLine) => Write($"  {childsLine.Visible()}");
+
+    private static void Write(string line)
     {
         try
         {
-            StandardStreams.Error.WriteLine(line.Visible());
+            StandardStreams.Error.WriteLine(line);
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        catch (Exception error) when (error.IsDiskTrouble())
         {
             // A full disk or a closed terminal must stop neither a call nor a revocation.
         }

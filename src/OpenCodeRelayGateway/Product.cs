@@ -5,8 +5,6 @@ internal static class Product
     public const string Name = "opencode-relay-gateway";
     public const string Server = "opencode-relay-mcp";
 
-    public static string Home => Environment.GetFolderPath(Environment.SpecialFolder.UserProfile, Environment.SpecialFolderOption.DoNotVerify);
-
     /// <summary>An empty variable counts as unset.</summary>
     public static string? Variable(string name) => Environment.GetEnvironmentVariable(name)?.Trim() is { Length: > 0 } value ? value : null;
 }

@@ -22,7 +22,7 @@ internal static class SoakCommand
                 + $"{report.Lost} lost, {report.Doubled} doubled, {report.Misdelivered} misdelivered, {report.Truncated} truncated; "
                 + $"{report.Events} events, {report.Misannounced} sessions misannounced");
             if (throughGateway)
-                Console.WriteLine($"  {report.Kills} kills of the server left {report.Doubts} calls in doubt; the figures below are the gateway's");
+                Console.WriteLine($"  {report.Kills} kills of the server left {report.Doubts} calls in doubt and had {report.TurnedAway} refused during a cut; below is the gateway");
             Console.WriteLine($"  MiB:         {string.Join(' ', report.Samples.Select(sample => $"{Sample.Mebibytes(sample.Bytes):0.0}"))}");
             Console.WriteLine($"  descriptors: {string.Join(' ', report.Samples.Select(sample => sample.Descriptors))}");
             faults += report.Complaints.Count;

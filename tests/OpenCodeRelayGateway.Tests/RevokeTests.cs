@@ -106,10 +106,11 @@ public class RevokeTests
         var who = $"{await IdOfAsync(gateway, "Phone signed in: nobody")} (Phone signed in: nobody)";
 
         await client.Chat.CallAsync("send", new { instance = "shop\n\"", message = "a private prompt", approve = "none", request = "" });
+        await client.Chat.PostAsync("""{"jsonrpc":"2.0","id":1,"method":"odd\n2030-01-01T00:00:00Z revoked: nobody"}""");
         await client.Chat.CallAsync("read", new { instance = "shop" });
         await client.Chat.PostAsync("""{"jsonrpc":"2.0","id":1,"method":"tools/call","params":{"name":"send","arguments":{"instance":"shop","request":"per_1","approve":"always"}}}""");
         await gateway.RunAsync("revoke", "all");
-        await gateway.Process.WaitForLineAsync("revoked: ");
+        await gateway.Process.WaitForLineAsync($"revoked: {who}");
 
         Assert.Equal(
             [

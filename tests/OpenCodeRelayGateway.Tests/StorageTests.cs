@@ -160,4 +160,19 @@ public class StorageTests
         Assert.Equal(2, refused.ExitCode);
         Assert.Contains("Other users can write to", refused.Stderr);
     }
+
+    /// <summary>Under sudo, a command would leave a file that the gateway cannot read.</summary>
+    [Fact]
+    public async Task Another_user_s_folder_is_refused()
+    {
+        using var folder = new TempFolder();
+        if (Environment.IsPrivilegedProcess)
+            Command.Run("chown", "65534", folder.Path);
+        using var gateway = new GatewayProcess(new() { ["RELAY_STATE_DIR"] = Environment.IsPrivilegedProcess ? folder.Path : "/usr" });
+
+        var refused = await gateway.RunAsync("revoke", "all");
+
+        Assert.Equal(2, refused.ExitCode);
+        Assert.Contains("belongs to another user", refused.Stderr);
+    }
 }

@@ -82,7 +82,7 @@ internal static class StatusCommand
     {
         try
         {
-            var program = Installation.Find(settings.OpenCodeBin, Environment.GetEnvironmentVariable("PATH"), Settings.Home);
+            var program = Installation.Find(settings.OpenCodeBin, Environment.GetEnvironmentVariable("PATH"), UserFolders.Home);
             return new("OpenCode", $"{await new KnownVersion(program, state).AskAsync()} at {program}");
         }
         catch (UserError error)

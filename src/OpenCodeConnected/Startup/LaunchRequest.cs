@@ -13,7 +13,7 @@ internal sealed class LaunchRequest
         State = state;
         Protect = invocation.Protect;
         Arguments = OpenCodeArguments.Parse(invocation.ForOpenCode);
-        Roots = ProjectRoots.Resolve(invocation.ProjectRoots, Settings.Home);
+        Roots = ProjectRoots.Resolve(invocation.ProjectRoots, UserFolders.Home);
         Headless = invocation.Headless || Arguments.Headless;
 
         // OpenCode 2 takes a folder that it is told of as it is spelled, and its own by its real path.

@@ -21,9 +21,6 @@ internal sealed record Settings(
     /// <summary>Leaves room for a suffix such as "-2".</summary>
     public const int MaxNameLength = RegistrationFormat.MaxNameLength - 8;
 
-    public static string Home =>
-        Environment.GetFolderPath(Environment.SpecialFolder.UserProfile, Environment.SpecialFolderOption.DoNotVerify);
-
     public static async Task<Settings> ReadAsync(Func<string, string?> variable)
     {
         string? Text(string name) => variable(name)?.Trim() is { Length: > 0 } value ? value : null;
@@ -46,12 +43,12 @@ internal sealed record Settings(
         if (errors.Count > 0)
             throw new UserError(string.Join('\n', errors));
 
-        var state = Text("XDG_STATE_HOME") is ['/', ..] xdg ? xdg : Path.Combine(Home, ".local", "state");
+        var state = UserFolders.State(Text("XDG_STATE_HOME"));
         return new(
             ssh, folder, name, Text("OPENCODE_BIN"), Text("OPENCODE_SERVER_USERNAME") ?? Credentials.DefaultUsername, password,
             Path.Combine(state, "opencode-connected"))
         {
-            OpenCodeFolder = Path.Combine(Text("XDG_CONFIG_HOME") ?? Path.Combine(Home, ".config"), "opencode"),
+            OpenCodeFolder = Path.Combine(Text("XDG_CONFIG_HOME") ?? Path.Combine(UserFolders.Home, ".config"), "opencode"),
             OpenCodeStateFolder = Path.Combine(state, "opencode"),
             Timeouts = timeouts,
         };

@@ -37,9 +37,9 @@ internal sealed class Log(StateFolder state, string? secret = null, bool echo = 
             file.Write(line);
             return true;
         }
-        catch (Exception error) when (StateFolder.IsDiskTrouble(error))
+        catch (Exception error) when (error.IsDiskTrouble())
         {
-            return !StateFolder.IsLocked(error);
+            return !error.IsLocked();
         }
     }
 }

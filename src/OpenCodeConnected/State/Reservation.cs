@@ -32,9 +32,9 @@ internal sealed class Reservation(FileStream? file) : IDisposable
         {
             return new(state.Lock(name, FileOptions.DeleteOnClose));
         }
-        catch (Exception error) when (StateFolder.IsDiskTrouble(error))
+        catch (Exception error) when (error.IsDiskTrouble())
         {
-            return StateFolder.IsLocked(error) ? null : new(null);
+            return error.IsLocked() ? null : new(null);
         }
     }
 }

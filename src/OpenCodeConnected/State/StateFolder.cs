@@ -10,8 +10,6 @@ internal sealed class StateFolder(string path)
 
     public string PathOf(string name) => Path.Combine(path, name);
 
-    public static bool IsDiskTrouble(Exception error) => error is IOException or UnauthorizedAccessException;
-
     /// <summary>Opens a file under a lock that other launchers respect, and that ends with this process.</summary>
     public FileStream Lock(string name, FileOptions options = FileOptions.None)
     {
@@ -26,9 +24,6 @@ internal sealed class StateFolder(string path)
             Options = options,
         });
     }
-
-    /// <summary>Whether <see cref="Lock"/> failed because another process has the file: EWOULDBLOCK on Linux or macOS.</summary>
-    public static bool IsLocked(Exception error) => error is IOException { HResult: 11 or 35 };
 
     public string? Read(string name) => Try(() => File.ReadAllText(PathOf(name)));
 
@@ -75,7 +70,7 @@ internal sealed class StateFolder(string path)
         {
             return action();
         }
-        catch (Exception error) when (IsDiskTrouble(error))
+        catch (Exception error) when (error.IsDiskTrouble())
         {
             return default;
         }

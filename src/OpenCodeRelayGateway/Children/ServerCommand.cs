@@ -16,7 +16,7 @@ internal static class ServerCommand
     {
         var chosen = Product.Variable("RELAY_MCP_BIN");
         var onPath = (Product.Variable("PATH") ?? "").Split(':', StringSplitOptions.RemoveEmptyEntries);
-        var found = Executables.Find(chosen ?? Product.Server, [Path.GetDirectoryName(Environment.ProcessPath) ?? "/", .. onPath], Product.Home);
+        var found = Executables.Find(chosen ?? Product.Server, [Path.GetDirectoryName(Environment.ProcessPath) ?? "/", .. onPath], UserFolders.Home);
         return found.FirstOrDefault() ?? throw new UserError(chosen is null
             ? $"{Product.Server} is neither beside the gateway nor on PATH. Install it, or set RELAY_MCP_BIN to it."
             : $"RELAY_MCP_BIN is \"{chosen}\", which is not a program that can be run. Correct it, or unset it.");

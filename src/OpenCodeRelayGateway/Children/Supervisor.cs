@@ -13,13 +13,15 @@ internal sealed class Supervisor : IAsyncDisposable
 
     private readonly Command _command;
     private readonly Use _use;
+    private readonly string? _readyWords;
     private readonly CancellationTokenSource _stopping;
     private readonly TaskCompletionSource _started = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly Task _keeping;
 
-    private Supervisor(Command command, Use use, CancellationToken stopping)
+    private Supervisor(Command command, Use use, string? readyWords, CancellationToken stopping)
     {
-        (_command, _use, _stopping) = (command, use, CancellationTokenSource.CreateLinkedTokenSource(stopping));
+        (_command, _use, _readyWords) = (command, use, readyWords);
+        _stopping = CancellationTokenSource.CreateLinkedTokenSource(stopping);
         _keeping = KeepAsync();
     }
 
@@ -29,10 +31,11 @@ internal sealed class Supervisor : IAsyncDisposable
     private string Name => string.Join(' ', [Path.GetFileName(_command.Program), .. _command.Arguments]);
 
     /// <summary>Returns once the first child is ready.</summary>
+    /// <param name="readyWords">What a child may say on stderr to show that it is ready.</param>
     /// <exception cref="UserError">The first one ended before it was ready, as it does on bad settings.</exception>
-    public static async Task<Supervisor> StartAsync(Command command, Use use, CancellationToken stopping)
+    public static async Task<Supervisor> StartAsync(Command command, Use use, string? readyWords, CancellationToken stopping)
     {
-        var supervisor = new Supervisor(command, use, stopping);
+        var supervisor = new Supervisor(command, use, readyWords, stopping);
         await await Task.WhenAny(supervisor._started.Task, supervisor._keeping);
         return supervisor;
     }
@@ -44,10 +47,14 @@ internal sealed class Supervisor : IAsyncDisposable
         _stopping.Dispose();
     }
 
-    private static async Task PassOnAsync(Stream errors)
+    private async Task PassOnAsync(Stream errors)
     {
         await foreach (var line in Pipes.LinesAsync(errors))
+        {
             Log.PassOn(line);
+            if (_readyWords is not null && line.Contains(_readyWords, StringComparison.Ordinal))
+                _started.TrySetResult();
+        }
     }
 
     private async Task KeepAsync()

@@ -70,7 +70,7 @@ internal sealed class LedgerFile(StateFolder state)
         {
             return read();
         }
-        catch (Exception error) when (error is JsonException || StateFolder.IsDiskTrouble(error))
+        catch (Exception error) when (error is JsonException || error.IsDiskTrouble())
         {
             throw new UserError(
                 $"Cannot read {_path}, so nobody is let in. {error.Message.OneLine().TrimEnd('.')}. Restore it, or move it away and pair again.", UserError.Failed);

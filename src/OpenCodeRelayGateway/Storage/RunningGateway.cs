@@ -27,7 +27,7 @@ internal sealed record RunningGateway(string Url, string Listen, string Id)
         {
             return JsonSerializer.Deserialize(File.ReadAllText(state.PathOf(Name)), StoredJson.Default.RunningGateway);
         }
-        catch (Exception error) when (error is JsonException || StateFolder.IsDiskTrouble(error))
+        catch (Exception error) when (error is JsonException || error.IsDiskTrouble())
         {
             throw new UserError($"Cannot read {state.PathOf(Name)}. Restart the gateway, which writes it anew.", UserError.Failed);
         }

@@ -26,13 +26,11 @@ internal sealed class StateFolder
             File.SetUnixFileMode(path, PrivateFolder);
             return new(path);
         }
-        catch (Exception error) when (IsDiskTrouble(error))
+        catch (Exception error) when (error.IsDiskTrouble())
         {
             throw new UserError($"Cannot keep sign-ins in {path}: {error.Message} Set RELAY_STATE_DIR to a folder of your own.", UserError.Failed);
         }
     }
-
-    public static bool IsDiskTrouble(Exception error) => error is IOException or UnauthorizedAccessException;
 
     public string PathOf(string name) => System.IO.Path.Combine(Path, name);
 
@@ -46,11 +44,11 @@ internal sealed class StateFolder
             {
                 return OpenAlone(name, FileMode.OpenOrCreate);
             }
-            catch (IOException error) when (IsLocked(error))
+            catch (IOException error) when (error.IsLocked())
             {
                 Thread.Sleep(BetweenTries);
             }
-            catch (Exception error) when (IsDiskTrouble(error))
+            catch (Exception error) when (error.IsDiskTrouble())
             {
                 throw CannotWrite(name, error);
             }
@@ -74,26 +72,18 @@ internal sealed class StateFolder
             File.Move(PathOf(draft), PathOf(name), overwrite: true);
             UnixFiles.FlushFolder(Path);
         }
-        catch (Exception error) when (IsDiskTrouble(error))
+        catch (Exception error) when (error.IsDiskTrouble())
         {
             throw CannotWrite(name, error);
         }
     }
 
-    private static string Choose()
+    private static string Choose() => Product.Variable("RELAY_STATE_DIR") switch
     {
-        var home = Product.Home;
-        return (Product.Variable("RELAY_STATE_DIR"), Product.Variable("XDG_STATE_HOME")) switch
-        {
-            (['~', '/', .. var underHome], _) => System.IO.Path.Combine(home, underHome),
-            ({ } chosen, _) => System.IO.Path.GetFullPath(chosen),
-            (_, ['/', ..] xdg) => System.IO.Path.Combine(xdg, "opencode-relay"),
-            _ => System.IO.Path.Combine(home, ".local", "state", "opencode-relay"),
-        };
-    }
-
-    /// <summary>EWOULDBLOCK, on Linux or macOS.</summary>
-    private static bool IsLocked(IOException error) => error.HResult is 11 or 35;
+        ['~', '/', .. var underHome] => System.IO.Path.Combine(UserFolders.Home, underHome),
+        { } chosen => System.IO.Path.GetFullPath(chosen),
+        null => System.IO.Path.Combine(UserFolders.State(Product.Variable("XDG_STATE_HOME")), "opencode-relay"),
+    };
 
     private FileStream OpenAlone(string name, FileMode mode) =>
         new(PathOf(name), new FileStreamOptions { Mode = mode, Access = FileAccess.Write, Share = FileShare.None, UnixCreateMode = PrivateFile });

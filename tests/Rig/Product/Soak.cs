@@ -3,11 +3,13 @@ using System.Collections.Concurrent;
 namespace Rig;
 
 /// <param name="Doubts">Calls that a kill of the server left in doubt.</param>
+/// <param name="TurnedAway">Calls that a new server refused during a cut, and that were made again.</param>
 /// <param name="Lost">Not stored, or its call did not end as it should have.</param>
 /// <param name="Misannounced">Sessions of which <c>watch</c> did not print exactly the events that were due.</param>
 /// <param name="Samples">The server's, or else the gateway's, resident bytes and descriptors, after each tenth of the rounds.</param>
 public sealed record SoakReport(
-    int Sends, int Cuts, int Kills, int Doubts, int FailedRequests, int StalledRequests, int Disturbed, int Lost, int Doubled, int Misdelivered, int Truncated, int Events, int Misannounced,
+    int Sends, int Cuts, int Kills, int Doubts, int TurnedAway,
+    int FailedRequests, int StalledRequests, int Disturbed, int Lost, int Doubled, int Misdelivered, int Truncated, int Events, int Misannounced,
     IReadOnlyList<(long Bytes, int Descriptors)> Samples, IReadOnlyList<string> Complaints);
 
 /// <summary>Sends to two real OpenCodes through their launchers and an sshd, while links are cut, single requests fail or stall, and <c>watch</c> follows.</summary>
@@ -59,6 +61,7 @@ public static class Soak
             cuts,
             await killing,
             server.Doubts,
+            server.TurnedAway,
             faults.Sum(fault => fault.Failed),
             faults.Sum(fault => fault.Stalled),
             Disturbed: done.Count(sent => sent.Result.ProgressText.Contains("is down", StringComparison.Ordinal)),

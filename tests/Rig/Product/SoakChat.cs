@@ -88,7 +88,7 @@ internal sealed class SoakChat(Laptop laptop, SoakServer server, WatchProcess wa
         {
             var result = await server.CallAsync("read", new { instance = laptop.Name, session = _session, wait_seconds = waitSeconds });
             if (!SoakServer.IsInDoubt(result))
-                return result;
+                return waitSeconds == 0 && result.IsError ? throw new InvalidOperationException($"The check for a message failed: {result}") : result;
         }
     }
 

@@ -1,33 +1,49 @@
+using System.Text.RegularExpressions;
+
 namespace Rig;
 
 /// <summary>What the soak's chats call: the server on stdio, or the gateway, whose server is killed now and then.</summary>
-internal sealed class SoakServer(McpServerProcess? direct, GatewayProcess? gateway, HttpChat? chat) : IDisposable
+internal sealed class SoakServer(RegistryFolder registry, McpServerProcess? direct, GatewayProcess? gateway, HttpChat? chat) : IDisposable
 {
     private static readonly TimeSpan LongestCall = TimeSpan.FromMinutes(6);
 
     private readonly Lock _lock = new();
     private int _sparing;
     private int _doubts;
+    private int _turnedAway;
 
     public ChildProcess Process => direct?.Process ?? gateway!.Process;
 
     public int Doubts => _doubts;
 
+    public int TurnedAway => _turnedAway;
+
     public static async Task<SoakServer> StartAsync(RegistryFolder registry, bool throughGateway)
     {
         if (!throughGateway)
-            return new(await McpServerProcess.StartAsync(registry), null, null);
+            return new(registry, await McpServerProcess.StartAsync(registry), null, null);
 
         // The wait is the one that these calls get on stdio.
         var gateway = await GatewayProcess.StartAsync(new() { ["RELAY_REGISTRY_DIR"] = registry.Path, ["SEND_TIMEOUT_MS"] = "300000" });
-        return new(null, gateway, (await gateway.SignInAsync()).Chat);
+        return new(registry, null, gateway, (await gateway.SignInAsync()).Chat);
     }
 
     public static bool IsInDoubt(ToolResult result) => result.Text.StartsWith("The relay server ended during this call", StringComparison.Ordinal);
 
     public async Task<ToolResult> CallAsync(string tool, object arguments)
     {
-        var result = await (direct?.CallAsync(tool, arguments, within: LongestCall) ?? chat!.CallAsync(tool, arguments, within: LongestCall));
+        if (direct is not null)
+            return await direct.CallAsync(tool, arguments, within: LongestCall);
+
+        // A server that starts during a cut has never seen that laptop, so it says at once that none has the name.
+        var result = await chat!.CallAsync(tool, arguments, within: LongestCall);
+        while (Regex.Match(result.Text, "^(?:No instance matches )?\"(laptop.*?)\"") is { Success: true } unknown && result.IsError)
+        {
+            Interlocked.Increment(ref _turnedAway);
+            await Wait.Until(() => registry.Read(unknown.Groups[1].Value) is not null, "the laptop to come back");
+            result = await chat.CallAsync(tool, arguments, within: LongestCall);
+        }
+
         if (IsInDoubt(result))
             Interlocked.Increment(ref _doubts);
         return result;
