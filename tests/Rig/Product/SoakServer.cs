@@ -63,12 +63,21 @@ internal sealed class SoakServer(RegistryFolder registry, McpServerProcess? dire
         var kills = 0;
         while (gateway is not null && !finished.IsCancellationRequested)
         {
-            var hasKilled = TryToKill(gateway);
-            kills += hasKilled ? 1 : 0;
-            await Task.Delay(hasKilled ? random.Next(500, 5_000) : random.Next(300), finished).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            if (!TryToKill(gateway))
+            {
+                await PauseAsync(random.Next(300));
+                continue;
+            }
+
+            // Counted from the next server's first answer. Otherwise the gateway's backoff would leave it no time to work.
+            kills++;
+            await chat!.StatusAsync();
+            await PauseAsync(random.Next(1_000, 12_000));
         }
 
         return kills;
+
+        async Task PauseAsync(int milliseconds) => await Task.Delay(milliseconds, finished).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     public void Dispose()
