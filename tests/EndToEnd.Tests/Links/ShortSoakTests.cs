@@ -19,7 +19,7 @@ public class ShortSoakTests
     [Theory, Trait("Suite", "Slow"), InlineData(OpenCodeBinaries.V1), InlineData(OpenCodeBinaries.V2)]
     public async Task Nor_is_anything_through_the_gateway_whose_server_is_killed(string version)
     {
-        var report = await Soak.RunAsync(version, rounds: 80, seed: 1, throughGateway: true);
+        var report = await Soak.RunAsync(version, rounds: 200, seed: 1, throughGateway: true);
 
         Assert.True(report.Complaints.Count == 0, string.Join("\n\n", report.Complaints));
         Assert.NotEqual(0, report.Cuts);
