@@ -13,6 +13,8 @@ public sealed class Link(Uri baseUrl, Credentials? credentials, Func<Cancellatio
 {
     public static readonly TimeSpan UsualPatience = TimeSpan.FromSeconds(10);
 
+    private static readonly HttpRequestOptionsKey<CancellationToken> Abandoned = new(nameof(Abandoned));
+
     private readonly SpareConnections? _spares = connect is null ? null : new(connect);
     private readonly string _prefix = baseUrl.GetLeftPart(UriPartial.Path).TrimEnd('/');
     private readonly Lock _lock = new();
@@ -113,7 +115,7 @@ public sealed class Link(Uri baseUrl, Credentials? credentials, Func<Cancellatio
     {
         var offered = _credentials;
         using var once = onNewConnection ? NewPool(connect) : null;
-        var response = await (once ?? Pool()).SendAsync(Compose(route, parts, offered), cancellation);
+        var response = await (once ?? Pool()).SendAsync(Compose(route, parts, offered, cancellation), cancellation);
         Liveness.Heard();
         NoteClock(response.Headers.Date);
         if (response.StatusCode != HttpStatusCode.Unauthorized || offered is not null || FallbackCredentials is null)
@@ -133,7 +135,15 @@ public sealed class Link(Uri baseUrl, Credentials? credentials, Func<Cancellatio
         headers.Add("Sec-WebSocket-Key", Convert.ToBase64String(Guid.NewGuid().ToByteArray()));
     }
 
-    private HttpRequestMessage Compose(Route route, RequestParts parts, Credentials? offered)
+    /// <summary>The pool goes on connecting for a request that was given up. In a large fleet on a busy machine, that uses up the descriptors.</summary>
+    private static async ValueTask<Stream> OpenAsync(Func<CancellationToken, ValueTask<Stream>> open, HttpRequestMessage request, CancellationToken timeUp)
+    {
+        request.Options.TryGetValue(Abandoned, out var abandoned);
+        using var either = CancellationTokenSource.CreateLinkedTokenSource(abandoned, timeUp);
+        return await open(either.Token);
+    }
+
+    private HttpRequestMessage Compose(Route route, RequestParts parts, Credentials? offered, CancellationToken abandoned)
     {
         var request = new HttpRequestMessage(route.Method, _prefix + parts.Target) { Content = route.Content(parts.Body) };
 
@@ -145,6 +155,8 @@ public sealed class Link(Uri baseUrl, Credentials? credentials, Func<Cancellatio
             AskForSocket(request.Headers);
         else if (!KeepsConnections)
             request.Headers.ConnectionClose = true;
+        if (!KeepsConnections)
+            request.Options.Set(Abandoned, abandoned);
         if (offered is not null)
         {
             var pair = Encoding.UTF8.GetBytes($"{offered.Username}:{offered.Password}");
@@ -175,7 +187,7 @@ public sealed class Link(Uri baseUrl, Credentials? credentials, Func<Cancellatio
         using var once = NewPool(connect);
         try
         {
-            var request = Compose(Dialects.Probe, new(Dialects.Probe.Fill(), Folder: null, Body: null), _credentials);
+            var request = Compose(Dialects.Probe, new(Dialects.Probe.Fill(), Folder: null, Body: null), _credentials, expiry.Token);
             using var response = await once.SendAsync(request, expiry.Token);
 
             // A server error may come from a proxy in front of a sleeping machine.
@@ -214,6 +226,6 @@ public sealed class Link(Uri baseUrl, Credentials? credentials, Func<Cancellatio
         ConnectTimeout = Limits.Connecting,
         PooledConnectionLifetime = KeepsConnections ? Timeout.InfiniteTimeSpan : TimeSpan.Zero,
         ResponseDrainTimeout = TimeSpan.Zero,
-        ConnectCallback = open is null ? null : (_, cancellation) => open(cancellation),
+        ConnectCallback = open is null ? null : (context, timeUp) => OpenAsync(open, context.InitialRequestMessage, timeUp),
     });
 }

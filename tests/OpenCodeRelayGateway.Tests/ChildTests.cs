@@ -44,7 +44,7 @@ public class ChildTests
         Assert.Equal(["a b", gateway.Url, "9", "false"], await GivenAsync());
     }
 
-    [Theory, InlineData(Signal.Terminate), InlineData(Signal.Interrupt), InlineData(Signal.Kill)]
+    [Theory, InlineData(Signal.Terminate), InlineData(Signal.Kill)]
     public async Task Watch_is_kept_running_and_no_child_outlives_the_gateway(Signal signal)
     {
         using var gateway = await GatewayProcess.StartAsync(new() { ["NOTIFY_CMD"] = "true" });

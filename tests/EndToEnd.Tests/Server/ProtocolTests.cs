@@ -43,7 +43,7 @@ public sealed class ProtocolTests : IDisposable
     {
         var example = Regex.Matches(File.ReadAllText(Path.Combine(Repository.Root, ".env.example")), "^#? ?([A-Z_]+)=", RegexOptions.Multiline).Select(match => match.Groups[1].Value);
         var documented = FirstColumn(File.ReadAllText(Path.Combine(Repository.Root, "docs/settings.md")));
-        string[] setForChildren = ["NO_PROXY", "JUMP_OPTIONS", "USER_SHELL", "NOTIFY_TITLE", "NOTIFY_BODY", "TAILSCALE_BE_CLI", "RELAY_SCRIPT"];
+        string[] setForChildren = ["NO_PROXY", "JUMP_OPTIONS", "USER_SHELL", "NOTIFY_TITLE", "NOTIFY_BODY", "TAILSCALE_BE_CLI", "RELAY_SCRIPT", "GATEWAY_URL"];
         var read = Directory.EnumerateFiles(Path.Combine(Repository.Root, "src"), "*.cs", SearchOption.AllDirectories)
             .SelectMany(file => Regex.Matches(File.ReadAllText(file), "\"(TRANSPORT|[A-Z]+(_[A-Z]+)+)\"").Select(match => match.Groups[1].Value))
             .Where(name => !Regex.IsMatch(name, "^(XDG|SSH|DOTNET|LC)_"))
