@@ -59,7 +59,12 @@ internal sealed class SessionWatcher(Session session, DateTimeOffset since, Anno
         _observer.RanHere |= work.IsBusy;
 
         var look = new Look(Now);
-        var hasOpenTurn = Judge(instance, await _turns.ReadAsync(instance, work.IsBusy, cancellation), work, look);
+        var turns = await _turns.ReadAsync(instance, work.IsBusy, cancellation);
+
+        // The status is older than the messages, so it may not show what that turn has left running in the background.
+        if (turns is [.., { IsClosed: true } latest] && latest.Tools.Any())
+            work = (await instance.GetWorkloadAsync(cancellation)).Of(Session.Id);
+        var hasOpenTurn = Judge(instance, turns, work, look);
         if (!work.Subagents.Intersect(_awaitedSubagents).Any())
         {
             _heldForSubagents.ForEach(announcements.Add);

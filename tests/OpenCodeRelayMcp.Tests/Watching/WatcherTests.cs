@@ -1,5 +1,6 @@
 using NSubstitute;
 using OpenCode.Client;
+using OpenCode.Client.V2;
 using OpenCodeRelayMcp.Watching;
 using OpenCodeRelayMcp.Tests.Support;
 
@@ -109,6 +110,29 @@ public class WatcherTests
         Watch(turn: (-1, 50));
 
         Assert.Equal([AlertKind.Finished], _alerts.Select(alert => alert.Kind));
+    }
+
+    [Theory, InlineData(true), InlineData(false)]
+    public void A_turn_that_ends_between_the_status_and_the_messages_still_waits_for_its_subagent(bool wasBusy)
+    {
+        var (openCode, hasBeenRead) = (_relay.OpenCode, false);
+        _stepsDone = () => 1;
+        openCode.TurnRules.Returns(V2TurnRules.Instance);
+        openCode.GetSessionAsync("ses_2", default).ReturnsForAnyArgs(call =>
+            _relay.AnswerAsync(call.Arg<string>() == "ses_2" ? Session with { Id = "ses_2", ParentId = "ses_1" } : Session));
+        openCode.GetMessagesAsync(default, default, default, default, default).ReturnsForAnyArgs(_ =>
+        {
+            hasBeenRead = true;
+            Message end = new("end", MessageKind.End, At(_turn.To), []) { Ending = new(EndingKind.Finished) };
+            return _relay.AnswerAsync(new MessagePage([end, .. NewestFirst()], null));
+        });
+        openCode.GetActivityAsync(default).ReturnsForAnyArgs(_ => _relay.AnswerAsync(hasBeenRead
+            ? new Activity(_relay.Clock.Seconds < 400 ? [new("ses_2", null)] : [], [])
+            : new Activity(wasBusy && _relay.Clock.Seconds > 50 ? [new("ses_1", null)] : [], [])));
+        Watch(turn: (10, 50));
+
+        Assert.Equal([AlertKind.Finished], _alerts.Select(alert => alert.Kind));
+        Assert.InRange(_alerts[0].Second, 400, 520);
     }
 
     [Fact]
