@@ -86,7 +86,7 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
             return await work;
         }
         catch (Exception failure) when (failure is HttpRequestException or IOException or JsonException or InvalidDataException
-            or WebSocketException or OperationCanceledException or ObjectDisposedException)
+            or SocketException or WebSocketException or OperationCanceledException or ObjectDisposedException)
         {
             if (cancellation.IsCancellationRequested)
                 throw new UnansweredException(Lateness, cancellation);
