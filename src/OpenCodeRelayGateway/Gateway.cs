@@ -15,7 +15,7 @@ using OpenCodeRelayGateway.Storage;
 namespace OpenCodeRelayGateway;
 
 /// <summary>Puts the parts together, and serves until a signal comes. Every route is listed here.</summary>
-internal sealed class Gateway(PublicUrl url, IPEndPoint listen, RedirectPolicy redirects, StateFolder state)
+internal sealed class Gateway(PublicUrl url, IPEndPoint listen, RedirectPolicy redirects, RelayStateFolder state)
 {
     /// <summary>Running calls are answered as the server stops, so this only bounds slow senders and readers.</summary>
     private static readonly TimeSpan ShutdownTimeout = TimeSpan.FromSeconds(4);

@@ -32,6 +32,11 @@ internal sealed record Settings
 
     public bool ReadsFiles { get; init; }
 
+    public bool OffersCards { get; init; }
+
+    /// <summary>A chat's model may not allow a permission request.</summary>
+    public bool OnlyPersonAllows { get; init; }
+
     public Credentials? FallbackCredentials { get; init; }
 
     public LogLevel LogLevel { get; init; }
@@ -45,6 +50,8 @@ internal sealed record Settings
         SendTimeout = reader.Milliseconds("SEND_TIMEOUT_MS", 0, OneDayMs),
         MaxResultChars = reader.Number("MAX_RESULT_CHARS", 1_000, 50_000_000) ?? 30_000,
         ReadsFiles = reader.Flag("READ_FILES") ?? true,
+        OffersCards = reader.Flag("CARDS") ?? false,
+        OnlyPersonAllows = reader.Choice("APPROVALS", "chat", "person") == "person",
         FallbackCredentials = ReadCredentials(reader),
         LogLevel = ReadLogLevel(reader),
     };

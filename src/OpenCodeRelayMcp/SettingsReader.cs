@@ -34,6 +34,16 @@ internal sealed class SettingsReader(Func<string, string?> variable)
     public TimeSpan? Milliseconds(string name, int min, int max) =>
         Number(name, min, max) is { } value ? TimeSpan.FromMilliseconds(value) : null;
 
+    public string? Choice(string name, params string[] choices)
+    {
+        if (Text(name) is not { } text)
+            return null;
+        var chosen = Array.Find(choices, choice => choice.Equals(text, StringComparison.OrdinalIgnoreCase));
+        if (chosen is null)
+            Reject(name, $"is \"{text}\"; use {string.Join(" or ", choices)}.");
+        return chosen;
+    }
+
     public bool? Flag(string name)
     {
         switch (Text(name)?.ToLowerInvariant())

@@ -20,9 +20,15 @@ internal static class Startup
             return (int)CallStatus.Usage;
 
         using var logging = new StderrLog(settings.LogLevel);
-        var registry = new InstanceRegistry(settings, TimeProvider.System, logging, Dialects.DetectAsync);
-        var status = await run(new(registry, settings, logging));
-        await registry.DisposeAsync();
-        return (int)status;
+        await using var registry = new InstanceRegistry(settings, TimeProvider.System, logging, Dialects.DetectAsync);
+        try
+        {
+            return (int)await run(new(registry, settings, logging));
+        }
+        catch (UserError error)
+        {
+            StandardStreams.Error.WriteLine($"{Product.Name}: {error.Message.OneLine(1000)}");
+            return error.ExitCode;
+        }
     }
 }

@@ -45,6 +45,7 @@ internal sealed class V1Events
         ("session.status", { SessionID: { } session }) => new StateChanged(session),
         ("session.error", { SessionID: { } session, Error: { } error }) when !error.IsAbort() => new ErrorRaised(session, error.Reason()),
         ("permission.asked" or "question.asked", { SessionID: { } session }) => new StateChanged(session),
+        ("permission.replied" or "question.replied" or "question.rejected", { SessionID: { } session }) => new OtherActivity(session),
         _ => null,
     };
 

@@ -44,14 +44,14 @@ internal static class CommandLine
         var root = new RootCommand(Description) { url, listen, hosts, Pair(), SignIns(), Revoke() };
         root.Directives.Clear();
         root.SetAction((parsed, _) => new Gateway(
-            PublicUrl.Parse(parsed.GetValue(url) ?? ""), ParseListen(parsed.GetRequiredValue(listen)), new(parsed.GetValue(hosts) ?? []), StateFolder.Open()).RunAsync());
+            PublicUrl.Parse(parsed.GetValue(url) ?? ""), ParseListen(parsed.GetRequiredValue(listen)), new(parsed.GetValue(hosts) ?? []), RelayStateFolder.Open()).RunAsync());
         return root;
     }
 
     private static Command Pair()
     {
         var pair = new Command("pair", "Print a code that signs one client in.");
-        pair.SetAction((_, _) => PairCommand.RunAsync(StateFolder.Open()));
+        pair.SetAction((_, _) => PairCommand.RunAsync(RelayStateFolder.Open()));
         return pair;
     }
 
@@ -59,7 +59,7 @@ internal static class CommandLine
     {
         var json = new Option<bool>("--json") { Description = "Print a JSON list instead of text." };
         var signIns = new Command("sign-ins", "List who is signed in.") { json };
-        signIns.SetAction(parsed => SignInsCommand.Run(StateFolder.Open(), parsed.GetValue(json)));
+        signIns.SetAction(parsed => SignInsCommand.Run(RelayStateFolder.Open(), parsed.GetValue(json)));
         return signIns;
     }
 
@@ -67,7 +67,7 @@ internal static class CommandLine
     {
         var id = new Argument<string>("ID|all") { Description = "An id from sign-ins. With all, unused codes end too." };
         var revoke = new Command("revoke", "End a sign-in at once, and its running calls.") { id };
-        revoke.SetAction(parsed => RevokeCommand.Run(StateFolder.Open(), parsed.GetRequiredValue(id)));
+        revoke.SetAction(parsed => RevokeCommand.Run(RelayStateFolder.Open(), parsed.GetRequiredValue(id)));
         return revoke;
     }
 

@@ -8,7 +8,7 @@ internal static class PairCommand
 {
     private static readonly TimeSpan LookInterval = TimeSpan.FromMilliseconds(200);
 
-    public static async Task RunAsync(StateFolder state)
+    public static async Task RunAsync(RelayStateFolder state)
     {
         // A gateway does not start on an unreadable file, so that is the cause to name.
         var file = new LedgerFile(state);

@@ -6,7 +6,7 @@ internal static class RevokeCommand
 {
     private const string All = "all";
 
-    public static void Run(StateFolder state, string id)
+    public static void Run(RelayStateFolder state, string id)
     {
         // The folder is named, since a wrong one would otherwise look like success.
         var revoked = Remove(new(state), other => id == All || other.Equals(id, StringComparison.OrdinalIgnoreCase));

@@ -5,7 +5,7 @@ namespace OpenCodeRelayGateway.Commands;
 
 internal static class SignInsCommand
 {
-    public static void Run(StateFolder state, bool asJson)
+    public static void Run(RelayStateFolder state, bool asJson)
     {
         var signIns = new LedgerFile(state).Read().SignIns.FindAll(signIn => !signIn.HasLapsed(DateTime.UtcNow));
         if (asJson)

@@ -6,7 +6,7 @@ namespace OpenCodeRelayGateway.Storage;
 /// The file is the only truth, for the gateway and its commands alike, so <c>revoke</c> needs no word with a running gateway.
 /// Both methods throw a <see cref="UserError"/> that names the file if it cannot be read.
 /// </summary>
-internal sealed class LedgerFile(StateFolder state)
+internal sealed class LedgerFile(RelayStateFolder state)
 {
     private const string Name = "sign-ins.json";
 

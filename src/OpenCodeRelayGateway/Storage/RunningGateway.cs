@@ -17,7 +17,7 @@ internal sealed record RunningGateway(string Url, string Listen, string Id)
 
     internal string Answer => $"{Product.Name} {Id}";
 
-    public static RunningGateway? Find(StateFolder state)
+    public static RunningGateway? Find(RelayStateFolder state)
     {
         // Not at once, because another pair may be asking the same.
         using var unclaimed = state.Lock(LockName, TimeSpan.FromMilliseconds(30));
@@ -34,7 +34,7 @@ internal sealed record RunningGateway(string Url, string Listen, string Id)
     }
 
     /// <summary>Makes the folder this gateway's, until the result is disposed.</summary>
-    public IDisposable Claim(StateFolder state)
+    public IDisposable Claim(RelayStateFolder state)
     {
         var claim = state.Lock(LockName, LockPatience)
             ?? throw new UserError($"Another gateway is using {state.Path}. Stop it, or give this one its own RELAY_STATE_DIR.", UserError.Failed);

@@ -20,8 +20,9 @@ internal sealed class RequestAnswerer(InstanceConnection connection)
 
         // The topmost session that is running is followed. For a subagent in the background, that is the subagent.
         var sessionId = ancestry.LastOrDefault(session => workload.Of(session).IsBusy);
-        var turn = sessionId is null ? null : await LatestTurnAsync(sessionId);
-        await connection.Events.ListenAsync(connection.Client);
+        var turn = sessionId is not null && order.FollowsTurn ? await LatestTurnAsync(sessionId) : null;
+        if (turn is not null)
+            await connection.Events.ListenAsync(connection.Client);
         try
         {
             await DeliverAsync(request, answer);

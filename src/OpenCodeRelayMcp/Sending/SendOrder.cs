@@ -37,9 +37,14 @@ internal sealed record PromptOrder(
     public bool MayMakeWorktree => Text.Length > 0 && !InFork && (Session is null || WantsNewSession);
 }
 
-internal sealed record AbortOrder(string? Session) : SendOrder(Session);
+/// <param name="OnlyTurnOf">A message of the turn that is meant, so that a later one is not stopped in its place.</param>
+internal sealed record AbortOrder(string? Session, string? OnlyTurnOf) : SendOrder(Session);
 
-internal sealed record AnswerOrder(string? Session, string RequestId, Answer Answer) : SendOrder(Session);
+internal sealed record AnswerOrder(string? Session, string RequestId, Answer Answer) : SendOrder(Session)
+{
+    /// <summary>False for a caller that follows the turn anyway. Its answer then goes out several round trips sooner.</summary>
+    public bool FollowsTurn { get; init; } = true;
+}
 
 internal sealed record ForkOrder(string? Session) : SendOrder(Session);
 

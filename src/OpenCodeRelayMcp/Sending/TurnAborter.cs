@@ -23,6 +23,8 @@ internal sealed class TurnAborter(InstanceConnection connection, UnstartedPrompt
             return WithNoTurnRunning(open);
         if (!open.Work.IsAnythingRunning)
             open.RequireNotForeign();
+        if (order.OnlyTurnOf is { } meant && (await new SessionReader(connection, open).LatestTurnSinceAsync(meant))?.Holds(meant) != true)
+            throw new CallException("That turn is over, and the session has gone on. Nothing was stopped.");
 
         // These go first, or one would start when a request of the stopped turn is rejected.
         var withdrawn = await WithdrawHeldAsync(open);

@@ -64,12 +64,7 @@ internal sealed class ExcerptReader(InstanceConnection connection, View view, Me
             WithToolOutput = WithToolOutput,
             ForDisplay = true,
         };
-        var open = await finder.FindAsync(session);
-
-        // A turn that began or ended between the requests for its status and its messages looks dead, so ask twice.
-        if (open?.UnfinishedTurn is not null)
-            open = await finder.FindAsync(open.Session.Id);
-        if (open is null)
+        if (await finder.FindToShowAsync(session) is not { } open)
             return null;
         return await connection.RetryAsync(instance => ReadAsync(instance, open)) with { Worktree = connection.Place.Worktree };
     }

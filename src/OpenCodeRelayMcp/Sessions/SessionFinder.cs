@@ -38,6 +38,13 @@ internal sealed class SessionFinder(InstanceConnection connection)
         return found?.UnfinishedTurn is null ? found : await MoveToSiblingThatRunsAsync(found);
     }
 
+    /// <summary>A turn that began or ended between the requests for its status and its messages looks dead, so this asks twice.</summary>
+    public async Task<OpenSession?> FindToShowAsync(string? query)
+    {
+        var open = await FindAsync(query);
+        return open?.UnfinishedTurn is null ? open : await FindAsync(open.Session.Id);
+    }
+
     public async Task<OpenSession> FindExistingAsync(string? query) =>
         await FindAsync(query) ?? throw NoSessionYet(connection);
 

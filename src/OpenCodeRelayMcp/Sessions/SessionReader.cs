@@ -20,5 +20,13 @@ internal sealed class SessionReader(InstanceConnection connection, OpenSession o
     public async Task<IReadOnlyList<Message>> SinceLatestTurnBeganAsync() =>
         (await connection.RetryAsync(instance => open.History(instance.Client).ReadTurnsAsync(Newest, _ => true, connection.Token))).Messages;
 
+    /// <summary>The latest turn from this message on. If it does not hold the message, all of it.</summary>
+    public async Task<Turn?> LatestTurnSinceAsync(string? messageId)
+    {
+        var rules = connection.Instance.TurnRules;
+        var messages = await ReadBackAsync(taken => taken[0].Id == messageId || new Transcript(rules, taken).StartAfterOldest() is not null);
+        return new Transcript(rules, messages).Latest;
+    }
+
     public async Task<Turn?> LatestTurnAsync() => new Transcript(connection.Instance.TurnRules, await SinceLatestTurnBeganAsync()).Latest;
 }

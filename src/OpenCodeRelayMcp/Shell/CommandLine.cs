@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.CommandLine.Help;
 using OpenCodeRelayMcp.Tools;
 using OpenCodeRelayMcp.Tools.Arguments;
+using OpenCodeRelayMcp.Tools.Results;
 
 namespace OpenCodeRelayMcp.Shell;
 
@@ -46,8 +47,6 @@ internal static class CommandLine
             Error = StandardStreams.Error,
         });
     }
-
-    public static string FlagFor(string parameter) => "--" + parameter.Replace('_', '-');
 
     private static Command Watch()
     {
@@ -98,7 +97,7 @@ internal static class CommandLine
         if (parameter == ToolSpecs.Message)
             return AddPositional(command, "MESSAGE", $"{parameter.Description} - reads it from stdin.", parameter.IsRequired);
 
-        var flag = FlagFor(parameter.Name);
+        var flag = ShellCallSyntax.FlagFor(parameter.Name);
         string[] aliases = parameter.Name.Contains('_', StringComparison.Ordinal) ? ["--" + parameter.Name] : [];
         if (parameter.Kind == ParameterKind.Flag)
         {

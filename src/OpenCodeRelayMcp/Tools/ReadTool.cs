@@ -28,13 +28,16 @@ internal sealed class ReadTool(
         var view = ChooseView(arguments.Text(ToolSpecs.View), cursor);
         var wait = cursor is null ? arguments.SecondsAboveZero(ToolSpecs.Wait) : null;
         var instance = arguments.Required(ToolSpecs.Instance);
+        if (arguments.Has(CardArguments.Card) && view == View.Messages && cursor is null)
+            return await GlimpseAsync(arguments, cancellation);
 
         using var connection = await InstanceConnection.OpenAsync(registry, instance, wait, progress, cancellation);
         if (cursor?.Cut is { } cut)
             return await ContinueAsync(connection, cursor, cut);
         if (cursor is null)
             await new WorktreeFinder(connection).EnterExistingAsync(arguments.Text(ToolSpecs.Worktree));
-        var range = new MessageRange(cursor?.From, limit ?? MessageRange.UsualLimit);
+        var upToStep = arguments.Text(CardArguments.Step) is { } step ? new Position(Page: null, step, Inclusive: true) : null;
+        var range = new MessageRange(cursor?.From ?? upToStep, limit ?? MessageRange.UsualLimit);
         if (wait is null || await new LatestTurnFollower(connection, unstarted).FollowAsync(session) is not { } outcome)
             return await ReadAsync(connection, session, view, range, outcomeLine: null);
 
@@ -78,6 +81,18 @@ internal sealed class ReadTool(
         _ => TranscriptText.Of(excerpt, withToolDetail: view == View.Full),
     };
 
+    /// <summary>The card says at once that a link is lost, so this call does not wait a cut out.</summary>
+    private async Task<ToolResult> GlimpseAsync(ToolArguments arguments, CancellationToken cancellation)
+    {
+        var instance = arguments.Required(ToolSpecs.Instance);
+        using var connection = await InstanceConnection.OpenAsync(registry, instance, wait: null, NoProgress.Instance, cancellation);
+        await new WorktreeFinder(connection).EnterExistingAsync(arguments.Text(ToolSpecs.Worktree));
+        var follower = new StepFollower(connection, arguments.Text(CardArguments.Seen), arguments.Seconds(ToolSpecs.Wait) ?? TimeSpan.Zero);
+        if (await follower.FollowAsync(arguments.Text(ToolSpecs.Session)) is not { } glimpse)
+            return new(CallStatus.Done, $"{SessionFinder.Describe(connection)} {NoSession(connection)}.");
+        return new(CallStatus.Done, OutcomeText.FactsLine(glimpse.Outcome)) { Data = () => TurnData.Of(glimpse) };
+    }
+
     private async Task<ToolResult> ReviewAsync(
         ToolArguments arguments, ReviewCursor asked, IProgressSink progress, CancellationToken cancellation)
     {
@@ -119,7 +134,7 @@ internal sealed class ReadTool(
 
         var toSame = new Cursor(view, open.Session.Id, window.Start) { BackTo = window.OldestId };
         var text = pager.Fit(SessionText.Head(excerpt), Body(excerpt, view), Lines.Join(foot), instance.Name, toSame);
-        return new(CallStatus.Done, text) { Pictures = pictures.Shown, Data = () => ResultData.Of(excerpt, view, toOlder) };
+        return new(CallStatus.Done, text) { Pictures = pictures.Shown, Data = () => TurnData.Of(excerpt, view, toOlder) };
     }
 
     private async Task<ToolResult> ContinueAsync(InstanceConnection connection, Cursor cursor, Cut cut)

@@ -1,11 +1,14 @@
+using OpenCode.Client;
 using OpenCodeRelayMcp.Connections;
 using OpenCodeRelayMcp.Sending;
 using OpenCodeRelayMcp.Tools.Arguments;
+using OpenCodeRelayMcp.Tools.Cards;
 using OpenCodeRelayMcp.Tools.Results;
 
 namespace OpenCodeRelayMcp.Tools;
 
-internal sealed class SendTool(SendDispatcher dispatcher, OutcomeResults outcomes, TimeSpan? configuredWait)
+/// <param name="proofs">Set where only a person may allow a request.</param>
+internal sealed class SendTool(SendDispatcher dispatcher, OutcomeResults outcomes, TimeSpan? configuredWait, Proofs? proofs)
 {
     private static readonly TimeSpan WithProgress = TimeSpan.FromSeconds(300);
 
@@ -22,6 +25,8 @@ internal sealed class SendTool(SendDispatcher dispatcher, OutcomeResults outcome
     {
         var order = new SendArguments(arguments).ToOrder();
         var instance = arguments.Required(ToolSpecs.Instance);
+        if (order is AnswerOrder { Answer: Approval } approval)
+            proofs?.Require(instance, approval.RequestId, arguments.Text(CardArguments.Proof));
         var wait = Wait(arguments.Seconds(ToolSpecs.Wait), configuredWait, hasProgress: progress is not null);
         var outcome = await dispatcher.SendAsync(instance, order, wait, progress ?? NoProgress.Instance, cancellation);
         if (order is AbortOrder && arguments.Has(ToolSpecs.Message))

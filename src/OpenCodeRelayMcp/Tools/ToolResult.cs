@@ -30,4 +30,7 @@ internal sealed record ToolResult(CallStatus Status, string Text)
 
     /// <summary>The same facts for a script, built only if one asks.</summary>
     public Func<JsonObject> Data { get; init; } = () => [];
+
+    /// <summary>Those facts as the card takes them, where one is offered.</summary>
+    public JsonObject? ForCard { get; init; }
 }

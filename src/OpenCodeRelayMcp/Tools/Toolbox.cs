@@ -4,6 +4,7 @@ using OpenCodeRelayMcp.Connections;
 using OpenCodeRelayMcp.Following;
 using OpenCodeRelayMcp.Sending;
 using OpenCodeRelayMcp.Tools.Arguments;
+using OpenCodeRelayMcp.Tools.Cards;
 using OpenCodeRelayMcp.Tools.Results;
 using OpenCodeRelayMcp.Listing;
 
@@ -12,28 +13,30 @@ namespace OpenCodeRelayMcp.Tools;
 /// <summary>The way in to all three tools, for MCP and the shell alike, and their one error boundary.</summary>
 internal sealed partial class Toolbox
 {
-    private readonly InstancesTool _instances;
-    private readonly SendTool _send;
-    private readonly ReadTool _read;
-    private readonly Pager _pager;
-    private readonly RefusalText _refusalText;
+    private readonly Services _services;
+    private readonly CallSyntax _calls;
+    private readonly UnstartedPrompts _unstarted;
+    private readonly SendDispatcher _dispatcher;
+    private readonly LastTurns _lastTurns;
+    private readonly ReportedWork _reported = new();
     private readonly ILogger _logger;
 
     /// <param name="calls">How results spell the next call for this caller.</param>
     /// <param name="outlivesCalls">False if the process ends with its one call.</param>
     public Toolbox(Services services, CallSyntax calls, bool outlivesCalls)
     {
-        var (registry, settings, logging) = services;
-        var reported = new ReportedWork();
-        var unstarted = new UnstartedPrompts(registry.Time, outlivesCalls);
-        _pager = new(settings.MaxResultChars, calls);
-        var lastTurns = new LastTurns(settings.Timeouts, registry.Time);
-        _instances = new(registry, new FleetWait(registry, reported, unstarted), lastTurns, reported, settings.MaxResultChars, calls);
-        _send = new(new SendDispatcher(registry, unstarted), new OutcomeResults(_pager, reported, calls), settings.SendTimeout);
-        _read = new(registry, unstarted, reported, new ReviewTool(settings, calls), _pager, calls);
-        _refusalText = new(calls);
+        var (registry, settings, logging) = _services = services;
+        _calls = calls;
+        _unstarted = new(registry.Time, outlivesCalls);
+        _dispatcher = new(registry, _unstarted);
+        _lastTurns = new(settings.Timeouts, registry.Time);
         _logger = logging.CreateLogger<Toolbox>();
     }
+
+    public bool OffersCards { get; init; }
+
+    /// <summary>Set where only a person may allow a request.</summary>
+    public Proofs? Proofs { get; init; }
 
     /// <param name="progress">Null if the caller cannot hear any.</param>
     public async Task<ToolResult> CallAsync(
@@ -42,7 +45,10 @@ internal sealed partial class Toolbox
         ToolResult result;
         try
         {
-            result = await RunAsync(tool, new ToolArguments(tool, given), progress, cancellation);
+            var arguments = new ToolArguments(tool, given, OffersCards ? CardArguments.All : []);
+            result = await RunAsync(tool, arguments, progress, cancellation);
+            if (OffersCards)
+                result = result with { ForCard = CardData.Of(result.Data(), arguments, Proofs, _services.Registry.Time.GetUtcNow()) };
         }
         catch (UsageException mistake)
         {
@@ -50,7 +56,7 @@ internal sealed partial class Toolbox
         }
         catch (CallException refusal)
         {
-            result = new(CallStatus.Failed, _refusalText.Of(refusal));
+            result = new(CallStatus.Failed, new RefusalText(_calls).Of(refusal));
         }
         catch (Exception defect) when (!cancellation.IsCancellationRequested)
         {
@@ -59,17 +65,26 @@ internal sealed partial class Toolbox
             result = new(CallStatus.Failed, $"The relay server failed inside ({cause}). Check with read before sending anything again.");
         }
 
-        return result with { Text = _pager.Clamp(result.Text) };
+        return result with { Text = new Pager(_services.Settings.MaxResultChars, _calls).Clamp(result.Text) };
     }
 
     private Task<ToolResult> RunAsync(
         ToolSpec tool, ToolArguments arguments, IProgressSink? progress, CancellationToken cancellation)
     {
-        if (tool == ToolSpecs.Instances)
-            return _instances.RunAsync(arguments, cancellation);
+        var (registry, settings, _) = _services;
+        var reported = _reported;
+
+        // What a card is told is still news to the chat.
+        if (arguments.Has(CardArguments.Card))
+            (reported, settings) = (new(), settings with { MaxResultChars = CardData.PageOfFile });
+
+        var pager = new Pager(settings.MaxResultChars, _calls);
         if (tool == ToolSpecs.Send)
-            return _send.RunAsync(arguments, progress, cancellation);
-        return _read.RunAsync(arguments, progress ?? NoProgress.Instance, cancellation);
+            return new SendTool(_dispatcher, new(pager, reported, _calls), settings.SendTimeout, Proofs).RunAsync(arguments, progress, cancellation);
+        if (tool == ToolSpecs.Read)
+            return new ReadTool(registry, _unstarted, reported, new(settings, _calls), pager, _calls).RunAsync(arguments, progress ?? NoProgress.Instance, cancellation);
+        var wait = new FleetWait(registry, reported, _unstarted);
+        return new InstancesTool(registry, wait, _lastTurns, reported, settings.MaxResultChars, _calls).RunAsync(arguments, cancellation);
     }
 
     [LoggerMessage(LogLevel.Error, "{Tool} failed")]

@@ -30,7 +30,7 @@ internal sealed class SendArguments(ToolArguments arguments)
     {
         // A message beside abort is allowed, and the result says that it was not sent.
         if (arguments.Has(ToolSpecs.Abort))
-            return Only("abort", new AbortOrder(Session), ToolSpecs.Abort, ToolSpecs.Message);
+            return Only("abort", new AbortOrder(Session, arguments.Text(CardArguments.Step)), ToolSpecs.Abort, ToolSpecs.Message);
         if (arguments.Has(ToolSpecs.Request) || arguments.Has(ToolSpecs.Approve) || arguments.Has(ToolSpecs.Answers))
             return ToAnswer();
         if (arguments.Text(ToolSpecs.Command) is { } command)
@@ -72,7 +72,7 @@ internal sealed class SendArguments(ToolArguments arguments)
             return Only("answers", With(new Answers(lists)), ToolSpecs.Request, ToolSpecs.Answers);
         throw new UsageException("approve or answers is missing. Give approve for a permission request, or answers for a question.");
 
-        AnswerOrder With(Answer answer) => new(Session, request, answer);
+        AnswerOrder With(Answer answer) => new(Session, request, answer) { FollowsTurn = !arguments.Has(CardArguments.Card) };
     }
 
     /// <summary>For a job that needs an existing session, and takes only some of the arguments.</summary>

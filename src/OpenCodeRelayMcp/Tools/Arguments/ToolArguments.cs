@@ -15,8 +15,9 @@ internal sealed class ToolArguments
 
     private readonly Dictionary<string, object> _values = [];
 
+    /// <param name="unlisted">Taken besides the tool's own, and never named to a caller.</param>
     /// <exception cref="UsageException">Names every argument that is missing, unknown or out of range.</exception>
-    public ToolArguments(ToolSpec tool, IEnumerable<KeyValuePair<string, JsonElement>> given)
+    public ToolArguments(ToolSpec tool, IEnumerable<KeyValuePair<string, JsonElement>> given, params Parameter[] unlisted)
     {
         List<string> complaints = [];
         HashSet<string> named = [];
@@ -26,7 +27,7 @@ internal sealed class ToolArguments
                 continue;
             try
             {
-                var parameter = tool.Parameters.FirstOrDefault(known => known.Name == name) ?? throw Unknown(tool, name);
+                var parameter = tool.Parameters.Concat(unlisted).FirstOrDefault(known => known.Name == name) ?? throw Unknown(tool, name);
                 if (value.ValueKind == JsonValueKind.String && string.IsNullOrWhiteSpace(TextOf(parameter, value)))
                     continue;
                 named.Add(name);

@@ -2,6 +2,7 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using OpenCodeRelayMcp.Instances;
+using OpenCodeRelayMcp.Tools.Cards;
 using OpenCodeRelayMcp.Tools.Results;
 
 namespace OpenCodeRelayMcp.Tools.Mcp;
@@ -15,7 +16,12 @@ internal static class McpHost
     public static async Task<CallStatus> RunAsync(Services services)
     {
         var (registry, settings, logging) = services;
-        var toolbox = new Toolbox(services, new JsonCallSyntax(), outlivesCalls: true);
+        var calls = new JsonCallSyntax { OnlyPersonAllows = settings.OnlyPersonAllows ? new(settings) : null };
+        var toolbox = new Toolbox(services, calls, outlivesCalls: true)
+        {
+            OffersCards = settings.OffersCards,
+            Proofs = settings.OnlyPersonAllows ? Proofs.Open() : null,
+        };
 
         // The empty builder reads no file from the working directory, and starts fastest.
         var builder = Host.CreateEmptyApplicationBuilder(null);

@@ -21,10 +21,12 @@ internal sealed class StdioServer(
         var options = new McpServerOptions
         {
             ServerInfo = new() { Name = Product.Name, Version = Release.Version },
-            ServerInstructions = ToolSpecs.Instructions,
-            Handlers = { ListToolsHandler = (_, _) => ValueTask.FromResult(ToolList.Create()), CallToolHandler = CallAsync },
+            ServerInstructions = ToolSpecs.Instructions + (toolbox.Proofs is null ? "" : ToolSpecs.WhereOnlyPersonAllows),
+            Handlers = { ListToolsHandler = (_, _) => ValueTask.FromResult(ToolList.Create(toolbox.OffersCards)), CallToolHandler = CallAsync },
             Filters = { Message = { IncomingFilters = { CallCheck.Filter } } },
         };
+        if (toolbox.OffersCards)
+            CardResource.Offer(options);
         await using var input = new RequestStream(Console.OpenStandardInput(), StopAfterLastAnswersAsync);
         var transport = new StreamServerTransport(input, new BufferedStream(Console.OpenStandardOutput()), Product.Name, logging);
 
@@ -36,7 +38,12 @@ internal sealed class StdioServer(
     private static CallToolResult ToResult(ToolResult result)
     {
         var pictures = result.Pictures.Select(picture => ImageContentBlock.FromBytes(picture.Bytes, picture.MediaType));
-        return new() { Content = [new TextContentBlock { Text = result.Text }, .. pictures], IsError = result.IsError };
+        return new()
+        {
+            Content = [new TextContentBlock { Text = result.Text }, .. pictures],
+            IsError = result.IsError,
+            Meta = result.ForCard is { } data ? new() { [CardResource.DataKey] = data } : null,
+        };
     }
 
     private async Task StopAfterLastAnswersAsync()

@@ -7,13 +7,14 @@ namespace OpenCodeRelayMcp.Tools.Mcp;
 
 internal static class ToolList
 {
-    public static ListToolsResult Create() => new()
+    public static ListToolsResult Create(bool withCard) => new()
     {
         Tools = [.. ToolSpecs.All.Select(spec => new Tool
         {
             Name = spec.Name,
             Description = spec.Description,
             InputSchema = Schema(spec),
+            Meta = withCard ? CardResource.ForTool() : null,
             Annotations = new()
             {
                 ReadOnlyHint = spec.IsReadOnly,

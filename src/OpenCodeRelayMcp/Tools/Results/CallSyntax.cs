@@ -8,6 +8,9 @@ internal abstract class CallSyntax
     /// <summary>Safely within the 60 s after which common clients give up on a call.</summary>
     public const int SuggestedWaitSeconds = 45;
 
+    /// <summary>Set if this caller may not allow a permission request.</summary>
+    public PlacesToAllow? OnlyPersonAllows { get; init; }
+
     /// <summary>A call for the caller to copy.</summary>
     /// <param name="arguments">Those that are null are left out.</param>
     public abstract string Call(string tool, string? instance, params (string Name, object? Value)[] arguments);

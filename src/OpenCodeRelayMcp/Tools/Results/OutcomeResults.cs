@@ -29,7 +29,7 @@ internal sealed class OutcomeResults(Pager pager, ReportedWork reported, CallSyn
         {
             Reply = outcome.Reply,
             Summary = summary,
-            Data = () => ResultData.Of(outcome),
+            Data = () => TurnData.Of(outcome),
         };
     }
 

@@ -1,4 +1,5 @@
 using OpenCodeRelayMcp.Sending;
+using OpenCodeRelayMcp.Tools.Cards;
 using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Tools.Results;
@@ -11,6 +12,7 @@ internal sealed class RefusalText(CallSyntax calls)
         SessionBusyException busy => $"{busy.Message} {NextStep(busy)}",
         UnknownNameException unknown => $"{unknown.Message} {NextStep(unknown)}",
         RequestNotPendingException notPending => $"{notPending.Message} {NextStep(notPending)}",
+        UnprovenApprovalException unproven => Lines.Join(unproven.Message, calls.OnlyPersonAllows?.Of(unproven.Instance, unproven.RequestId)),
         _ => refusal.Message,
     };
 

@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using OpenCode.Client;
-using OpenCodeRelayMcp.Following;
 using OpenCodeRelayMcp.Git;
 using OpenCodeRelayMcp.Instances;
 using OpenCodeRelayMcp.Reviewing;
@@ -9,30 +8,9 @@ using OpenCodeRelayMcp.Listing;
 
 namespace OpenCodeRelayMcp.Tools.Results;
 
-/// <summary>The fields of <c>--json</c>. Scripts rely on them: add, but never rename or remove.</summary>
+/// <summary>The fields of <c>--json</c>, with <see cref="TurnData"/>, and so of the card. Scripts rely on them: add, but never rename or remove.</summary>
 internal static class ResultData
 {
-    public static JsonObject Of(Outcome outcome) => new()
-    {
-        ["outcome"] = outcome.Verdict.Kind.Name(),
-        ["reason"] = outcome.Verdict.Reason,
-        ["instance"] = outcome.Instance.Name,
-        ["session"] = outcome.SessionId,
-        ["worktree"] = Of(outcome.Worktree),
-        ["delivered"] = outcome.Delivery switch { DeliveryState.Delivered => true, DeliveryState.NotSent => false, _ => null },
-        ["reply"] = outcome.Reply,
-        ["tools"] = Array(outcome.Turn?.Tools ?? [], tool => tool.Name),
-        ["files"] = Array(outcome.Turn?.ChangedFiles ?? [], file => file),
-        ["pictures"] = Array((outcome.Turn?.Replies ?? []).SelectMany(ToolPictures.In), picture => picture.Name),
-        ["usage"] = Of(Lines.Total(outcome.Turn?.Replies ?? [])),
-        ["requests"] = Array(outcome.Work?.Requests ?? [], Of),
-        ["mayStillStart"] = outcome.Verdict.MayStillStart,
-        ["placement"] = outcome.Placement switch { Placement.Steer => "steered", Placement.Queue => "queued", _ => null },
-        ["held"] = outcome.Held is not null,
-        ["added"] = Array(outcome.Turn?.Added ?? [], added => added.Text),
-        ["jobs"] = Array(outcome.Work?.Jobs ?? [], job => job.Command),
-    };
-
     public static JsonObject Of(Survey survey, WaitResult? wait, string? cursor) => new()
     {
         ["instances"] = Array(FleetLayout.InOrder(survey.WorthListing()), finding => Of(finding, survey.Fleet)),
@@ -65,6 +43,8 @@ internal static class ResultData
         ["lastTurn"] = finding is { HasNews: true, LastTurn: { } last } ? Of(last) : null,
         ["latestSession"] = finding.Health is Answering { Latest: { } latest } ? Of(latest) : null,
         ["requests"] = Array(finding.Workload.Requests.DistinctBy(request => request.Id), Of),
+        ["atWork"] = Array(finding.Workload.ByRoot, work => Of(work, finding)),
+        ["now"] = finding.Instance.Link.RemoteNow,
     };
 
     public static JsonObject Of(Finding finding, Fleet fleet, InstanceDetail detail, string? cursor)
@@ -80,25 +60,6 @@ internal static class ResultData
         data["cursor"] = cursor;
         return data;
     }
-
-    public static JsonObject Of(Excerpt excerpt, View view, string? olderCursor) => new()
-    {
-        ["instance"] = excerpt.Instance.Name,
-        ["session"] = excerpt.Open.Session.Id,
-        ["worktree"] = Of(excerpt.Worktree),
-        ["title"] = excerpt.Open.Session.Title,
-        ["state"] = excerpt.Open.Work.State.Name(),
-        ["usage"] = Of(excerpt.Open.Session.Usage ?? Lines.Total(excerpt.Window.Messages)),
-        ["messages"] = Array(
-            excerpt.Window.Messages.Where(message => message is { Kind: MessageKind.Prompt or MessageKind.Reply, IsCompaction: false }),
-            message => Of(message, message.Id == TranscriptText.LiveMessageId(excerpt.Open), view == View.Full)),
-        ["diffs"] = Array(excerpt.Changes.SelectMany(turn => turn.Files ?? []), Of),
-        ["todos"] = Array(excerpt.Open.Todos, todo => new JsonObject { ["text"] = todo.Text, ["status"] = todo.Status }),
-        ["requests"] = Array(excerpt.Open.Work.Requests, Of),
-        ["jobs"] = Array(excerpt.Open.Work.Jobs, job => job.Command),
-        ["queued"] = Array(excerpt.Open.Held, held => held.Text),
-        ["cursor"] = olderCursor,
-    };
 
     public static JsonObject Of(Changes changes, string? nextCursor) => new()
     {
@@ -122,10 +83,25 @@ internal static class ResultData
         return data;
     }
 
+    private static JsonObject Of(Work work, Finding finding)
+    {
+        var health = finding.Health as Answering;
+        Session?[] known = [health?.Latest, health?.LatestElsewhere];
+        return new()
+        {
+            ["session"] = work.SessionId,
+            ["title"] = known.FirstOrDefault(session => session?.Id == work.SessionId)?.Title,
+            ["state"] = work.State.Name(),
+            ["worktree"] = Of(finding.Instance.Folders.WorktreeAt(work.OtherFolder)),
+            ["requestIds"] = Array(work.Requests, request => request.Id),
+            ["retrying"] = work.Retry?.Reason,
+        };
+    }
+
     private static JsonObject Of(LastTurn turn) =>
         new() { ["session"] = turn.SessionId, ["outcome"] = turn.Verdict.Kind.Name(), ["ended"] = turn.Ended, ["firstLine"] = turn.FirstLine };
 
-    private static JsonObject Of(FileChange file) => new()
+    public static JsonObject Of(FileChange file) => new()
     {
         ["path"] = file.Path,
         ["status"] = file.Status,
@@ -133,22 +109,6 @@ internal static class ResultData
         ["removed"] = file.Removed,
         ["hunks"] = file.Hunks,
         ["whyNoHunks"] = file.WhyNoHunks,
-    };
-
-    private static JsonObject Of(Message message, bool isLive, bool withToolDetail) => new()
-    {
-        ["id"] = message.Id,
-        ["role"] = message.Kind == MessageKind.Prompt ? "user" : "assistant",
-        ["time"] = message.Created,
-        ["text"] = message.Text,
-        ["tools"] = Array(message.Parts.OfType<ToolPart>(), tool => new JsonObject
-        {
-            ["name"] = tool.Name,
-            ["status"] = TranscriptText.Status(tool, isLive),
-            ["subject"] = tool.Subject,
-            ["input"] = withToolDetail ? tool.Input : null,
-            ["output"] = withToolDetail ? tool.Output : null,
-        }),
     };
 
     private static JsonObject Of(Session session) =>
@@ -162,29 +122,33 @@ internal static class ResultData
         return data;
     }
 
-    private static JsonObject? Of(Worktree? worktree) =>
+    public static JsonObject? Of(Worktree? worktree) =>
         worktree is null ? null : new() { ["name"] = worktree.Name, ["branch"] = worktree.Branch, ["directory"] = worktree.Directory };
 
-    private static JsonObject Of(Usage usage) =>
-        new() { ["inputTokens"] = usage.Input, ["outputTokens"] = usage.Output, ["cost"] = usage.Cost };
-
-    private static JsonObject Of(Request request) => new()
+    public static JsonObject Of(Request request) => new()
     {
         ["id"] = request.Id,
         ["session"] = request.SessionId,
         ["kind"] = request is PermissionRequest ? "permission" : "question",
         ["action"] = (request as PermissionRequest)?.Action,
         ["subject"] = (request as PermissionRequest)?.Call?.Subject,
+        ["input"] = request is PermissionRequest { Change: null, Call.Input: var input } ? input : null,
+        ["always"] = Array((request as PermissionRequest)?.Always ?? [], pattern => pattern),
         ["targets"] = Array((request as PermissionRequest)?.Targets ?? [], target => target),
         ["change"] = (request as PermissionRequest)?.Change,
         ["message"] = (request as QuestionRequest)?.Message,
+        ["server"] = (request as QuestionRequest)?.Server,
         ["questions"] = Array((request as QuestionRequest)?.Questions ?? [], question => new JsonObject
         {
             ["text"] = question.Text,
             ["options"] = Array(question.Choices, choice => choice.Label),
+            ["descriptions"] = Array(question.Choices, choice => choice.Description),
             ["multiple"] = question.Multiple,
+            ["freeText"] = question.FreeText,
+            ["type"] = question.Type switch { AnswerType.Number => "number", AnswerType.WholeNumber => "integer", _ => "text" },
+            ["required"] = question.IsRequired,
         }),
     };
 
-    private static JsonArray Array<T>(IEnumerable<T> items, Func<T, JsonNode?> convert) => new([.. items.Select(convert)]);
+    public static JsonArray Array<T>(IEnumerable<T> items, Func<T, JsonNode?> convert) => new([.. items.Select(convert)]);
 }

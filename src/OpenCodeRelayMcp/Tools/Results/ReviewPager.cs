@@ -32,7 +32,7 @@ internal sealed class ReviewPager(int maxChars, CallSyntax calls, string instanc
     }
 
     /// <summary>After a whole line, unless that would waste half of the page.</summary>
-    private static int EndOfPage(string body, int from, int latest)
+    public static int EndOfPage(string body, int from, int latest)
     {
         var afterLine = body.LastIndexOf('\n', latest - 1) + 1;
         return afterLine > (from + latest) / 2 ? afterLine : SafeText.Boundary(body, latest);

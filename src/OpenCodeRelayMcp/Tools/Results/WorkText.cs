@@ -22,6 +22,8 @@ internal sealed class WorkText(CallSyntax calls)
             lines.Add(Of(instance, request, isFromSubagent: request.SessionId != work.SessionId));
         if (work.Requests.Count > MostRequests)
             lines.Add($"{work.Requests.Count - MostRequests} more requests will show once these are answered.");
+        if (calls.OnlyPersonAllows is not null && work.Requests.OfType<PermissionRequest>().Any())
+            lines.Add($"When they say that they have answered, go on with {calls.WaitForTurn(instance, work.SessionId)}");
         return Lines.Join(lines);
     }
 
@@ -81,10 +83,19 @@ internal sealed class WorkText(CallSyntax calls)
         if (request.Change is { } change)
             yield return Shortened(instance, request, change, LongestChange);
 
-        var approve = calls.Call("send", instance.Name, ("request", request.Id), ("approve", "once"));
+        yield return HowToAnswer(instance, request);
+    }
+
+    private string HowToAnswer(Instance instance, PermissionRequest request)
+    {
+        if (calls.OnlyPersonAllows is { } places)
+            return Lines.Join(places.Of(instance.Name, request.Id), $"To reject it for them, with a message as the reason: {Deciding("reject")}");
+
         var allows = request.Always.Count > 0 ? $" (allows {Words.List(request.Always)})" : "";
-        yield return $"Ask the user, then: {approve}{calls.AfterCall(", ")}"
+        return $"Ask the user, then: {Deciding("once")}{calls.AfterCall(", ")}"
             + $"or \"always\"{allows}, or \"reject\" with a message as the reason.";
+
+        string Deciding(string decision) => calls.Call("send", instance.Name, ("request", request.Id), ("approve", decision));
     }
 
     private IEnumerable<string> Questions(Instance instance, QuestionRequest request, string label)

@@ -1,18 +1,18 @@
-namespace OpenCodeRelayGateway.Storage;
+namespace OpenCodeRelay.Common;
 
-/// <summary>The owner's private folder. Whoever can write there can sign in, so any other folder is refused.</summary>
-internal sealed class StateFolder
+/// <summary>The owner's private folder on the relay. Whoever can write there can sign in and allow requests, so any other folder is refused.</summary>
+public sealed class RelayStateFolder
 {
     private const UnixFileMode PrivateFile = UnixFileMode.UserRead | UnixFileMode.UserWrite;
     private const UnixFileMode PrivateFolder = PrivateFile | UnixFileMode.UserExecute;
 
     private static readonly TimeSpan BetweenTries = TimeSpan.FromMilliseconds(10);
 
-    private StateFolder(string path) => Path = path;
+    private RelayStateFolder(string path) => Path = path;
 
     public string Path { get; }
 
-    public static StateFolder Open()
+    public static RelayStateFolder Open()
     {
         var path = Choose();
         try
@@ -28,7 +28,7 @@ internal sealed class StateFolder
         }
         catch (Exception error) when (error.IsDiskTrouble())
         {
-            throw new UserError($"Cannot keep sign-ins in {path}: {error.Message} Set RELAY_STATE_DIR to a folder of your own.", UserError.Failed);
+            throw new UserError($"Cannot keep sign-ins and keys in {path}: {error.Message} Set RELAY_STATE_DIR to a folder of your own.", UserError.Failed);
         }
     }
 
@@ -78,11 +78,11 @@ internal sealed class StateFolder
         }
     }
 
-    private static string Choose() => Product.Variable("RELAY_STATE_DIR") switch
+    private static string Choose() => Environment.GetEnvironmentVariable("RELAY_STATE_DIR")?.Trim() switch
     {
         ['~', '/', .. var underHome] => System.IO.Path.Combine(UserFolders.Home, underHome),
-        { } chosen => System.IO.Path.GetFullPath(chosen),
-        null => System.IO.Path.Combine(UserFolders.State(Product.Variable("XDG_STATE_HOME")), "opencode-relay"),
+        { Length: > 0 } chosen => System.IO.Path.GetFullPath(chosen),
+        _ => System.IO.Path.Combine(UserFolders.State(Environment.GetEnvironmentVariable("XDG_STATE_HOME")?.Trim()), "opencode-relay"),
     };
 
     private FileStream OpenAlone(string name, FileMode mode) =>

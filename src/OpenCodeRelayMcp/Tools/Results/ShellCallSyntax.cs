@@ -1,11 +1,12 @@
-using OpenCodeRelayMcp.Tools.Results;
 using OpenCodeRelayMcp.Wording;
 
-namespace OpenCodeRelayMcp.Shell;
+namespace OpenCodeRelayMcp.Tools.Results;
 
 /// <summary>As in <c>opencode-relay-mcp read laptop --wait-seconds 45</c>.</summary>
 internal sealed class ShellCallSyntax : CallSyntax
 {
+    public static string FlagFor(string parameter) => "--" + parameter.Replace('_', '-');
+
     public override string Call(string tool, string? instance, params (string Name, object? Value)[] arguments)
     {
         var flags = arguments.Where(argument => argument.Value is not null).Select(argument => Flag(argument.Name, argument.Value));
@@ -23,9 +24,9 @@ internal sealed class ShellCallSyntax : CallSyntax
 
     private static string Flag(string name, object? value) => value switch
     {
-        true => CommandLine.FlagFor(name),
-        string text => $"{CommandLine.FlagFor(name)} {Word(text)}",
-        _ => $"{CommandLine.FlagFor(name)} {Word(JsonCallSyntax.Literal(value))}",
+        true => FlagFor(name),
+        string text => $"{FlagFor(name)} {Word(text)}",
+        _ => $"{FlagFor(name)} {Word(JsonCallSyntax.Literal(value))}",
     };
 
     private static string Word(string text) => PosixShell.QuoteIfNeeded(text.OneLine(int.MaxValue));

@@ -1,0 +1,151 @@
+// The frame around the screens: which one shows, whether it is open, and whether it may ask.
+/** @import { Screen } from "./data.js" */
+import { Feed } from "./feed.js";
+import { bodyView, headView } from "./frame.js";
+import { h, morph } from "./dom.js";
+import { Siblings } from "./siblings.js";
+import { Taps } from "./taps.js";
+
+// Time for an old call's result to follow its input, and for newer cards to make themselves known.
+const SETTLE_MS = 150;
+
+export class Card {
+  taps = new Taps(this);
+  #siblings = new Siblings(() => this.#decide());
+  #head = h("div");
+  #body = h("div.body");
+  #isInSight = false;
+  #mayAsk = false;
+  #wasQuiet = false;
+  #hasBeenActive = false;
+
+  /** What the person chose, if they did. @type {boolean | undefined} */
+  #isOpen;
+
+  /** @type {Set<string>} */
+  #unfolded = new Set();
+
+  /** The last one shows. @type {{ screen: Screen, feed: Feed }[]} */
+  #stack = [];
+
+  /** @param {Element} root @param {Screen} screen */
+  constructor(root, screen) {
+    root.append(this.#head, this.#body);
+    this.start(screen);
+    setInterval(() => this.#tick(), 1000);
+  }
+
+  get firstScreen() {
+    return this.#stack[0].screen;
+  }
+
+  get screen() {
+    return this.#stack[this.#stack.length - 1].screen;
+  }
+
+  get feed() {
+    return this.#stack[this.#stack.length - 1].feed;
+  }
+
+  get canGoBack() {
+    return this.#stack.length > 1;
+  }
+
+  /** A newer card is in sight, and what this one knows may no longer be true. */
+  get isQuiet() {
+    return this.#siblings.isOutranked && this.screen.topic !== undefined && !this.screen.isFinal;
+  }
+
+  get isOpen() {
+    return !this.isQuiet && (this.#isOpen ?? this.#hasBeenActive);
+  }
+
+  /** @param {Screen} screen @param {number} [at] When the model's call was answered. */
+  start(screen, at) {
+    if (at) this.#siblings.rank = at + Math.random();
+    if (screen === this.#stack[0]?.screen) return;
+    this.#change(() => (this.#stack[0] = this.#entry(screen, at)), SETTLE_MS);
+  }
+
+  /** @param {Screen} screen */
+  open(screen) {
+    this.#isOpen = true;
+    this.#siblings.takeOver();
+    this.#change(() => this.#stack.push(this.#entry(screen)));
+    scrollTo(0, 0);
+  }
+
+  back() {
+    this.#change(() => this.#stack.pop());
+  }
+
+  toggle() {
+    this.#isOpen = !this.isOpen;
+    if (this.isQuiet) this.#siblings.takeOver();
+    this.#tick();
+    this.draw();
+  }
+
+  refresh() {
+    this.#siblings.takeOver();
+    this.#change(() => this.feed.forget());
+  }
+
+  /** @param {boolean} isInSight */
+  setInSight(isInSight) {
+    this.#isInSight = isInSight;
+    this.#tick();
+  }
+
+  /** @param {string} key */
+  isUnfolded(key) {
+    return this.#unfolded.has(key);
+  }
+
+  /** @param {string} key */
+  toggleFold(key) {
+    if (!this.#unfolded.delete(key)) this.#unfolded.add(key);
+    this.draw();
+  }
+
+  draw() {
+    this.#hasBeenActive ||= this.feed.isLive && this.screen.isActive;
+    this.#wasQuiet = this.isQuiet;
+    morph(this.#body, bodyView(this));
+    morph(this.#head, headView(this));
+  }
+
+  /** @param {Screen} screen @param {number} [at] */
+  #entry(screen, at) {
+    return { screen, feed: new Feed(screen, () => this.draw(), at ?? Date.now()) };
+  }
+
+  /** @param {() => unknown} change To the stack, or to what its top knows. */
+  #change(change, delay = 0) {
+    this.#stack.at(-1)?.feed.pause();
+    this.#mayAsk = false;
+    change();
+    this.#siblings.claim(this.#topic, this.#isInSight);
+    this.#decide(delay);
+    this.draw();
+  }
+
+  get #topic() {
+    return this.#stack.findLast(({ screen }) => screen.topic)?.screen.topic;
+  }
+
+  #tick() {
+    this.#siblings.claim(this.#topic, this.#isInSight);
+    this.#decide();
+    if (this.#isInSight) morph(this.#head, headView(this));
+  }
+
+  #decide(delay = SETTLE_MS) {
+    const mayAsk = this.#isInSight && !(this.#siblings.isOutranked && this.screen.topic);
+    if (mayAsk === this.#mayAsk && this.isQuiet === this.#wasQuiet) return;
+    this.#mayAsk = mayAsk;
+    if (mayAsk) this.feed.resume(delay);
+    else this.feed.pause();
+    this.draw();
+  }
+}

@@ -1,0 +1,36 @@
+/** @import { Arguments, Result } from "./data.js" */
+import { Card } from "./card.js";
+import { calledTool, connectToHost, reportHeight } from "./host.js";
+import { NoticeScreen } from "./notice.js";
+import { firstScreen } from "./origin.js";
+import { applyTheme } from "./theme.js";
+
+/** @param {Element} root */
+async function mount(root) {
+  const card = new Card(root, new NoticeScreen("OpenCode"));
+  let [isOnScreen, isClosed] = [false, false];
+  const noteSight = () => card.setInSight(isOnScreen && !document.hidden && !isClosed);
+
+  /** @type {Arguments} */
+  let input = {};
+
+  /** @type {Result | undefined} */
+  let result;
+  const begin = () => card.start(firstScreen(calledTool(), input, result, card.firstScreen), Date.parse(result?.data?.at ?? "") || undefined);
+
+  await connectToHost({
+    contextChanged: () => (applyTheme(), card.draw()),
+    called: (given) => ((input = given), begin()),
+    answered: (given) => ((result = given), begin()),
+    closing: () => ((isClosed = true), noteSight()),
+  });
+
+  // A frame that is off screen is not laid out, and so is never observed, until it has a height.
+  const noteHeight = () => reportHeight(Math.ceil(root.getBoundingClientRect().height));
+  noteHeight();
+  new ResizeObserver(noteHeight).observe(root);
+  new IntersectionObserver((entries) => ((isOnScreen = !!entries.at(-1)?.isIntersecting), noteSight())).observe(root);
+  document.addEventListener("visibilitychange", noteSight);
+}
+
+mount(/** @type {Element} */ (document.querySelector("main")));

@@ -1,0 +1,85 @@
+// What the person does to an agent. Each thing is sent once, and the model is told of it.
+/** @import { Arguments, Card, Result } from "./data.js" */
+import { callTool, tellModel } from "./host.js";
+
+const MOST_TOLD = 20;
+
+// The second half of a double tap must not land on the request that comes next.
+const GUARD_MS = 800;
+
+/**
+ * @typedef {object} Deed
+ * @property {string} key A request's id, or a turn's.
+ * @property {Arguments} args For send.
+ * @property {string} done For the person.
+ * @property {string} told For the model, after "The user".
+ */
+
+/** A name in a sentence for the model. An agent can choose some names, so only a plain one is given. @param {string} name */
+export const plainId = (name) => (/^[\w.@-]{1,80}$/.test(name) ? name : "(not named)");
+
+export class Taps {
+  /** Why the last one failed. */
+  trouble = "";
+
+  /** @type {Map<string, string>} */
+  #sent = new Map();
+
+  /** @type {string[]} */
+  #told = [];
+  #guardedUntil = 0;
+  #card;
+
+  /** @param {Card} card */
+  constructor(card) {
+    this.#card = card;
+  }
+
+  get isOpen() {
+    return this.#card.feed.isLive && Date.now() >= this.#guardedUntil;
+  }
+
+  /** How far it has got, unless it can still be done. @param {string} key */
+  progressOf(key) {
+    return this.#sent.get(key);
+  }
+
+  /** For when one button has come to be where another was. */
+  guard() {
+    this.#guardedUntil = Date.now() + GUARD_MS;
+    setTimeout(() => this.#card.draw(), GUARD_MS + 10);
+  }
+
+  /** @param {Deed} deed */
+  async act({ key, args, done, told }) {
+    if (this.#sent.has(key) || !this.isOpen) return;
+    this.#sent.set(key, "Sending…");
+    this.trouble = "";
+    this.guard();
+    this.#card.draw();
+
+    const result = await callTool("send", { ...args, wait_seconds: 0 });
+    if (result.isError) {
+      // The buttons come back only if the next look finds the same thing still open.
+      this.#sent.delete(key);
+      this.trouble = whyFailed(result);
+      this.#tell(`tried this, and it may not have taken effect: ${told}`);
+    } else {
+      this.#sent.set(key, done);
+      if (!args.abort || result.data?.outcome === "aborted") this.#tell(told);
+    }
+    this.#card.refresh();
+  }
+
+  /** @param {string} told */
+  #tell(told) {
+    this.#told = [...this.#told, `The user ${told}.`].slice(-MOST_TOLD);
+    tellModel(["On the OpenCode card:", ...this.#told, "Call read to see what came of it."].join("\n"));
+  }
+}
+
+/** @param {Result} result */
+function whyFailed({ text, data }) {
+  if (!data?.reason) return text;
+  return `${data.delivered === false ? "It was not delivered" : "It may not have arrived"}: ${data.reason}.`;
+}

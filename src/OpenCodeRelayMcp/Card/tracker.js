@@ -1,0 +1,85 @@
+// Which turn a card is about, and what is known of it.
+/** @import { Turn } from "./data.js" */
+
+const SEARCH_MS = 120_000;
+
+// The server may have cut a prompt to this many characters.
+const COMPARED = 500;
+
+/** @param {Turn} turn */
+export const isOver = ({ outcome }) => outcome === "finished" || outcome === "failed" || outcome === "aborted";
+
+/** Whether anything about it can still change. @param {Turn} turn */
+export const isAtWork = (turn) => !isOver(turn) || (turn.state ?? "idle") !== "idle" || turn.jobs.length > 0;
+
+export class TurnTracker {
+  /** The session has gone on to another turn. */
+  isPast = false;
+  title = "";
+
+  /** The session's latest turn, whether or not it is ours. @type {Turn | undefined} */
+  #latest;
+  #began = Date.now();
+  #named;
+  #prompt;
+
+  /**
+   * @param {object} start
+   * @param {string} start.instance
+   * @param {string} [start.session] Its id, if that is known.
+   * @param {{ session?: unknown, worktree?: unknown }} [start.named] Otherwise, what the model's call said.
+   * @param {Turn} [start.turn] As the model's call saw it.
+   * @param {string} [start.prompt] A message that is on its way. No turn is ours until one holds it.
+   */
+  constructor({ instance, session, named, turn, prompt }) {
+    this.instance = instance;
+    this.session = session;
+    this.turn = turn;
+    this.#named = named;
+    this.#prompt = prompt;
+  }
+
+  get place() {
+    return { instance: this.instance, session: this.session };
+  }
+
+  /** The arguments of the next look. */
+  get question() {
+    return { ...this.place, ...(this.session ? {} : this.#named), seen: this.#latest?.seen };
+  }
+
+  get isSearching() {
+    return this.#prompt !== undefined && Date.now() - this.#began < SEARCH_MS;
+  }
+
+  get hasGivenUp() {
+    return this.#prompt !== undefined && !this.isSearching;
+  }
+
+  /** @param {Turn} look It begins at the last step that had finished, unless the turn is a new one. */
+  take(look) {
+    const known = this.#latest?.session === look.session ? this.#latest.steps : [];
+    const joint = known.findIndex((step) => step.id === look.steps[0]?.id);
+    const latest = (this.#latest = { ...look, steps: [...known.slice(0, Math.max(joint, 0)), ...look.steps] });
+    if (this.#prompt !== undefined && !this.#isSought(latest, this.#prompt)) return;
+
+    this.#prompt = undefined;
+    [this.instance, this.session, this.title] = [latest.instance, latest.session, latest.title ?? ""];
+    this.isPast = this.turn !== undefined && !leadsTo(this.turn, latest);
+    if (!this.isPast) this.turn = latest;
+  }
+
+  /** The server takes the same message in a running turn for the same call. In one that is over, it may be an earlier one. @param {Turn} turn @param {string} prompt */
+  #isSought(turn, prompt) {
+    const texts = [...turn.steps.filter((step) => step.role === "user").map((step) => step.text ?? ""), ...turn.queued];
+    const holdsIt = texts.some((text) => text.trim().slice(0, COMPARED) === prompt.trim().slice(0, COMPARED));
+    return holdsIt && (!isOver(turn) || this.session !== undefined);
+  }
+}
+
+/** Whether the latest turn is this one, or one that it was seen to have lined up. @param {Turn} own @param {Turn} latest */
+function leadsTo(own, latest) {
+  const hasLinedUp = own.seen !== undefined && (own.queued.length > 0 || (isOver(own) && isAtWork(own)));
+  const ids = new Set(latest.steps.map((step) => step.id));
+  return hasLinedUp || own.steps.length === 0 || own.steps.some((step) => ids.has(step.id));
+}

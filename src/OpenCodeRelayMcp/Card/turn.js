@@ -1,0 +1,194 @@
+// The screen of one turn.
+/** @import { Card, Child, Heading, Picture, Result, Screen, Tone, Turn } from "./data.js" */
+import { button, h, linkRow } from "./dom.js";
+import { WAIT_SECONDS } from "./feed.js";
+import { callTool } from "./host.js";
+import { requestView } from "./request.js";
+import { ReviewScreen } from "./review.js";
+import { costOf, stepsView } from "./steps.js";
+import { plainId } from "./taps.js";
+import { exact, image, prose } from "./text.js";
+import { isAtWork, isOver, TurnTracker } from "./tracker.js";
+import { between, count, placeName, span } from "./words.js";
+
+const MOST_FILES = 4;
+const MOST_STEPS_WITH_PICTURES = 3;
+
+/** @type {Record<Turn["outcome"], [string, Tone]>} */
+const STATES = {
+  finished: ["Finished", "good"],
+  waiting: ["Needs you", "asking"],
+  "still running": ["Running", "busy"],
+  failed: ["Failed", "bad"],
+  aborted: ["Stopped", "calm"],
+  "link lost": ["Link lost", "bad"],
+};
+
+/** @implements {Screen} */
+export class TurnScreen {
+  /** By step. Empty while they load. @type {Map<string, Child[]>} */
+  #pictures = new Map();
+  #requestIds = "";
+
+  /** @param {ConstructorParameters<typeof TurnTracker>[0]} start */
+  constructor(start) {
+    this.tracker = new TurnTracker(start);
+  }
+
+  get hasView() {
+    return this.tracker.turn !== undefined;
+  }
+
+  get isActive() {
+    const { turn, isPast } = this.tracker;
+    return turn !== undefined && !isPast && isAtWork(turn);
+  }
+
+  get isFinal() {
+    const { turn, isPast } = this.tracker;
+    return isPast || (turn !== undefined && !isAtWork(turn));
+  }
+
+  get topic() {
+    return this.tracker.session && `${this.tracker.instance} ${this.tracker.session}`;
+  }
+
+  /** @param {boolean} mayWait @returns {ReturnType<Screen["nextCall"]>} */
+  nextCall(mayWait) {
+    if (mayWait && !this.isActive && !this.tracker.isSearching) return undefined;
+    return { tool: "read", args: { ...this.tracker.question, wait_seconds: mayWait ? WAIT_SECONDS : 0 } };
+  }
+
+  /** @param {Result} result */
+  take({ data }) {
+    if (data?.steps) this.tracker.take(/** @type {Turn} */ (data));
+  }
+
+  /** @param {Card} card @returns {Heading} */
+  heading(card) {
+    const { turn, instance, isSearching, title } = this.tracker;
+    const place = placeName(instance, turn?.worktree);
+    const [state, tone] = this.#state(card);
+    const named = title || turn?.steps[0]?.text?.slice(0, 100);
+    const facts = [!isSearching && this.#elapsed(card), !!named && place];
+    return { title: named || place, state, tone, facts, action: this.#stopButton(card) };
+  }
+
+  /** @param {Card} card */
+  body(card) {
+    const { turn, isPast } = this.tracker;
+    const onward = isPast && button("quiet", "Show the latest turn", () => card.open(new TurnScreen({ ...this.tracker.place })));
+    if (!turn || turn.steps.length === 0) return [this.#requests(card), h("p.note", {}, "There is nothing to show yet.")];
+    if (isPast && !isOver(turn)) return [h("p.note", {}, "This turn is over, and the session has gone on."), onward];
+    return [
+      this.#requests(card),
+      stepsView(card, turn.steps),
+      h("div.notes", {}, ...notesOn(turn, isPast)),
+      h("div.pictures", {}, ...this.#picturesOf(card, turn)),
+      this.#files(card, turn),
+      onward,
+      h("p.note", {}, costOf(turn.steps)),
+    ];
+  }
+
+  /** @param {Card} card @returns {[string, Tone]} */
+  #state({ feed }) {
+    const { turn, isPast, isSearching, hasGivenUp } = this.tracker;
+    if (hasGivenUp) return ["Not seen to start", "bad"];
+    if (isSearching) return ["Starting…", "busy"];
+    if (!turn) return [feed.isLive ? "No session yet" : "Looking…", "calm"];
+    if (isPast) return isOver(turn) ? STATES[turn.outcome] : ["Over", "calm"];
+    if (!feed.isLive && !this.#hasBeenLive && isAtWork(turn)) return ["Looking…", "calm"];
+    if (turn.requests.length > 0) return STATES.waiting;
+    if (turn.retrying) return ["Retrying", "asking"];
+    return turn.steps.length === 0 && isOver(turn) ? ["No messages yet", "calm"] : STATES[turn.outcome];
+  }
+
+  /** What the model's call saw may be long over, so nothing is offered on that alone. */
+  get #hasBeenLive() {
+    return this.tracker.turn?.seen !== undefined && !this.tracker.isPast;
+  }
+
+  /** @param {Card} card */
+  #elapsed({ feed }) {
+    const { turn } = this.tracker;
+    const began = turn?.steps[0]?.time;
+    if (!began) return undefined;
+    if (isOver(turn)) return span(between(began, turn.lastMoved ?? began));
+    return this.#hasBeenLive && span(between(began, turn.now) + (feed.isLive ? Date.now() - feed.viewedAt : 0));
+  }
+
+  /** @param {Card} card */
+  #stopButton({ taps }) {
+    const { turn, instance } = this.tracker;
+    if (!turn || !this.#hasBeenLive || turn.state === "idle" || turn.steps.length === 0) return undefined;
+    const { session, steps } = turn;
+    const told = `stopped the turn on instance ${plainId(instance)}, session ${plainId(session)}`;
+    const stop = () => taps.act({ key: steps[0].id, args: { instance, session, abort: true, step: steps.at(-1)?.id }, done: "Stopped.", told });
+    return button("plain.danger", "Stop", stop, !taps.isOpen || taps.progressOf(steps[0].id) !== undefined);
+  }
+
+  /** @param {Card} card */
+  #requests(card) {
+    const { turn, instance } = this.tracker;
+    const requests = (this.#hasBeenLive && turn?.requests) || [];
+    const ids = requests.map((request) => request.id).join();
+    if (this.#requestIds && ids !== this.#requestIds) card.taps.guard();
+    this.#requestIds = ids;
+    return h("div.requests", {}, ...requests.map((request) => requestView(card, instance, request, turn?.session)));
+  }
+
+  /** @param {Card} card @param {Turn} turn */
+  #picturesOf(card, { instance, session, steps }) {
+    return steps.filter((step) => step.pictures?.length).slice(-MOST_STEPS_WITH_PICTURES).flatMap(({ id, pictures: names = [] }) => {
+      const key = `${id} ${names.length}`;
+      if (!this.#pictures.has(key)) {
+        this.#pictures.set(key, []);
+        callTool("read", { instance, session, step: id, view: "full", message_limit: 1 }).then(({ pictures }) => {
+          this.#pictures.set(key, [picturesView(pictures, names)]);
+          card.draw();
+        });
+      }
+      return (this.#pictures.get(key) ?? []).map((node) => node instanceof Node && node.cloneNode(true));
+    });
+  }
+
+  /** @param {Card} card @param {Turn} turn */
+  #files(card, { instance, session, steps }) {
+    const files = [...new Set(steps.flatMap((step) => step.files))];
+    const ofTurn = { instance, session, step: steps.at(-1)?.id, view: "diff", message_limit: 1 };
+    const row = (/** @type {string} */ path) => linkRow(() => card.open(new ReviewScreen(ofTurn, path)), h("code.path", {}, exact(path)));
+    const others = files.length - MOST_FILES;
+    return (
+      steps.some((step) => step.tools?.length) &&
+      h(
+        "section.list",
+        {},
+        files.length > 0 && h("h2", {}, `${count(files.length, "file")} changed`),
+        ...files.slice(0, MOST_FILES).map(row),
+        others > 0 && linkRow(() => card.open(new ReviewScreen(ofTurn)), `and ${others} more`),
+        linkRow(() => card.open(new ReviewScreen({ instance, session, view: "changes" })), "All uncommitted changes"),
+      )
+    );
+  }
+}
+
+/** @param {Turn} turn @param {boolean} isPast */
+function notesOn({ outcome, reason, retrying, queued, jobs, state }, isPast) {
+  const ending = reason !== undefined && h(outcome === "failed" ? "p.error" : "p.note", {}, prose(reason[0].toUpperCase() + reason.slice(1)));
+  if (isPast) return [ending];
+  return [
+    ending,
+    retrying !== undefined && h("p.warning", {}, "The provider failed, and is tried again: ", prose(retrying)),
+    outcome === "finished" && state === "busy" && h("p.note", {}, "A subagent is still at work."),
+    ...jobs.map((job) => h("p.note", {}, "In the background: ", h("code", {}, exact(job.slice(0, 200))))),
+    ...queued.map((text) => h("p.note", {}, "Queued: ", prose(text.slice(0, 200)))),
+  ];
+}
+
+/** @param {Picture[]} pictures @param {string[]} names Of all that the step produced. */
+function picturesView(pictures, names) {
+  const missing = names.length - pictures.length;
+  const shown = pictures.map((picture, index) => image(picture, missing > 0 ? "from a tool" : names[index]));
+  return h("div", {}, ...shown, missing > 0 && h("p.note", {}, `${count(missing, "picture")} could not be shown.`));
+}

@@ -1,0 +1,18 @@
+namespace OpenCodeRelayMcp.Tools.Arguments;
+
+/// <summary>
+/// What only the card gives. No schema lists these, so they cost a model no tokens. They are arguments because a host
+/// need not pass on a call's <c>_meta</c>, and says nothing of where a call came from.
+/// </summary>
+internal static class CardArguments
+{
+    public static readonly Parameter Card = new("card", ParameterKind.Flag, "The call is the card's own.");
+
+    public static readonly Parameter Seen = new("seen", ParameterKind.Name, "From the last result: how much of a turn or a diff the card has.");
+
+    public static readonly Parameter Step = new("step", ParameterKind.Name, "A message's id. read goes back from there, and abort stops no later turn.");
+
+    public static readonly Parameter Proof = new("proof", ParameterKind.Name, "Came with the request that is being allowed.");
+
+    public static readonly Parameter[] All = [Card, Seen, Step, Proof];
+}
