@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Fetches the MCP clients that the tests run, and ESLint. tests/Rig/NodePackages.cs reads the same cache.
+# Fetches the MCP clients that the tests run, ESLint and tsc. tests/Rig/NodePackages.cs reads the same cache.
 
 clients_manifest=$root/tests/Setup.Tests/Clients/node
 

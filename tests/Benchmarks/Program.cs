@@ -23,6 +23,7 @@ var groups = new Dictionary<string, Func<Contender[], Task>>
     ["memory"] = _ => MemoryBench.RunAsync(),
     ["recovery"] = _ => RecoveryBench.RunAsync(),
     ["gateway"] = _ => GatewayBench.RunAsync(),
+    ["card"] = _ => CardBench.RunAsync(),
     ["huge"] = _ => FleetBench.RunHugeAsync(),
 };
 var peerAt = Array.IndexOf(args, "--peer");

@@ -3,7 +3,6 @@
 import { button, h, linkRow } from "./dom.js";
 import { requestView } from "./request.js";
 import { exact, prose } from "./text.js";
-import { TurnScreen } from "./turn.js";
 import { between, count, dotted, placeName, span } from "./words.js";
 
 const ROWS_AT_FIRST = 5;
@@ -82,7 +81,7 @@ function groupView(card, name, rows) {
   const shown = card.isUnfolded(name) ? rows : rows.slice(0, ROWS_AT_FIRST);
   const rowView = (/** @type {Row} */ { tone, instance, session, title, detail }) => {
     const content = [h(`span.mark.${tone}`), h("span.lines", {}, h("b", {}, prose(title)), h("small", {}, detail))];
-    return session ? linkRow(() => card.open(new TurnScreen({ instance, session })), ...content) : h("div.row", {}, ...content);
+    return session ? linkRow(card, { instance, session }, ...content) : h("div.row", {}, ...content);
   };
   const more = shown.length < rows.length && button("quiet", `Show ${rows.length - shown.length} more`, () => card.toggleFold(name));
   return rows.length > 0 && h("section.list", {}, h("h2", {}, name), ...shown.map(rowView), more);
@@ -117,5 +116,5 @@ function rowOfWork({ name, requests }, { session, state, title, worktree, reques
 /** @param {Request} [request] */
 function whatItAsks(request) {
   if (request?.kind !== "permission") return prose(`Asks: ${(request?.message ?? request?.questions[0]?.text ?? "").slice(0, 200)}`);
-  return h("span", {}, "Asks to ", request.change ? "edit " : "use ", h("code", {}, exact((request.subject || request.targets.join(" ")).slice(0, 200))));
+  return h("span", {}, request.change ? "Asks to edit " : "Asks to allow ", h("code", {}, exact((request.subject || request.targets.join(" ")).slice(0, 200))));
 }

@@ -1,13 +1,15 @@
 // The frame around the screens: which one shows, whether it is open, and whether it may ask.
-/** @import { Screen } from "./data.js" */
+/** @import { Place, Screen } from "./data.js" */
+import { h, instead, morph } from "./dom.js";
 import { Feed } from "./feed.js";
 import { bodyView, headView } from "./frame.js";
-import { h, morph } from "./dom.js";
+import { screenAt } from "./places.js";
 import { Siblings } from "./siblings.js";
 import { Taps } from "./taps.js";
 
 // Time for an old call's result to follow its input, and for newer cards to make themselves known.
 const SETTLE_MS = 150;
+const ASLEEP_MS = 10_000;
 
 export class Card {
   taps = new Taps(this);
@@ -18,6 +20,7 @@ export class Card {
   #mayAsk = false;
   #wasQuiet = false;
   #hasBeenActive = false;
+  #tickedAt = Date.now();
 
   /** What the person chose, if they did. @type {boolean | undefined} */
   #isOpen;
@@ -51,6 +54,10 @@ export class Card {
     return this.#stack.length > 1;
   }
 
+  get canFold() {
+    return !this.canGoBack;
+  }
+
   /** A newer card is in sight, and what this one knows may no longer be true. */
   get isQuiet() {
     return this.#siblings.isOutranked && this.screen.topic !== undefined && !this.screen.isFinal;
@@ -67,11 +74,16 @@ export class Card {
     this.#change(() => (this.#stack[0] = this.#entry(screen, at)), SETTLE_MS);
   }
 
-  /** @param {Screen} screen */
-  open(screen) {
+  /** @param {Place} place @returns {{ href: string, onclick?: (event: Event) => void }} */
+  linkTo(place) {
+    return { href: "#", onclick: instead(() => this.open(place)) };
+  }
+
+  /** @param {Place} place */
+  open(place) {
     this.#isOpen = true;
     this.#siblings.takeOver();
-    this.#change(() => this.#stack.push(this.#entry(screen)));
+    this.#change(() => this.#stack.push(this.#entry(screenAt(place))));
     scrollTo(0, 0);
   }
 
@@ -135,6 +147,9 @@ export class Card {
   }
 
   #tick() {
+    // A call from before a device slept may never be answered, and its view must not pass for the present.
+    if (Date.now() - this.#tickedAt > ASLEEP_MS) this.#change(() => {});
+    this.#tickedAt = Date.now();
     this.#siblings.claim(this.#topic, this.#isInSight);
     this.#decide();
     if (this.#isInSight) morph(this.#head, headView(this));

@@ -118,9 +118,11 @@
  * @property {boolean} isActive It has something to act on or to follow.
  * @property {boolean} hasView
  * @property {string} [topic] Cards with the same topic need only one of them to ask.
- * @property {boolean} [isFinal] What it shows stays true without asking.
+ * @property {boolean} [isFinal] It follows nothing, so a call that fails is not made again.
+ * @property {boolean} [isSearching] What it asks about may not exist yet.
  * @property {boolean} [isLong] It is better read full screen.
  *
+ * @typedef {{ instance?: string, session?: string, view?: string, step?: string, file?: string }} Place Where a row leads.
  * @typedef {{ tool: Tool, args: Arguments, pause?: number }} Call
  * @typedef {{ title: string, state: string, tone: Tone, facts?: Child[], action?: Child }} Heading
  * @typedef {"calm" | "busy" | "good" | "asking" | "bad"} Tone

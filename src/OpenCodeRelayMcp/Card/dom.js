@@ -1,5 +1,5 @@
 // Elements are made here and nowhere else, and a string only ever becomes a text node.
-/** @import { Child } from "./data.js" */
+/** @import { Card, Child, Place } from "./data.js" */
 
 /**
  * A child that is false or undefined keeps its place, so that its neighbours keep theirs when it appears.
@@ -25,8 +25,8 @@ export const button = (look, label, onclick, disabled = false) => h(`button.${lo
 /** @param {string} icon @param {string} label @param {(event: Event) => unknown} onclick */
 export const iconButton = (icon, label, onclick) => h(`button.icon.${icon}`, { type: "button", "aria-label": label, title: label, onclick });
 
-/** A row that leads somewhere. It is no button, since it holds an agent's words. @param {() => void} open @param {Child[]} children */
-export const linkRow = (open, ...children) => h("a.row", { href: "#", onclick: instead(open) }, ...children);
+/** It is no button, since it holds an agent's words. @param {Card} card @param {Place} place @param {Child[]} children */
+export const linkRow = (card, place, ...children) => h("a.row", card.linkTo(place), ...children);
 
 /** @param {boolean} isOpen @param {() => void} toggle @param {Child[]} summary @param {() => Child} content */
 export const fold = (isOpen, toggle, summary, content) =>
@@ -66,7 +66,7 @@ function keyOf(node) {
 }
 
 /** @param {() => void} action @returns {(event: Event) => void} */
-function instead(action) {
+export function instead(action) {
   return (event) => {
     event.preventDefault();
     action();

@@ -67,7 +67,9 @@ export class Feed {
       clearTimeout(late);
       if (run !== this.#run) return;
       if (result.isError || !result.data) {
+        this.#isDone = this.#screen.isFinal === true;
         this.#fail(result.isError ? result.text : "This chat app does not pass the card its data.");
+        if (this.#isDone) return;
         await sleep((retry = Math.min(retry * 2, LONGEST_RETRY_MS)));
         continue;
       }
@@ -82,7 +84,7 @@ export class Feed {
   /** @param {string} trouble */
   #fail(trouble) {
     this.isLive = false;
-    this.trouble = trouble;
+    this.trouble = this.#screen.isSearching ? "" : trouble;
     this.#changed();
   }
 }

@@ -1,9 +1,8 @@
 // What every screen has around it.
 /** @import { Card } from "./data.js" */
 import { button, h, iconButton } from "./dom.js";
-import { askForDisplayMode, hostContext } from "./host.js";
+import { host } from "./host.js";
 import { prose } from "./text.js";
-import { applyTheme } from "./theme.js";
 import { span } from "./words.js";
 
 const LONGEST_TROUBLE = 400;
@@ -13,7 +12,7 @@ export function headView(card) {
   const { screen, feed, isOpen, isQuiet } = card;
   const heading = screen.heading(card);
   const { title, state, tone, facts = [], action } = isQuiet ? { title: heading.title, state: "Continued in a newer card", tone: "calm" } : heading;
-  const isUnsure = feed.trouble !== "" && !isQuiet;
+  const isUnsure = feed.trouble !== "" && !isQuiet && (isOpen || !screen.isFinal);
   const status = [h(`span.mark.${isUnsure ? "calm" : tone}`), h(`b.${tone}`, { role: "status" }, state)];
   const header = h(
     "header",
@@ -26,10 +25,10 @@ export function headView(card) {
       h("p", {}, ...status, ...facts.filter(Boolean).flatMap((fact) => [" · ", typeof fact === "string" ? prose(fact) : fact])),
     ),
     action,
-    isOpen && screen.isLong && fullScreenButton(card),
-    !card.canGoBack && !(isOpen && action) && iconButton(isOpen ? "less" : "more", isOpen ? "Hide details" : "Show details", () => card.toggle()),
+    isOpen && screen.isLong && fullScreenButton(),
+    card.canFold && !(isOpen && action) && iconButton(isOpen ? "less" : "more", isOpen ? "Hide details" : "Show details", () => card.toggle()),
   );
-  return h("div", {}, header, isUnsure && troubleView(card), card.taps.trouble !== "" && banner("That did not work.", "", card.taps.trouble));
+  return h("div", {}, header, isUnsure && troubleView(card));
 }
 
 /** @param {Card} card */
@@ -37,28 +36,17 @@ export function bodyView(card) {
   if (!card.isOpen) return h("div");
   const mayRefresh = card.feed.isDone && card.screen.nextCall(false) !== undefined;
   const seenAt = new Date(card.feed.viewedAt).toLocaleTimeString([], { hour: "numeric", minute: "2-digit" });
-  const footer = mayRefresh && h("footer", {}, h("p.note", {}, `As of ${seenAt}`), button("quiet", "Refresh", () => card.refresh()));
+  const footer = mayRefresh && h("footer", {}, h("p.note", {}, card.screen.hasView && `As of ${seenAt}`), button("quiet", "Refresh", () => card.refresh()));
   return h("div", {}, ...card.screen.body(card), footer);
 }
 
 /** @param {Card} card */
 function troubleView({ screen, feed }) {
-  if (!screen.hasView) return banner("It cannot be shown.", "", feed.trouble);
-  return banner("Link lost.", ` This view is ${span(Date.now() - feed.viewedAt)} old.`, feed.trouble);
+  const [what, age] = screen.hasView ? ["Link lost.", ` This view is ${span(Date.now() - feed.viewedAt)} old.`] : ["It cannot be shown.", ""];
+  return h("div.banner", {}, h("p", {}, h("b", { role: "alert" }, what), age), h("small", {}, prose(feed.trouble.slice(0, LONGEST_TROUBLE))));
 }
 
-/** @param {string} what @param {string} age @param {string} why */
-function banner(what, age, why) {
-  return h("div.banner", {}, h("p", {}, h("b", { role: "alert" }, what), age), h("small", {}, prose(why.slice(0, LONGEST_TROUBLE))));
-}
-
-/** @param {Card} card */
-function fullScreenButton(card) {
-  const isFull = hostContext.displayMode === "fullscreen";
-  const change = async () => {
-    await askForDisplayMode(isFull ? "inline" : "fullscreen");
-    applyTheme();
-    card.draw();
-  };
-  return !!hostContext.availableDisplayModes?.includes("fullscreen") && iconButton(isFull ? "shrink" : "grow", isFull ? "Leave full screen" : "Full screen", change);
+function fullScreenButton() {
+  const mode = host.fullScreen?.();
+  return mode && iconButton(mode.isOn ? "shrink" : "grow", mode.isOn ? "Leave full screen" : "Full screen", mode.toggle);
 }

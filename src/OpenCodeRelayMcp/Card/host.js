@@ -1,129 +1,39 @@
-// The card's one link to whatever shows it: the JSON-RPC of MCP Apps, over postMessage.
+// The one seam between the card and whatever shows it. chat-host.js is a chat app's side of it.
 /** @import { Arguments, Data, Picture, Result, Tool } from "./data.js" */
 
 /**
- * @typedef {object} HostContext
- * @property {{ tool: { name: string } }} [toolInfo]
- * @property {string} [theme]
- * @property {{ variables?: Record<string, string>, css?: { fonts?: string } }} [styles]
- * @property {string} [displayMode]
- * @property {string[]} [availableDisplayModes]
- * @property {Record<string, number>} [safeAreaInsets]
- *
- * @typedef {object} HostListener
- * @property {() => void} contextChanged
- * @property {(input: Arguments) => void} called
- * @property {(result: Result) => void} answered
- * @property {() => void} closing
+ * @typedef {object} Host
+ * @property {(tool: Tool, args: Arguments) => Promise<RawResult>} call
+ * @property {(text: string) => void} [tellModel] Replaces what was told before.
+ * @property {() => { isOn: boolean, toggle: () => void } | undefined} [fullScreen]
  *
  * @typedef {{ content?: (Picture & { type: string, text?: string })[], isError?: boolean, _meta?: Record<string, Data> }} RawResult
- * @typedef {HostContext & RawResult & { arguments?: Arguments }} Parameters
- * @typedef {{ id?: number, method?: string, params?: Parameters, result?: unknown, error?: { message: string } }} Message
  */
 
-// Longer than any call of the card takes the server.
-const GIVE_UP_MS = 70_000;
-const TOOL_AT_END = /(instances|send|read)$/;
+/** Longer than any look or tap takes the server. */
+export const GIVE_UP_MS = 70_000;
 
-/** @type {Map<number, (answer: Message) => void>} */
-const unanswered = new Map();
-let lastId = 0;
+/** @type {Host} */
+export let host;
 
-/** @type {HostContext} */
-export const hostContext = {};
+/** @param {Host} chosen */
+export const useHost = (chosen) => (host = chosen);
 
-/** @param {HostListener} listener */
-export async function connectToHost(listener) {
-  addEventListener("message", (event) => event.source === parent && event.data?.jsonrpc && receive(event.data, listener));
-  const hello = {
-    appInfo: { name: "opencode-relay", version: "1" },
-    appCapabilities: { availableDisplayModes: ["inline", "fullscreen"] },
-    protocolVersion: "2026-01-26",
-  };
-  const welcome = /** @type {{ hostContext?: HostContext }} */ (await askHost("ui/initialize", hello));
-  Object.assign(hostContext, welcome.hostContext);
-  listener.contextChanged();
-  post({ method: "ui/notifications/initialized" });
-}
-
-/** The tool that the model called, if the host says. */
-export const calledTool = () => /** @type {Tool | undefined} */ (hostContext.toolInfo?.tool.name.match(TOOL_AT_END)?.[0]);
-
-/** @param {Tool} tool @param {Arguments} args */
-export async function callTool(tool, args) {
-  // A gateway may have put a prefix on every tool's name.
-  const name = calledTool() ? hostContext.toolInfo?.tool.name.replace(TOOL_AT_END, tool) : tool;
+/** Never throws. @param {Tool} tool @param {Arguments} args */
+export async function callTool(tool, args, call = host.call) {
   const given = Object.entries({ ...args, card: true }).filter(([, value]) => value !== undefined);
   try {
-    return toResult(/** @type {RawResult} */ (await askHost("tools/call", { name, arguments: Object.fromEntries(given) })));
+    return toResult(await call(tool, Object.fromEntries(given)));
   } catch (error) {
     return failure(`The relay did not answer: ${error instanceof Error ? error.message : error}`);
   }
 }
 
-/** Replaces what was told before. A host need not take it. @param {string} text */
-export const tellModel = (text) => askHost("ui/update-model-context", { content: [{ type: "text", text }] }).catch(() => {});
-
-/** @param {string} mode */
-export async function askForDisplayMode(mode) {
-  const granted = /** @type {{ mode?: string }} */ (await askHost("ui/request-display-mode", { mode }).catch(() => ({})));
-  hostContext.displayMode = granted.mode ?? hostContext.displayMode;
-}
-
-/** @param {number} height */
-export const reportHeight = (height) => post({ method: "ui/notifications/size-changed", params: { height } });
-
-/** @param {object} message */
-function post(message) {
-  parent.postMessage({ jsonrpc: "2.0", ...message }, "*");
-}
-
-/** @param {string} method @param {object} params @returns {Promise<unknown>} */
-function askHost(method, params) {
-  const id = ++lastId;
-  post({ id, method, params });
-  return new Promise((resolve, reject) => {
-    const timer = setTimeout(() => unanswered.get(id)?.({ error: { message: "it took too long." } }), GIVE_UP_MS);
-    unanswered.set(id, ({ result, error }) => {
-      clearTimeout(timer);
-      unanswered.delete(id);
-      return error ? reject(new Error(error.message)) : resolve(result);
-    });
-  });
-}
-
-/** @param {Message} message @param {HostListener} listener */
-function receive(message, listener) {
-  const { id, method, params = {} } = message;
-  switch (method) {
-    case undefined:
-      return unanswered.get(id ?? 0)?.(message);
-    case "ui/notifications/tool-input":
-      return listener.called(params.arguments ?? {});
-    case "ui/notifications/tool-result":
-      return listener.answered(toResult(params));
-    case "ui/notifications/tool-cancelled":
-      return listener.answered(failure("The chat gave up on this call. A turn that it began goes on."));
-    case "ui/notifications/host-context-changed":
-      Object.assign(hostContext, params);
-      return listener.contextChanged();
-    case "ui/resource-teardown":
-      listener.closing();
-      return post({ id, result: {} });
-    case "ping":
-      return post({ id, result: {} });
-    default:
-      if (id !== undefined) post({ id, error: { code: -32601, message: "Method not found" } });
-  }
-}
-
 /** @param {string} text @returns {Result} */
-function failure(text) {
-  return { text, isError: true, pictures: [] };
-}
+export const failure = (text) => ({ text, isError: true, pictures: [] });
 
 /** @param {RawResult} raw @returns {Result} */
-function toResult({ content = [], isError = false, _meta }) {
+export function toResult({ content = [], isError = false, _meta }) {
   const pictures = content.filter((block) => block.type === "image");
   return { text: content.find((block) => block.type === "text")?.text ?? "", isError, pictures, data: _meta?.["opencode-relay/card"] };
 }

@@ -1,6 +1,5 @@
 // The screen of a call that has no answer yet, or that was about no session.
 /** @import { Card, Heading, Result, Screen } from "./data.js" */
-import { BoardScreen } from "./board.js";
 import { h, linkRow } from "./dom.js";
 import { prose } from "./text.js";
 
@@ -37,7 +36,7 @@ export class NoticeScreen {
     const text = this.#result?.text ?? "";
     return [
       h("p.prose", {}, prose(text.slice(0, LONGEST_NOTICE)), text.length > LONGEST_NOTICE && "…"),
-      h("section.list", {}, linkRow(() => card.open(new BoardScreen()), "All agents")),
+      h("section.list", {}, linkRow(card, {}, "All agents")),
     ];
   }
 }

@@ -28,6 +28,9 @@ export function firstScreen(named, given, result, shown) {
   const session = result.data ? result.data.session : sessionIn(result, tool, input);
   const found = shown instanceof TurnScreen ? shown.tracker.session : undefined;
   if (found && found === (session ?? found)) return shown;
+
+  // The model may not allow a request here, and the board leads the person to it.
+  if (!session && /once|always/i.test(String(input.approve))) return new BoardScreen();
   if (!session || (prompt !== undefined && result.data?.delivered === false)) return new NoticeScreen(instance, result);
   const turn = result.data?.steps?.length ? /** @type {Turn} */ (result.data) : undefined;
   return new TurnScreen({ instance, session, turn, prompt: result.data && !turn ? prompt : undefined });

@@ -34,6 +34,7 @@ export function requestView(card, instance, request, session = request.session) 
     request.session !== session && h("p.note", {}, "A subagent asks."),
     ...content,
     isPartial && h("p.warning", {}, "This is too long to show whole, so it can only be turned down here."),
+    card.taps.trouble?.key === id && h("p.error", { role: "alert" }, prose(card.taps.trouble.text)),
     progress ? h("p.progress", { role: "status" }, progress) : h("div.buttons", {}, ...buttons),
   );
 }
@@ -47,8 +48,8 @@ function permission(card, request, answer) {
   const isKnown = Object.hasOwn(ASKS_TO, action);
   const content = [
     !isKnown && h("p.note", {}, "Permission: ", h("code", {}, exact(action))),
-    h("div", {}, ...asked.map((text) => h("pre", {}, exact(text)))),
-    change !== undefined && diffLines(linesOf(change)),
+    h("div.notes", {}, ...asked.map((text) => h("pre", {}, exact(text)))),
+    change !== undefined && diffLines(withoutLoneHeader(linesOf(change))),
     changeCut !== undefined && h("p.warning", {}, `This is only the start of the change. ${leftOut(changeCut)}`),
     input !== undefined &&
       fold(card.isUnfolded(id) === isKnown, () => card.toggleFold(id), ["All its arguments"], () => h("pre", {}, exact(input), !!inputCut && `\n${leftOut(inputCut)}`)),
@@ -78,4 +79,9 @@ function form(request, answer) {
     button("plain", "Dismiss", () => answer({ approve: "reject" }, "Dismissed.", "dismissed")),
   ];
   return [request.server === undefined ? "The agent asks" : "A tool asks", content, buttons];
+}
+
+/** The file is named above, so its header is needed only between several. @param {string[]} lines */
+function withoutLoneHeader(lines) {
+  return lines[0]?.startsWith("--- ") && lines.findLastIndex((line) => line.startsWith("+++ ")) === 1 ? lines.slice(2) : lines;
 }

@@ -12,6 +12,7 @@ const FILES_AT_ONCE = 30;
 /** @implements {Screen} */
 export class ReviewScreen {
   isActive = false;
+  isFinal = true;
   isLong = true;
   #filesShown = FILES_AT_ONCE;
   #args;

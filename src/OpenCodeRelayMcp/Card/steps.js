@@ -62,7 +62,7 @@ function toolLine({ name, status, subject, subjectCut }) {
   return h(
     "div.tool",
     {},
-    h(`span.mark.${look}`, { role: "img", "aria-label": status }),
-    h("p", {}, h("b", {}, exact(name)), look === "bad" && ` (${status})`, " ", h("code", {}, exact(subject), !!subjectCut && "…")),
+    h(`span.mark.${look}`),
+    h("p", {}, h("b", {}, exact(name)), status !== "done" && ` (${status})`, " ", h("code", {}, exact(subject), !!subjectCut && "…")),
   );
 }

@@ -1,6 +1,6 @@
 // What the person does to an agent. Each thing is sent once, and the model is told of it.
 /** @import { Arguments, Card, Result } from "./data.js" */
-import { callTool, tellModel } from "./host.js";
+import { callTool, host } from "./host.js";
 
 const MOST_TOLD = 20;
 
@@ -19,8 +19,8 @@ const GUARD_MS = 800;
 export const plainId = (name) => (/^[\w.@-]{1,80}$/.test(name) ? name : "(not named)");
 
 export class Taps {
-  /** Why the last one failed. */
-  trouble = "";
+  /** Set if the last one failed. @type {{ key: string, text: string } | undefined} */
+  trouble;
 
   /** @type {Map<string, string>} */
   #sent = new Map();
@@ -54,7 +54,7 @@ export class Taps {
   async act({ key, args, done, told }) {
     if (this.#sent.has(key) || !this.isOpen) return;
     this.#sent.set(key, "Sending…");
-    this.trouble = "";
+    this.trouble = undefined;
     this.guard();
     this.#card.draw();
 
@@ -62,7 +62,7 @@ export class Taps {
     if (result.isError) {
       // The buttons come back only if the next look finds the same thing still open.
       this.#sent.delete(key);
-      this.trouble = whyFailed(result);
+      this.trouble = { key, text: whyFailed(result) };
       this.#tell(`tried this, and it may not have taken effect: ${told}`);
     } else {
       this.#sent.set(key, done);
@@ -74,7 +74,7 @@ export class Taps {
   /** @param {string} told */
   #tell(told) {
     this.#told = [...this.#told, `The user ${told}.`].slice(-MOST_TOLD);
-    tellModel(["On the OpenCode card:", ...this.#told, "Call read to see what came of it."].join("\n"));
+    host.tellModel?.(["On the OpenCode card:", ...this.#told, "Call read to see what came of it."].join("\n"));
   }
 }
 

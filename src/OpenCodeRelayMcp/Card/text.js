@@ -23,7 +23,7 @@ export const markdown = (tree) => h("div.prose", { dir: "auto" }, ...tree.map(to
 export const diffLines = (lines) => h("div.code", {}, ...lines.map((line, index) => codeLine(line, kindOfLine(lines, index))));
 
 /** @param {string[]} lines */
-export const fileLines = (lines) => h("div.code", {}, ...lines.map((line) => codeLine(line, "plain")));
+export const fileLines = (lines) => h("div.code", {}, ...lines.map((line) => codeLine(line, "same")));
 
 /** @param {string} text */
 export const linesOf = (text) => (text ? text.replace(/\n$/, "").split("\n") : []);
@@ -62,5 +62,5 @@ function codeLine(line, kind) {
 function kindOfLine(lines, index) {
   const namesFile = (/** @type {number} */ at) => lines[at]?.startsWith("--- ") && lines[at + 1]?.startsWith("+++ ") && lines[at + 2]?.startsWith("@@");
   if (namesFile(index) || namesFile(index - 1)) return "hunk";
-  return { "+": "added", "-": "removed", "@": "hunk" }[lines[index][0]] ?? "plain";
+  return { "+": "added", "-": "removed", "@": "hunk" }[lines[index][0]] ?? "same";
 }

@@ -1,5 +1,5 @@
+import { hostContext } from "./chat-host.js";
 import { h } from "./dom.js";
-import { hostContext } from "./host.js";
 
 const hostFonts = document.head.appendChild(h("style"));
 

@@ -1,18 +1,16 @@
 // The screen of one turn.
-/** @import { Card, Child, Heading, Picture, Result, Screen, Tone, Turn } from "./data.js" */
+/** @import { Card, Heading, Result, Screen, Tone, Turn } from "./data.js" */
 import { button, h, linkRow } from "./dom.js";
 import { WAIT_SECONDS } from "./feed.js";
-import { callTool } from "./host.js";
+import { ToolPictures } from "./pictures.js";
 import { requestView } from "./request.js";
-import { ReviewScreen } from "./review.js";
 import { costOf, stepsView } from "./steps.js";
 import { plainId } from "./taps.js";
-import { exact, image, prose } from "./text.js";
+import { exact, prose } from "./text.js";
 import { isAtWork, isOver, TurnTracker } from "./tracker.js";
 import { between, count, placeName, span } from "./words.js";
 
 const MOST_FILES = 4;
-const MOST_STEPS_WITH_PICTURES = 3;
 
 /** @type {Record<Turn["outcome"], [string, Tone]>} */
 const STATES = {
@@ -26,8 +24,7 @@ const STATES = {
 
 /** @implements {Screen} */
 export class TurnScreen {
-  /** By step. Empty while they load. @type {Map<string, Child[]>} */
-  #pictures = new Map();
+  #pictures = new ToolPictures();
   #requestIds = "";
 
   /** @param {ConstructorParameters<typeof TurnTracker>[0]} start */
@@ -49,13 +46,17 @@ export class TurnScreen {
     return isPast || (turn !== undefined && !isAtWork(turn));
   }
 
+  get isSearching() {
+    return this.tracker.isSearching;
+  }
+
   get topic() {
     return this.tracker.session && `${this.tracker.instance} ${this.tracker.session}`;
   }
 
   /** @param {boolean} mayWait @returns {ReturnType<Screen["nextCall"]>} */
   nextCall(mayWait) {
-    if (mayWait && !this.isActive && !this.tracker.isSearching) return undefined;
+    if (mayWait && !this.isActive && !this.isSearching) return undefined;
     return { tool: "read", args: { ...this.tracker.question, wait_seconds: mayWait ? WAIT_SECONDS : 0 } };
   }
 
@@ -77,14 +78,14 @@ export class TurnScreen {
   /** @param {Card} card */
   body(card) {
     const { turn, isPast } = this.tracker;
-    const onward = isPast && button("quiet", "Show the latest turn", () => card.open(new TurnScreen({ ...this.tracker.place })));
+    const onward = isPast && button("quiet", "Show the latest turn", () => card.open(this.tracker.place));
     if (!turn || turn.steps.length === 0) return [this.#requests(card), h("p.note", {}, "There is nothing to show yet.")];
     if (isPast && !isOver(turn)) return [h("p.note", {}, "This turn is over, and the session has gone on."), onward];
     return [
       this.#requests(card),
       stepsView(card, turn.steps),
       h("div.notes", {}, ...notesOn(turn, isPast)),
-      h("div.pictures", {}, ...this.#picturesOf(card, turn)),
+      this.#pictures.view(card, turn),
       this.#files(card, turn),
       onward,
       h("p.note", {}, costOf(turn.steps)),
@@ -135,29 +136,17 @@ export class TurnScreen {
     const ids = requests.map((request) => request.id).join();
     if (this.#requestIds && ids !== this.#requestIds) card.taps.guard();
     this.#requestIds = ids;
-    return h("div.requests", {}, ...requests.map((request) => requestView(card, instance, request, turn?.session)));
-  }
-
-  /** @param {Card} card @param {Turn} turn */
-  #picturesOf(card, { instance, session, steps }) {
-    return steps.filter((step) => step.pictures?.length).slice(-MOST_STEPS_WITH_PICTURES).flatMap(({ id, pictures: names = [] }) => {
-      const key = `${id} ${names.length}`;
-      if (!this.#pictures.has(key)) {
-        this.#pictures.set(key, []);
-        callTool("read", { instance, session, step: id, view: "full", message_limit: 1 }).then(({ pictures }) => {
-          this.#pictures.set(key, [picturesView(pictures, names)]);
-          card.draw();
-        });
-      }
-      return (this.#pictures.get(key) ?? []).map((node) => node instanceof Node && node.cloneNode(true));
-    });
+    const { trouble } = card.taps;
+    const isElsewhere = trouble !== undefined && !requests.some((request) => request.id === trouble.key);
+    const views = requests.map((request) => requestView(card, instance, request, turn?.session));
+    return h("div.requests", {}, ...views, isElsewhere && h("p.warning", { role: "alert" }, "Your last tap may not have counted. ", prose(trouble.text)));
   }
 
   /** @param {Card} card @param {Turn} turn */
   #files(card, { instance, session, steps }) {
     const files = [...new Set(steps.flatMap((step) => step.files))];
-    const ofTurn = { instance, session, step: steps.at(-1)?.id, view: "diff", message_limit: 1 };
-    const row = (/** @type {string} */ path) => linkRow(() => card.open(new ReviewScreen(ofTurn, path)), h("code.path", {}, exact(path)));
+    const ofTurn = { instance, session, step: steps.at(-1)?.id, view: "diff" };
+    const row = (/** @type {string} */ path) => linkRow(card, { ...ofTurn, file: path }, h("code.path", {}, exact(path)));
     const others = files.length - MOST_FILES;
     return (
       steps.some((step) => step.tools?.length) &&
@@ -166,8 +155,8 @@ export class TurnScreen {
         {},
         files.length > 0 && h("h2", {}, `${count(files.length, "file")} changed`),
         ...files.slice(0, MOST_FILES).map(row),
-        others > 0 && linkRow(() => card.open(new ReviewScreen(ofTurn)), `and ${others} more`),
-        linkRow(() => card.open(new ReviewScreen({ instance, session, view: "changes" })), "All uncommitted changes"),
+        others > 0 && linkRow(card, ofTurn, h("small", {}, `and ${others} more`)),
+        linkRow(card, { instance, session, view: "changes" }, h("small", {}, "All uncommitted changes")),
       )
     );
   }
@@ -184,11 +173,4 @@ function notesOn({ outcome, reason, retrying, queued, jobs, state }, isPast) {
     ...jobs.map((job) => h("p.note", {}, "In the background: ", h("code", {}, exact(job.slice(0, 200))))),
     ...queued.map((text) => h("p.note", {}, "Queued: ", prose(text.slice(0, 200)))),
   ];
-}
-
-/** @param {Picture[]} pictures @param {string[]} names Of all that the step produced. */
-function picturesView(pictures, names) {
-  const missing = names.length - pictures.length;
-  const shown = pictures.map((picture, index) => image(picture, missing > 0 ? "from a tool" : names[index]));
-  return h("div", {}, ...shown, missing > 0 && h("p.note", {}, `${count(missing, "picture")} could not be shown.`));
 }

@@ -45,7 +45,7 @@ public sealed class ProtocolTests : IDisposable
         var documented = FirstColumn(File.ReadAllText(Path.Combine(Repository.Root, "docs/settings.md")));
         string[] setForChildren = ["NO_PROXY", "JUMP_OPTIONS", "USER_SHELL", "NOTIFY_TITLE", "NOTIFY_BODY", "TAILSCALE_BE_CLI", "RELAY_SCRIPT", "GATEWAY_URL"];
         var read = Directory.EnumerateFiles(Path.Combine(Repository.Root, "src"), "*.cs", SearchOption.AllDirectories)
-            .SelectMany(file => Regex.Matches(File.ReadAllText(file), "\"(TRANSPORT|[A-Z]+(_[A-Z]+)+)\"").Select(match => match.Groups[1].Value))
+            .SelectMany(file => Regex.Matches(File.ReadAllText(file), "\"(TRANSPORT|CARDS|APPROVALS|[A-Z]+(_[A-Z]+)+)\"").Select(match => match.Groups[1].Value))
             .Where(name => !Regex.IsMatch(name, "^(XDG|SSH|DOTNET|LC)_"))
             .Except(setForChildren);
 
@@ -56,6 +56,7 @@ public sealed class ProtocolTests : IDisposable
     [Theory]
     [InlineData("TRANSPORT", "pigeon", "local-relay, ssh-relay, direct")]
     [InlineData("MAX_RESULT_CHARS", "12", "from 1000 to")]
+    [InlineData("APPROVALS", "human", "chat or person")]
     [InlineData("SILENCE_TIMEOUT_MS", "10s", "from 100 to")]
     public async Task A_bad_setting_stops_the_start_and_says_what_is_allowed(string name, string value, string allowed)
     {

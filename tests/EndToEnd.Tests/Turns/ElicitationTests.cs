@@ -5,7 +5,7 @@ namespace EndToEnd.Tests.Turns;
 public class ElicitationTests
 {
     // Its one tool asks for a form, and returns the answer as it came.
-    private const string Server = """
+    public const string Server = """
         const say = (message) => console.log(JSON.stringify({ jsonrpc: "2.0", ...message }))
         const properties = {
           target: { type: "string", enum: ["staging", "live"] }, replicas: { type: "integer" }, share: { type: "number" }, notify: { type: "boolean" }, note: { type: "string" },

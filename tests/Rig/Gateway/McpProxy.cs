@@ -6,9 +6,9 @@ namespace Rig;
 /// <summary>Somebody else's gateway, in front of the built server.</summary>
 public static class McpProxy
 {
-    public static async Task<ChildProcess> StartAsync(int port, Variables settings)
+    public static async Task<ChildProcess> StartAsync(int port, Variables settings, params string[] options)
     {
-        var proxy = ChildProcess.Start("node", [NodePackages.Program("mcp-proxy"), "--host", "127.0.0.1", "--port", $"{port}", "--", Programs.Server], settings);
+        var proxy = ChildProcess.Start("node", [NodePackages.Program("mcp-proxy"), "--host", "127.0.0.1", "--port", $"{port}", .. options, "--", Programs.Server], settings);
         await proxy.WaitUntilAsync(() => IsListeningAsync(port), "mcp-proxy to listen");
         return proxy;
     }

@@ -35,9 +35,11 @@ public sealed class Laptop : IDisposable
     public HttpClient Local { get; }
 
     /// <param name="requests">Is put between the tunnel's end and OpenCode, where it sees plain HTTP.</param>
-    public static async Task<Laptop> StartAsync(string name, string version, Sshd relay, RegistryFolder registry, FaultProxy? requests = null)
+    public static Task<Laptop> StartAsync(string name, string version, Sshd relay, RegistryFolder registry, FaultProxy? requests = null) =>
+        StartAsync(name, new Sandbox(version), relay, registry, requests);
+
+    public static async Task<Laptop> StartAsync(string name, Sandbox sandbox, Sshd relay, RegistryFolder registry, FaultProxy? requests = null)
     {
-        var sandbox = new Sandbox(version);
         var link = new FaultProxy(relay.Port);
         var ssh = relay.SshCommandThrough(link.Port);
         if (requests is not null)

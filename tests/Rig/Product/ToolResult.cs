@@ -8,6 +8,9 @@ public sealed record ToolResult(string Text, bool IsError, IReadOnlyList<Progres
 {
     public IReadOnlyList<(string MediaType, byte[] Bytes)> Pictures { get; init; } = [];
 
+    /// <summary>What its <c>_meta</c> holds for the card.</summary>
+    public JsonNode? ForCard { get; init; }
+
     /// <summary>It comes from a later call than the one that began the turn, so its progress lacks the start.</summary>
     public bool WasPickedUp { get; init; }
 
@@ -22,6 +25,7 @@ public sealed record ToolResult(string Text, bool IsError, IReadOnlyList<Progres
         var blocks = result["content"]!.AsArray().ToLookup(block => (string?)block!["type"]);
         return new((string)blocks["text"].Single()!["text"]!, (bool?)result["isError"] ?? false, progress)
         {
+            ForCard = result["_meta"]?["opencode-relay/card"],
             Pictures = [.. blocks["image"].Select(image => ((string)image!["mimeType"]!, Convert.FromBase64String((string)image["data"]!)))],
         };
     }

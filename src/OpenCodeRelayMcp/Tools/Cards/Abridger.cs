@@ -18,16 +18,16 @@ internal sealed class Abridger(int room, Proofs? proofs, string? seen)
     /// <summary>What a person decides on is the last to be cut.</summary>
     private const int ShareOfRequests = 8;
 
-    private static readonly string[] NotShown = ["reply", "messages", "added", "todos", "projects", "agents", "models", "commands"];
+    private static readonly string[] NotShown = ["reply", "messages", "added", "todos", "commands"];
 
     private int _cuts;
 
-    public JsonObject Copy(JsonObject data) => Copy(data, room);
+    public JsonObject Copy(JsonObject data) => Copy(data.Where(field => !NotShown.Contains(field.Key)).ToDictionary(), room);
 
-    private JsonObject Copy(JsonObject source, int longest)
+    private JsonObject Copy(IDictionary<string, JsonNode?> source, int longest)
     {
         JsonObject copy = [];
-        foreach (var (name, value) in source.Where(field => field.Value is not null && !NotShown.Contains(field.Key)))
+        foreach (var (name, value) in source.Where(field => field.Value is not null))
         {
             copy[name] = (name, value) switch
             {
@@ -63,7 +63,7 @@ internal sealed class Abridger(int room, Proofs? proofs, string? seen)
     }
 
     /// <param name="holder">The turn or the instance that lists it.</param>
-    private JsonObject CopyRequest(JsonObject request, JsonObject holder)
+    private JsonObject CopyRequest(JsonObject request, IDictionary<string, JsonNode?> holder)
     {
         var cutsBefore = _cuts;
         var copy = Copy(request, room * ShareOfRequests);
@@ -73,7 +73,7 @@ internal sealed class Abridger(int room, Proofs? proofs, string? seen)
         if (_cuts - cutsBefore > harmlessCuts)
             copy["isPartial"] = true;
         else if (proofs is not null && (string?)request["kind"] == "permission")
-            copy["proof"] = proofs.Of($"{holder["instance"] ?? holder["name"]}", $"{request["id"]}");
+            copy["proof"] = proofs.Of($"{holder[holder.ContainsKey("instance") ? "instance" : "name"]}".Trim(), $"{request["id"]}");
         return copy;
     }
 

@@ -4,7 +4,7 @@ namespace OpenCodeRelayMcp.Tools.Cards;
 
 /// <summary>
 /// The files of <c>Card/</c> as one HTML document, because a host lets a card load nothing. The modules follow each other in one
-/// script, so their top-level names must differ. Lines are trimmed, so no string may span two.
+/// script, so their top-level names must differ. Comments and indents are dropped, so no string may span two lines or look like a comment.
 /// </summary>
 internal static partial class CardDocument
 {
@@ -15,9 +15,9 @@ internal static partial class CardDocument
         <meta charset="utf-8">
         <meta name="viewport" content="width=device-width, initial-scale=1">
         <title>OpenCode Relay</title>
-        <style>{string.Join('\n', LinesOf("card.css"))}</style>
+        <style>{SpareInStyle().Replace(string.Concat(LinesOf("card.css")), "")}</style>
         <main></main>
-        <script type="module">{string.Join('\n', WithImports("main.js", []))}</script>
+        <script type="module">{string.Join('\n', WithImports("chat-main.js", []))}</script>
         </html>
         """;
 
@@ -25,21 +25,24 @@ internal static partial class CardDocument
         included.Add(module) ? LinesOf(module).SelectMany(line => Resolve(line, included)) : [];
 
     private static IEnumerable<string> Resolve(string line, HashSet<string> included) =>
-        Import().Match(line) is { Success: true } import ? WithImports(import.Groups[1].Value, included) : [Export().Replace(line, "")];
+        Import().Match(line) is { Success: true } import ? WithImports(import.Groups[1].Value, included) : [SpareInScript().Replace(line, "")];
 
-    private static IEnumerable<string> LinesOf(string file)
+    private static string[] LinesOf(string file)
     {
         using var reader = new StreamReader(typeof(CardDocument).Assembly.GetManifestResourceStream(file) ?? throw new FileNotFoundException(file));
-        return reader.ReadToEnd().Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries).Where(line => !Comment().IsMatch(line));
+        return Comment().Replace(reader.ReadToEnd(), "").Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
     }
 
     [GeneratedRegex("""^import .* from "\./(.+)";$""")]
     private static partial Regex Import();
 
-    [GeneratedRegex("^export ")]
-    private static partial Regex Export();
+    /// <summary>The word that exports, and any space beside punctuation where the line has no quote or slash on one side, and so no string.</summary>
+    [GeneratedRegex("""^export |(?:(?<=[=,:?{}()&|<>]) | (?=[=?:{}()&|<>]))(?:(?<=^[^"'`/]*)|(?=[^"'`/]*$))""")]
+    private static partial Regex SpareInScript();
 
-    /// <summary>A whole line of it.</summary>
-    [GeneratedRegex(@"^(//.*|/\*\*|/\*((?!\*/).)*\*/|\*/|\* [^{].*)$")]
+    [GeneratedRegex(@"^ *//.*|/\*[\s\S]*?\*/ ?", RegexOptions.Multiline)]
     private static partial Regex Comment();
+
+    [GeneratedRegex("(?<=[:;,{]) | (?=[{}])")]
+    private static partial Regex SpareInStyle();
 }

@@ -1,6 +1,8 @@
+// The card in a chat.
 /** @import { Arguments, Result } from "./data.js" */
 import { Card } from "./card.js";
-import { calledTool, connectToHost, reportHeight } from "./host.js";
+import { calledTool, chatHost, connectToHost, reportHeight } from "./chat-host.js";
+import { useHost } from "./host.js";
 import { NoticeScreen } from "./notice.js";
 import { firstScreen } from "./origin.js";
 import { applyTheme } from "./theme.js";
@@ -18,12 +20,15 @@ async function mount(root) {
   let result;
   const begin = () => card.start(firstScreen(calledTool(), input, result, card.firstScreen), Date.parse(result?.data?.at ?? "") || undefined);
 
-  await connectToHost({
+  /** @type {import("./chat-host.js").HostListener} */
+  const listener = {
     contextChanged: () => (applyTheme(), card.draw()),
     called: (given) => ((input = given), begin()),
     answered: (given) => ((result = given), begin()),
     closing: () => ((isClosed = true), noteSight()),
-  });
+  };
+  useHost(chatHost(listener));
+  await connectToHost(listener);
 
   // A frame that is off screen is not laid out, and so is never observed, until it has a height.
   const noteHeight = () => reportHeight(Math.ceil(root.getBoundingClientRect().height));

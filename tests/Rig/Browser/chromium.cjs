@@ -1,0 +1,87 @@
+// Chromium for the rig. Each line of stdin is a command or an answer in JSON, and each line of stdout an answer or a question.
+const { createInterface } = require("node:readline");
+const { buildSync } = require("esbuild");
+const { chromium } = require("playwright-core");
+const { audit } = require("./audit.cjs");
+
+const say = (message) => console.log(JSON.stringify(message));
+const hostScript = buildSync({ entryPoints: [`${__dirname}/host.js`], bundle: true, write: false, nodePaths: [process.env.NODE_PATH] }).outputFiles[0].text;
+const args = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1", "--no-proxy-server"];
+const starting = chromium.launch({ executablePath: process.argv[2], args, timeout: 0 });
+
+const tabs = new Map();
+const questions = new Map();
+let lastQuestion = 0;
+
+function askRig(tab, question) {
+  say({ question: ++lastQuestion, tab, ...question });
+  return new Promise((resolve, reject) => questions.set(lastQuestion, ({ result, error }) => (error ? reject(new Error(error)) : resolve(result))));
+}
+
+async function open({ tab, width, height }) {
+  const page = await (await starting).newPage({ viewport: { width, height }, deviceScaleFactor: 2, hasTouch: true, reducedMotion: "reduce" });
+  const faults = [];
+  page.setDefaultTimeout(Number(process.env.T ?? 60_000));
+  page.on("pageerror", (error) => faults.push(error.stack));
+  page.on("request", (request) => faults.push(`It loaded ${request.url()}`));
+  page.on("console", (message) => message.text().includes("Content Security Policy") && faults.push(message.text()));
+  await page.exposeFunction("askRig", (question) => askRig(tab, question));
+  await page.setContent('<!doctype html><body style="margin: 0">');
+  await page.addScriptTag({ content: hostScript });
+  tabs.set(tab, { page, faults });
+}
+
+const control = (frame, role, name) => (role ? frame.getByRole(role, { name, exact: role === "button" }) : frame.getByText(name)).first();
+
+// Runs in the page, because Playwright's own waits look only every half second.
+async function whenShown(main, pattern) {
+  while (!new RegExp(pattern).test(main.innerText)) await new Promise(globalThis.requestAnimationFrame);
+  return Date.now();
+}
+
+// Each takes the command's fields, with its page and its card's frame.
+const commands = {
+  open,
+  close: ({ page, faults }) => page.close().then(() => faults),
+  mount: ({ page, card, html, tool }) => page.evaluate((plan) => globalThis.mount(plan), { card, html, tool }),
+  bridge: ({ page, card, method, params }) => page.evaluate((plan) => globalThis.cards[plan.card].bridge[plan.method](plan.params), { card, method, params }),
+  context: ({ page, card, changes }) => page.evaluate((plan) => globalThis.cards[plan.card].change(plan.changes), { card, changes }),
+  hide: ({ page, card, isHidden }) => page.locator(`#${card}`).evaluate((element, hidden) => (element.style.marginTop = hidden ? "300vh" : "0"), isHidden),
+  see: ({ frame, role, name, state }) => control(frame, role, name).waitFor({ state }),
+  when: ({ frame, pattern }) => frame.locator("main").evaluate(whenShown, pattern),
+  count: ({ frame, selector }) => frame.locator(selector).count(),
+  text: ({ frame }) => frame.locator("main").innerText(),
+  fill: ({ frame, name, text }) => frame.getByRole("textbox", { name }).fill(text),
+  style: ({ frame, selector, property }) => frame.locator(selector).first().evaluate((element, name) => globalThis.getComputedStyle(element)[name], property),
+  audit: ({ page, card, path }) => audit(page, card, path),
+
+  // Only the first tap waits for its target. The others land on whatever is there by then.
+  async tap({ page, frame, role, name, times }) {
+    const target = control(frame, role, name);
+    await target.tap({ trial: true });
+    const { x, y, width, height } = await target.boundingBox();
+    const began = Date.now();
+    await target.tap();
+    for (let tap = 1; tap < times; tap++) await page.touchscreen.tap(x + width / 2, y + height / 2);
+    return began;
+  },
+};
+
+async function run(command) {
+  const { page, faults } = tabs.get(command.tab) ?? {};
+  const frame = command.card && page.frameLocator(`#${command.card}`);
+  try {
+    say({ id: command.id, result: await commands[command.do]({ ...command, page, faults, frame }) });
+  } catch (error) {
+    const shown = await frame?.locator("main").innerText({ timeout: 1000 }).catch(() => "");
+    say({ id: command.id, error: `${error.message}\nThe card shows:\n${shown?.slice(0, 2000)}\n${faults?.join("\n")}` });
+  }
+}
+
+createInterface({ input: process.stdin })
+  .on("line", (line) => {
+    const message = JSON.parse(line);
+    if (message.question) questions.get(message.question)(message);
+    else run(message);
+  })
+  .on("close", () => starting.then((browser) => browser.close()));
