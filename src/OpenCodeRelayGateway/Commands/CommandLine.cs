@@ -1,7 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Help;
 using System.Net;
-using OpenCodeRelayGateway.Storage;
 
 namespace OpenCodeRelayGateway.Commands;
 
