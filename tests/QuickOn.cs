@@ -14,6 +14,9 @@ internal sealed class QuickOnAttribute(string quick, params string[] others) : D
     /// <summary>Values of a second parameter, each of which is tried on each version.</summary>
     public string[] With { get; set; } = [];
 
+    /// <summary>CI runs the others too.</summary>
+    public bool AllInCi { get; set; }
+
     public override bool SupportsDiscoveryEnumeration() => true;
 
     public override ValueTask<IReadOnlyCollection<ITheoryDataRow>> GetData(MethodInfo testMethod, DisposalTracker disposalTracker)
@@ -23,5 +26,5 @@ internal sealed class QuickOnAttribute(string quick, params string[] others) : D
     }
 
     private TheoryDataRow Row(params object[] arguments) =>
-        quick.Equals(arguments[0]) ? new(arguments) : new TheoryDataRow(arguments).WithTrait("Suite", "Slow");
+        quick.Equals(arguments[0]) ? new(arguments) : new TheoryDataRow(arguments).WithTrait("Suite", "Slow").WithTrait("Extra", AllInCi ? "Ci" : "No");
 }

@@ -31,7 +31,7 @@ internal sealed class Gateway(PublicUrl url, IPEndPoint listen, RedirectPolicy r
         var command = ServerCommand.For(url);
         var server = new Server();
         await using var app = Build(new Forwarder(server, callers));
-        Route(app, callers);
+        Route(app, callers, server);
 
         var stopping = app.Lifetime.ApplicationStopping;
         await using var serving = await Supervisor.StartAsync(command, server.ServeAsync, readyWords: null, stopping);
@@ -73,14 +73,18 @@ internal sealed class Gateway(PublicUrl url, IPEndPoint listen, RedirectPolicy r
         });
     }
 
-    private void Route(WebApplication app, Callers callers)
+    private void Route(WebApplication app, Callers callers, Server server)
     {
         var issuer = new Issuer(_ledger, url, _run.Id);
         var authorize = new AuthorizeEndpoint(issuer, redirects, url);
         var metadata = new Metadata(url);
+        var cookie = new BrowserCookie(callers, url);
+        var browser = new BrowserSignIn(issuer, cookie, url);
 
         app.Use(new EveryRequest(url, _strangers).HandleAsync);
-        app.MapGet("/", http => http.WriteTextAsync($"This is {Product.Name}. Give your chat app this address: {url.Mcp}\n"));
+        app.MapGet("/", new PageEndpoint(server, cookie, url).ShowAsync);
+        app.MapPost("/", browser.SignInAsync);
+        app.MapPost(BrowserSignIn.SignOutPath, browser.SignOutAsync);
         app.MapGet(RunningGateway.Path, http => http.WriteTextAsync(_run.Answer));
         app.MapGet(Metadata.ResourcePath, metadata.ResourceAsync);
         app.MapGet(Metadata.ResourcePath + PublicUrl.McpPath, metadata.ResourceAsync);
@@ -91,7 +95,7 @@ internal sealed class Gateway(PublicUrl url, IPEndPoint listen, RedirectPolicy r
         app.MapPost(TokenEndpoint.Path, new TokenEndpoint(issuer, callers, url).HandleAsync);
 
         // Like the route, this ignores letter case and a trailing slash. The forwarder serves no request that has not passed it.
-        var door = new McpDoor(callers, _strangers, url);
+        var door = new McpDoor(callers, cookie, _strangers, url);
         app.UseWhen(http => http.Request.Path.StartsWithSegments(PublicUrl.McpPath), mcp => mcp.Use(door.HandleAsync));
         app.MapMcp(PublicUrl.McpPath);
     }
@@ -109,6 +113,6 @@ internal sealed class Gateway(PublicUrl url, IPEndPoint listen, RedirectPolicy r
 
         if (!IPAddress.IsLoopback(listen.Address))
             Log.Line($"{listen} is open to the network, in plain HTTP. Let only your TLS proxy reach it.");
-        Log.Line($"listening on {listen} for {url.Mcp}. To sign a chat in, run: {Product.Name} pair");
+        Log.Line($"listening on {listen} for {url.Mcp}. To sign a chat or a browser in, run: {Product.Name} pair");
     }
 }

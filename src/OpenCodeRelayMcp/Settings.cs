@@ -37,6 +37,9 @@ internal sealed record Settings
     /// <summary>A chat's model may not allow a permission request.</summary>
     public bool OnlyPersonAllows { get; init; }
 
+    /// <summary>Set where a gateway serves the page.</summary>
+    public PageLinks? Page { get; init; }
+
     public Credentials? FallbackCredentials { get; init; }
 
     public LogLevel LogLevel { get; init; }
@@ -52,6 +55,7 @@ internal sealed record Settings
         ReadsFiles = reader.Flag("READ_FILES") ?? true,
         OffersCards = reader.Flag("CARDS") ?? false,
         OnlyPersonAllows = reader.Choice("APPROVALS", "chat", "person") == "person",
+        Page = PageLinks.Read(reader),
         FallbackCredentials = ReadCredentials(reader),
         LogLevel = ReadLogLevel(reader),
     };

@@ -4,9 +4,11 @@ using Demo;
 // and a second thread doing the same could exit halfway through the first one's work.
 try
 {
-    Screen.Note("This runs two real OpenCodes, a private sshd and both programs, all on this machine.");
+    Screen.Note("This runs two real OpenCodes, a private sshd and the programs, all on this machine.");
     Screen.Note("The model is scripted: its replies are canned, and no API key is used. Starting...");
     var stage = await Stage.SetAsync();
+    if (args is ["--serve"])
+        await new Showroom(stage).RunAsync();
     await new Tour(stage, new Chat(stage.Server)).RunAsync();
     await stage.QuitAsync();
     Screen.Heading("Done");

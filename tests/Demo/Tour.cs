@@ -81,7 +81,7 @@ internal sealed class Tour(Stage stage, Chat chat)
         Confirm(stage.Shop.Model.AskCount(message) == 1, "The prompt was delivered once.");
     }
 
-    private static Step Typed(Step step, string text) =>
+    public static Step Typed(Step step, string text) =>
         Regex.Matches(text, @"\s*\S+").Aggregate(step, (typed, word) => typed.Delay(WordPace).Say(word.Value));
 
     private static void Confirm(bool isTrue, string claim) =>

@@ -5,7 +5,7 @@ public class MainJobTests
     [Theory, VersionsBetween]
     public Task So_it_does_the_releases_in_between(string older) => A_chat_drives_both_dialects_through_launchers_and_a_real_sshd(older);
 
-    [Theory, QuickOn(OpenCodeBinaries.V1, OpenCodeBinaries.Oldest), Trait("Extra", "Ci")]
+    [Theory, QuickOn(OpenCodeBinaries.V1, OpenCodeBinaries.Oldest, AllInCi = true)]
     public async Task A_chat_drives_both_dialects_through_launchers_and_a_real_sshd(string older)
     {
         using var sshd = await Sshd.StartAsync(Thrift.UsualKeyExchange);

@@ -1,9 +1,8 @@
 namespace EndToEnd.Tests;
 
-[Trait("Extra", "Ci")]
 public class WholeTaskTests
 {
-    [Theory, QuickOn(OpenCodeBinaries.V2)]
+    [Theory, QuickOn(OpenCodeBinaries.V2, AllInCi = true)]
     public async Task A_whole_task_is_done_through_MCP_alone(string version)
     {
         using var chat = await Chat.StartAloneAsync(version);

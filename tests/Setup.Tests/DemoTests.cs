@@ -31,10 +31,23 @@ public class DemoTests
         await AssertCleanAsync(temp, started);
     }
 
+    [Fact]
+    public async Task The_README_s_picture_is_made_from_the_page_that_the_demo_serves()
+    {
+        using var temp = new TempFolder();
+        using var script = Start(temp, "picture", temp.PathOf("page.png"));
+        await script.WaitUntilAsync(() => Task.FromResult(script.Descendants().Any(process => process.Name == "sshd")), "the demo to start", Tool.BuildTime);
+        var started = script.Descendants();
+
+        Assert.True(await script.WaitForExitAsync(TimeSpan.FromMinutes(3)) == 0, script.LastOutput());
+        Assert.InRange(new FileInfo(temp.PathOf("page.png")).Length, 30_000, 400_000);
+        await AssertCleanAsync(temp, started);
+    }
+
     // In a process group of its own, as a terminal's shell would start it.
-    private static ChildProcess Start(TempFolder temp) => ChildProcess.Start(
+    private static ChildProcess Start(TempFolder temp, string script = "demo", params string[] arguments) => ChildProcess.Start(
         "perl",
-        ["-e", "setpgrp; $SIG{INT} = 'DEFAULT'; exec { $ARGV[0] } @ARGV", Path.Combine(Repository.Root, "scripts", "demo")],
+        ["-e", "setpgrp; $SIG{INT} = 'DEFAULT'; exec { $ARGV[0] } @ARGV", Path.Combine(Repository.Root, "scripts", script), .. arguments],
         Tool.UserEnvironment.With(new Variables { ["TMPDIR"] = temp.Path }));
 
     private static async Task AssertCleanAsync(TempFolder temp, IReadOnlyList<RunningProcess> started)

@@ -27,8 +27,9 @@ internal static class PairCommand
 
         Say($"""
 
-            1. In your chat app, add a connector with the address {gateway.Url}{PublicUrl.McpPath}
-            2. Press Connect, and type this code on the page that opens. It works once, within ten minutes.
+            For a chat app, add a connector with the address {gateway.Url}{PublicUrl.McpPath} and press Connect.
+            For the page, open {gateway.Url}/ in a browser.
+            Then type this code. It works once, within ten minutes.
 
             """);
         StandardStreams.Output.WriteLine(code);

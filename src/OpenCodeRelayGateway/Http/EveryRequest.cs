@@ -1,3 +1,5 @@
+using System.Security.Cryptography;
+using System.Text;
 using System.Text.Json;
 using Microsoft.AspNetCore.Connections;
 
@@ -7,6 +9,9 @@ namespace OpenCodeRelayGateway.Http;
 internal sealed class EveryRequest(PublicUrl url, Strangers strangers)
 {
     public const string ContentPolicy = "default-src 'none'; base-uri 'none'; frame-ancestors 'none'";
+
+    /// <summary>How a content policy names one inline script or style.</summary>
+    public static string SourceFor(string inline) => $"'sha256-{Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(inline)))}'";
 
     public async Task HandleAsync(HttpContext http, RequestDelegate next)
     {

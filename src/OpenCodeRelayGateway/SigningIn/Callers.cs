@@ -3,9 +3,9 @@ using OpenCodeRelayGateway.Storage;
 namespace OpenCodeRelayGateway.SigningIn;
 
 /// <summary>A sign-in as its running calls know it.</summary>
-internal sealed record Caller(string Name, CancellationToken Revoked);
+internal sealed record Caller(string Id, string Name, CancellationToken Revoked);
 
-/// <summary>Says whose an access token is. It follows the file, logs who comes and goes, and tells running calls of their revocation.</summary>
+/// <summary>Says whose an access token or a cookie is. It follows the file, logs who comes and goes, and tells running calls of their revocation.</summary>
 internal sealed class Callers
 {
     private static readonly TimeSpan LookInterval = TimeSpan.FromMilliseconds(200);
@@ -24,14 +24,14 @@ internal sealed class Callers
     public Callers(LedgerFile file, PublicUrl url) => (_file, _url, _known) = (file, url, file.Read());
 
     /// <exception cref="UserError">The file cannot be read.</exception>
-    public Caller? Identify(string accessToken)
+    public Caller? Identify(string secret, bool isCookie)
     {
-        var (hash, now) = (Secret.Hash(accessToken), DateTime.UtcNow);
+        var (hash, now) = (Secret.Hash(secret), DateTime.UtcNow);
         SignIn? signIn;
         CancellationToken revoked;
         lock (_lock)
         {
-            signIn = Follow().SignIns.Find(signIn => Admits(signIn, hash, now));
+            signIn = Follow().SignIns.Find(signIn => signIn.Holder.IsBrowser == isCookie && Admits(signIn, hash, now));
             if (signIn is null)
                 return null;
             revoked = RevocationOf(signIn).Token;
@@ -40,7 +40,7 @@ internal sealed class Callers
         var isFirstUse = signIn.Tokens.Exists(tokens => tokens.Access == hash && tokens.UnusedFromRun is not null);
         if (isFirstUse || (now - signIn.LastUsedAt).Duration() >= UsePrecision)
             RecordUse(signIn.Id, hash);
-        return new(signIn.ToString(), revoked);
+        return new(signIn.Id, signIn.ToString(), revoked);
     }
 
     /// <summary>When this returns, the log and each <see cref="Caller.Revoked"/> agree with the file.</summary>

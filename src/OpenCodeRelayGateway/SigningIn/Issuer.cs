@@ -18,24 +18,19 @@ internal sealed class Issuer(LedgerFile file, PublicUrl url, string runId)
     private readonly ConcurrentDictionary<string, Tokens> _recentAnswers = new();
 
     /// <returns>The authorization code.</returns>
-    public string? Authorize(string pairingCode, AuthorizationRequest request)
+    public string? Authorize(string pairingCode, AuthorizationRequest request) => Spend(pairingCode, (ledger, id, now) =>
     {
-        var hash = PairingCode.Hash(pairingCode);
-        Pairing? Find(Ledger ledger) => ledger.Pairings.Find(pairing => pairing.CodeHash == hash);
-        if (Find(file.Read()) is null)
-            return null;
+        var code = Secret.New();
+        var holder = new Holder(request.Client.Name, Secret.Hash(request.ClientId), request.Redirect.OriginalString, url.Origin);
+        ledger.Grants.Add(new(id, Secret.Hash(code), now + Limits.AuthorizationCode, holder, request.Challenge));
+        return code;
+    });
 
-        return file.Change((ledger, now) =>
-        {
-            if (Find(ledger) is not { } pairing)
-                return null;
-            var code = Secret.New();
-            var holder = new Holder(request.Client.Name, Secret.Hash(request.ClientId), request.Redirect.OriginalString, url.Origin);
-            ledger.Pairings.Remove(pairing);
-            ledger.Grants.Add(new(pairing.Id, Secret.Hash(code), now + Limits.AuthorizationCode, holder, request.Challenge));
-            return code;
-        });
-    }
+    /// <returns>The cookie's value. Nobody is given its refresh token.</returns>
+    public string? AdmitBrowser(string pairingCode, string name) =>
+        Spend(pairingCode, (ledger, id, now) => Begin(ledger, id, new(name, Holder.OfBrowser, $"{url.Origin}/", url.Origin), now).Access);
+
+    public void End(string id) => file.Change((ledger, _) => ledger.SignIns.RemoveAll(signIn => signIn.Id == id));
 
     /// <param name="redirect">OAuth 2.1 lets a client leave it out.</param>
     public Tokens? Exchange(string code, string clientId, string verifier, string? redirect)
@@ -95,11 +90,25 @@ internal sealed class Issuer(LedgerFile file, PublicUrl url, string runId)
         given.ReplacedAt is not null
         && signIn.Tokens.Skip(signIn.Tokens.IndexOf(given) + 1).All(later => later.UnusedFromRun is { } run && run != runId);
 
+    private string? Spend(string pairingCode, Func<Ledger, string, DateTime, string> trade)
+    {
+        var hash = PairingCode.Hash(pairingCode);
+        Pairing? Find(Ledger ledger) => ledger.Pairings.Find(pairing => pairing.CodeHash == hash);
+        if (Find(file.Read()) is null)
+            return null;
+        return file.Change((ledger, now) => Find(ledger) is { } pairing && ledger.Pairings.Remove(pairing) ? trade(ledger, pairing.Id, now) : null);
+    }
+
     private Tokens Begin(Ledger ledger, Grant grant, DateTime now)
     {
         grant.IsUsed = true;
+        return Begin(ledger, grant.Id, grant.Holder, now);
+    }
+
+    private Tokens Begin(Ledger ledger, string id, Holder holder, DateTime now)
+    {
         var family = Secret.New();
-        var signIn = new SignIn(grant.Id, grant.Holder, now, Secret.Hash(family), []) { LastUsedAt = now };
+        var signIn = new SignIn(id, holder, now, Secret.Hash(family), []) { LastUsedAt = now };
         ledger.SignIns.Add(signIn);
         return Issue(signIn, family, now);
     }

@@ -3,8 +3,8 @@ using OpenCodeRelayGateway.Http;
 
 namespace OpenCodeRelayGateway.SigningIn;
 
-/// <summary>Lets a request through to MCP only with a good token, before any of its body is read.</summary>
-internal sealed class McpDoor(Callers callers, Strangers strangers, PublicUrl url)
+/// <summary>Lets a request through to MCP only with a good token, or with the page's cookie, before any of its body is read.</summary>
+internal sealed class McpDoor(Callers callers, BrowserCookie cookie, Strangers strangers, PublicUrl url)
 {
     private const string Scheme = "Bearer ";
 
@@ -15,7 +15,8 @@ internal sealed class McpDoor(Callers callers, Strangers strangers, PublicUrl ur
     public async Task HandleAsync(HttpContext http, RequestDelegate next)
     {
         var token = TokenOf(http.Request);
-        if (token is null || callers.Identify(token) is not { } caller)
+        var caller = token is null ? cookie.CallerFromOurPage(http.Request) : callers.Identify(token, isCookie: false);
+        if (caller is null)
         {
             await ChallengeAsync(http, hadToken: token is not null);
             return;

@@ -1,6 +1,4 @@
 using System.Net;
-using System.Security.Cryptography;
-using System.Text;
 using OpenCodeRelayGateway.Http;
 
 namespace OpenCodeRelayGateway.SigningIn;
@@ -9,6 +7,14 @@ namespace OpenCodeRelayGateway.SigningIn;
 internal static class SignInPage
 {
     public const string Field = "code";
+
+    private const string WrongCode = """<p class="error" role="alert">That code is wrong, used, or over ten minutes old. Check it, or get a new one.</p>""";
+
+    private const string CodeField = $"""
+        <label for="{Field}">Code from <code>{Product.Name} pair</code></label>
+        <input type="text" id="{Field}" name="{Field}" required autocomplete="off" autocapitalize="characters" autocorrect="off" spellcheck="false">
+        <button type="submit">Sign in</button>
+        """;
 
     private const string Style = """
         :root { color-scheme: light dark; font: 1rem/1.5 system-ui, sans-serif }
@@ -30,17 +36,25 @@ internal static class SignInPage
         """;
 
     // No form-action: browsers apply it to the redirect after the form too, and to wherever the client leads from there.
-    private static readonly string Policy =
-        $"{EveryRequest.ContentPolicy}; style-src 'sha256-{Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(Style)))}'";
+    private static readonly string Policy = $"{EveryRequest.ContentPolicy}; style-src {EveryRequest.SourceFor(Style)}";
 
     public static Task AskAsync(HttpContext http, AuthorizationRequest request, PublicUrl url) =>
         WriteAsync(http, StatusCodes.Status200OK, Form(http, request, url, error: ""));
 
-    public static Task AskAgainAsync(HttpContext http, AuthorizationRequest request, PublicUrl url)
-    {
-        const string Error = """<p class="error" role="alert">That code is wrong, used, or over ten minutes old. Check it, or get a new one.</p>""";
-        return WriteAsync(http, StatusCodes.Status403Forbidden, Form(http, request, url, Error));
-    }
+    public static Task AskAgainAsync(HttpContext http, AuthorizationRequest request, PublicUrl url) =>
+        WriteAsync(http, StatusCodes.Status403Forbidden, Form(http, request, url, WrongCode));
+
+    /// <summary>A form with no action posts to the address that is open, fragment and all.</summary>
+    public static Task AskBrowserAsync(HttpContext http, PublicUrl url, bool wasWrong) =>
+        WriteAsync(http, wasWrong ? StatusCodes.Status403Forbidden : StatusCodes.Status200OK, $"""
+            {(wasWrong ? WrongCode : "")}
+            <h1>Sign in to see your agents</h1>
+            <p>This browser will be able to run commands on your machines, until you sign out.</p>
+            <form method="post">
+            {CodeField}
+            </form>
+            <p><small>For a chat app, the address is {Text(url.Mcp)}</small></p>
+            """);
 
     public static Task RefuseAsync(HttpContext http, Refusal refusal) => WriteAsync(http, refusal.Status, $"""
         <h1>Cannot sign in</h1>
@@ -61,9 +75,7 @@ internal static class SignInPage
             <p class="warning">It will be able to run commands on your machines. Go on <b>only if you have just pressed Connect</b> yourself,
             and never from a link that someone sent you.</p>
             <form method="post" action="{Text(url.Origin + AuthorizeEndpoint.Path + http.Request.QueryString)}">
-            <label for="{Field}">Code from <code>{Product.Name} pair</code></label>
-            <input type="text" id="{Field}" name="{Field}" required autocomplete="off" autocapitalize="characters" autocorrect="off" spellcheck="false">
-            <button type="submit">Sign in</button>
+            {CodeField}
             </form>
             """;
     }

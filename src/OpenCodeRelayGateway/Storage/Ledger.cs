@@ -32,6 +32,12 @@ internal sealed record Grant(string Id, string CodeHash, DateTime ExpiresAt, Hol
 /// <param name="Url">The gateway's origin at the time. The tokens work for no other.</param>
 internal sealed record Holder(string Name, string ClientIdHash, string RedirectUri, string Url)
 {
+    /// <summary>In place of a client's hash, which is longer.</summary>
+    public const string OfBrowser = "page";
+
+    /// <summary>Its secret is a cookie, and no token.</summary>
+    internal bool IsBrowser => ClientIdHash == OfBrowser;
+
     internal string ReturnsTo => Uri.TryCreate(RedirectUri, UriKind.Absolute, out var redirect) ? redirect.Host : "";
 }
 

@@ -1,5 +1,5 @@
 // The screen of every instance.
-/** @import { Card, Fleet, Heading, Instance, Request, Result, Screen, Tone, Work } from "./data.js" */
+/** @import { Card, Child, Fleet, Heading, Instance, Request, Result, Screen, Tone, Work } from "./data.js" */
 import { button, h, linkRow } from "./dom.js";
 import { requestView } from "./request.js";
 import { exact, prose } from "./text.js";
@@ -17,7 +17,9 @@ const GROUPS = { attention: "Needs attention", running: "Running", finished: "Ju
 
 /** @implements {Screen} */
 export class BoardScreen {
+  /** @type {string | undefined} */
   topic = "board";
+  groups = Object.entries(GROUPS);
 
   /** @type {Fleet | undefined} */
   #fleet;
@@ -27,19 +29,19 @@ export class BoardScreen {
   }
 
   get isActive() {
-    return this.#instances.some((instance) => instance.atWork.length + instance.requests.length > 0);
+    return this.instances.some((instance) => instance.atWork.length + instance.requests.length > 0);
   }
 
-  get #instances() {
+  get instances() {
     return this.#fleet?.instances ?? [];
   }
 
   /** @param {boolean} mayWait @returns {ReturnType<Screen["nextCall"]>} */
   nextCall(mayWait) {
     if (!mayWait) return { tool: "instances", args: {} };
-    if (this.#instances.some((instance) => instance.atWork.length > 0))
+    if (this.instances.some((instance) => instance.atWork.length > 0))
       return { tool: "instances", args: { wait_seconds: BOARD_WAIT_SECONDS, cursor: this.#fleet?.cursor } };
-    const mayChange = this.#instances.some((instance) => instance.state !== "idle");
+    const mayChange = this.instances.some((instance) => instance.state !== "idle");
     return mayChange ? { tool: "instances", args: {}, pause: WHILE_UNREACHABLE_MS } : undefined;
   }
 
@@ -51,16 +53,16 @@ export class BoardScreen {
   /** @returns {Heading} */
   heading() {
     if (!this.#fleet) return { title: "Agents", state: "Looking…", tone: "calm" };
-    const rows = this.#instances.flatMap(rowsOf);
+    const rows = this.instances.flatMap(rowsOf);
     const [attention, running] = ["attention", "running"].map((group) => rows.filter((row) => row.group === group).length);
-    const facts = [count(this.#instances.length + (this.#fleet.instancesCut ?? 0), "instance")];
+    const facts = [count(this.instances.length + (this.#fleet.instancesCut ?? 0), "instance")];
     const busy = running > 0 && `${running} running`;
     if (attention > 0) return { title: "Agents", state: dotted(`${attention} need${attention === 1 ? "s" : ""} attention`, busy), tone: "asking" };
     if (busy) return { title: "Agents", state: busy, tone: "busy", facts };
     return rows.length > 0 ? { title: "Agents", state: "All idle", tone: "calm", facts } : { title: "Agents", state: "None connected", tone: "calm" };
   }
 
-  /** @param {Card} card */
+  /** @param {Card} card @returns {Child[]} */
   body(card) {
     if (!this.#fleet) return [];
     const { instances, instancesCut, warnings } = this.#fleet;
@@ -68,7 +70,7 @@ export class BoardScreen {
     const outsideTurns = (/** @type {Instance} */ instance) => requestsOutsideTurns(instance).map((request) => requestView(card, instance.name, request));
     return [
       h("div.requests", {}, ...(card.feed.isLive ? instances.flatMap(outsideTurns) : [])),
-      ...Object.entries(GROUPS).map(([group, name]) => groupView(card, name, rows.filter((row) => row.group === group))),
+      ...this.groups.map(([group, name]) => groupView(card, name, rows.filter((row) => row.group === group))),
       rows.length === 0 && h("p.note", {}, "Start opencode-connected on the machine that you want to reach."),
       instancesCut !== undefined && h("p.note", {}, `${count(instancesCut, "more instance")} did not fit on this card.`),
       h("div.notes", {}, ...warnings.slice(0, ROWS_AT_FIRST).map((warning) => h("p.warning", {}, prose(warning)))),

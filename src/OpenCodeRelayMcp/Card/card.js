@@ -50,10 +50,12 @@ export class Card {
     return this.#stack[this.#stack.length - 1].feed;
   }
 
+  /** @returns {boolean} */
   get canGoBack() {
     return this.#stack.length > 1;
   }
 
+  /** @returns {boolean} */
   get canFold() {
     return !this.canGoBack;
   }
@@ -63,6 +65,7 @@ export class Card {
     return this.#siblings.isOutranked && this.screen.topic !== undefined && !this.screen.isFinal;
   }
 
+  /** @returns {boolean} */
   get isOpen() {
     return !this.isQuiet && (this.#isOpen ?? this.#hasBeenActive);
   }
@@ -71,6 +74,7 @@ export class Card {
   start(screen, at) {
     if (at) this.#siblings.rank = at + Math.random();
     if (screen === this.#stack[0]?.screen) return;
+    this.taps.forgetOutcome();
     this.#change(() => (this.#stack[0] = this.#entry(screen, at)), SETTLE_MS);
   }
 
@@ -82,12 +86,14 @@ export class Card {
   /** @param {Place} place */
   open(place) {
     this.#isOpen = true;
+    this.taps.forgetOutcome();
     this.#siblings.takeOver();
     this.#change(() => this.#stack.push(this.#entry(screenAt(place))));
     scrollTo(0, 0);
   }
 
   back() {
+    this.taps.forgetOutcome();
     this.#change(() => this.#stack.pop());
   }
 

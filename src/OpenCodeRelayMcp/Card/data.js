@@ -5,7 +5,7 @@
  * @typedef {Record<string, unknown>} Arguments
  * @typedef {{ mimeType: string, data: string }} Picture
  * @typedef {{ text: string, isError: boolean, pictures: Picture[], data?: Data }} Result
- * @typedef {Partial<Turn & Fleet & Review> & { at: string }} Data
+ * @typedef {Partial<Turn & Fleet & Review & Detail> & { at: string, messages?: { time: string, prompt: string | null }[] }} Data
  */
 
 /**
@@ -17,6 +17,7 @@
  * @property {Request[]} requests
  * @property {string[]} queued
  * @property {string[]} jobs
+ * @property {string[]} remarks
  * @property {string} now By the clock of OpenCode's machine, as every other time is but `at`.
  * @property {string} [title]
  * @property {string} [state]
@@ -25,6 +26,8 @@
  * @property {string} [lastMoved]
  * @property {string} [seen]
  * @property {boolean} [delivered]
+ * @property {boolean} [mayStillStart]
+ * @property {boolean} [hasUndone]
  * @property {Worktree} [worktree]
  *
  * @typedef {object} Step
@@ -84,10 +87,23 @@
  * @property {string} now
  * @property {Work[]} atWork
  * @property {Request[]} requests
+ * @property {string[]} projects
+ * @property {string} [launcher]
  * @property {string} [reason]
  * @property {{ id: string, title: string }} [latestSession]
  * @property {{ session: string, reason: string }} [failedTurn]
  * @property {{ session: string, outcome: string, ended: string, firstLine?: string }} [lastTurn]
+ *
+ * @typedef {object} Detail
+ * @property {string} name
+ * @property {string} now
+ * @property {Work[]} atWork
+ * @property {string} [directory]
+ * @property {{ id: string, title: string, updated: string }[]} sessions
+ * @property {(Worktree & { uncommittedFiles?: number })[]} worktrees
+ * @property {string[]} agents
+ * @property {string[]} models
+ * @property {string[]} notLoaded
  */
 
 /**

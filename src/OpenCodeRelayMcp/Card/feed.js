@@ -90,6 +90,6 @@ export class Feed {
 }
 
 /** @param {number} milliseconds */
-function sleep(milliseconds) {
+export function sleep(milliseconds) {
   return new Promise((resolve) => setTimeout(resolve, milliseconds));
 }

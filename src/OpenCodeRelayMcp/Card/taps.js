@@ -1,6 +1,8 @@
 // What the person does to an agent. Each thing is sent once, and the model is told of it.
 /** @import { Arguments, Card, Result } from "./data.js" */
+import { h } from "./dom.js";
 import { callTool, host } from "./host.js";
+import { prose } from "./text.js";
 
 const MOST_TOLD = 20;
 
@@ -11,8 +13,8 @@ const GUARD_MS = 800;
  * @typedef {object} Deed
  * @property {string} key A request's id, or a turn's.
  * @property {Arguments} args For send.
- * @property {string} done For the person.
- * @property {string} told For the model, after "The user".
+ * @property {string} [done] For the person. Without it, the same can be done again.
+ * @property {string} [told] For the model, after "The user".
  */
 
 /** A name in a sentence for the model. An agent can choose some names, so only a plain one is given. @param {string} name */
@@ -21,6 +23,9 @@ export const plainId = (name) => (/^[\w.@-]{1,80}$/.test(name) ? name : "(not na
 export class Taps {
   /** Set if the last one failed. @type {{ key: string, text: string } | undefined} */
   trouble;
+
+  /** What the server said of the last one. @type {string[]} */
+  #remarks = [];
 
   /** @type {Map<string, string>} */
   #sent = new Map();
@@ -50,11 +55,23 @@ export class Taps {
     setTimeout(() => this.#card.draw(), GUARD_MS + 10);
   }
 
+  /** What came of the last one, unless its request is still there to say so. @param {{ id: string }[]} requests */
+  outcomeView(requests) {
+    const { trouble } = this;
+    if (!trouble) return h("div.notes", { role: "status" }, ...this.#remarks.map((remark) => h("p.note", {}, prose(remark))));
+    return !requests.some(({ id }) => id === trouble.key) && h("p.warning", { role: "alert" }, "Your last tap may not have counted. ", prose(trouble.text));
+  }
+
+  forgetOutcome() {
+    this.trouble = undefined;
+    this.#remarks = [];
+  }
+
   /** @param {Deed} deed */
-  async act({ key, args, done, told }) {
+  async act({ key, args, done, told = "" }) {
     if (this.#sent.has(key) || !this.isOpen) return;
     this.#sent.set(key, "Sending…");
-    this.trouble = undefined;
+    this.forgetOutcome();
     this.guard();
     this.#card.draw();
 
@@ -65,7 +82,9 @@ export class Taps {
       this.trouble = { key, text: whyFailed(result) };
       this.#tell(`tried this, and it may not have taken effect: ${told}`);
     } else {
-      this.#sent.set(key, done);
+      if (done) this.#sent.set(key, done);
+      else this.#sent.delete(key);
+      if (!args.request) this.#remarks = result.data?.remarks ?? [];
       if (!args.abort || result.data?.outcome === "aborted") this.#tell(told);
     }
     this.#card.refresh();

@@ -6,6 +6,9 @@ const SEARCH_MS = 120_000;
 // The server may have cut a prompt to this many characters.
 const COMPARED = 500;
 
+/** @param {string} one @param {string} other */
+export const isSamePrompt = (one, other) => one.trim().slice(0, COMPARED) === other.trim().slice(0, COMPARED);
+
 /** @param {Turn} turn */
 export const isOver = ({ outcome }) => outcome === "finished" || outcome === "failed" || outcome === "aborted";
 
@@ -22,6 +25,7 @@ export class TurnTracker {
   #began = Date.now();
   #named;
   #prompt;
+  #movesOn;
 
   /**
    * @param {object} start
@@ -30,8 +34,10 @@ export class TurnTracker {
    * @param {{ session?: unknown, worktree?: unknown }} [start.named] Otherwise, what the model's call said.
    * @param {Turn} [start.turn] As the model's call saw it.
    * @param {string} [start.prompt] A message that is on its way. No turn is ours until one holds it.
+   * @param {boolean} [start.movesOn] Whichever turn is the latest is ours.
    */
-  constructor({ instance, session, named, turn, prompt }) {
+  constructor({ instance, session, named, turn, prompt, movesOn = false }) {
+    this.#movesOn = movesOn;
     this.instance = instance;
     this.session = session;
     this.turn = turn;
@@ -65,14 +71,14 @@ export class TurnTracker {
 
     this.#prompt = undefined;
     [this.instance, this.session, this.title] = [latest.instance, latest.session, latest.title ?? ""];
-    this.isPast = this.turn !== undefined && !leadsTo(this.turn, latest);
+    this.isPast = !this.#movesOn && this.turn !== undefined && !leadsTo(this.turn, latest);
     if (!this.isPast) this.turn = latest;
   }
 
   /** The server takes the same message in a running turn for the same call. In one that is over, it may be an earlier one. @param {Turn} turn @param {string} prompt */
   #isSought(turn, prompt) {
     const texts = [...turn.steps.filter((step) => step.role === "user").map((step) => step.text ?? ""), ...turn.queued];
-    const holdsIt = texts.some((text) => text.trim().slice(0, COMPARED) === prompt.trim().slice(0, COMPARED));
+    const holdsIt = texts.some((text) => isSamePrompt(text, prompt));
     return holdsIt && (!isOver(turn) || this.session !== undefined);
   }
 }

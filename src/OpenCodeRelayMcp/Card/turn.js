@@ -1,5 +1,5 @@
 // The screen of one turn.
-/** @import { Card, Heading, Result, Screen, Tone, Turn } from "./data.js" */
+/** @import { Card, Child, Heading, Result, Screen, Tone, Turn } from "./data.js" */
 import { button, h, linkRow } from "./dom.js";
 import { WAIT_SECONDS } from "./feed.js";
 import { ToolPictures } from "./pictures.js";
@@ -13,7 +13,7 @@ import { between, count, placeName, span } from "./words.js";
 const MOST_FILES = 4;
 
 /** @type {Record<Turn["outcome"], [string, Tone]>} */
-const STATES = {
+export const STATES = {
   finished: ["Finished", "good"],
   waiting: ["Needs you", "asking"],
   "still running": ["Running", "busy"],
@@ -41,6 +41,7 @@ export class TurnScreen {
     return turn !== undefined && !isPast && isAtWork(turn);
   }
 
+  /** @returns {boolean} */
   get isFinal() {
     const { turn, isPast } = this.tracker;
     return isPast || (turn !== undefined && !isAtWork(turn));
@@ -50,6 +51,7 @@ export class TurnScreen {
     return this.tracker.isSearching;
   }
 
+  /** @returns {string | undefined} */
   get topic() {
     return this.tracker.session && `${this.tracker.instance} ${this.tracker.session}`;
   }
@@ -75,8 +77,8 @@ export class TurnScreen {
     return { title: named || place, state, tone, facts, action: this.#stopButton(card) };
   }
 
-  /** @param {Card} card */
-  body(card) {
+  /** @param {Card} card @param {Child} [afterSteps] @returns {Child[]} */
+  body(card, afterSteps) {
     const { turn, isPast } = this.tracker;
     const onward = isPast && button("quiet", "Show the latest turn", () => card.open(this.tracker.place));
     if (!turn || turn.steps.length === 0) return [this.#requests(card), h("p.note", {}, "There is nothing to show yet.")];
@@ -84,6 +86,7 @@ export class TurnScreen {
     return [
       this.#requests(card),
       stepsView(card, turn.steps),
+      afterSteps,
       h("div.notes", {}, ...notesOn(turn, isPast)),
       this.#pictures.view(card, turn),
       this.#files(card, turn),
@@ -136,10 +139,8 @@ export class TurnScreen {
     const ids = requests.map((request) => request.id).join();
     if (this.#requestIds && ids !== this.#requestIds) card.taps.guard();
     this.#requestIds = ids;
-    const { trouble } = card.taps;
-    const isElsewhere = trouble !== undefined && !requests.some((request) => request.id === trouble.key);
     const views = requests.map((request) => requestView(card, instance, request, turn?.session));
-    return h("div.requests", {}, ...views, isElsewhere && h("p.warning", { role: "alert" }, "Your last tap may not have counted. ", prose(trouble.text)));
+    return h("div.requests", {}, ...views, card.taps.outcomeView(requests));
   }
 
   /** @param {Card} card @param {Turn} turn */

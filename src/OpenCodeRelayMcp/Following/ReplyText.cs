@@ -96,7 +96,7 @@ internal sealed class ReplyText(IProgressSink progress)
         {
             var text = piece.TakeNewText(out var isFirst);
             if (text.Length > 0)
-                progress.Text(isFirst && _hasPassedOnText ? Separator + text : text);
+                progress.Text(isFirst && _hasPassedOnText ? Separator + text : text, piece.MessageId);
             _hasPassedOnText |= text.Length > 0;
 
             piece.IsPassedOn = piece.Whole is not null || piece.IsOver;

@@ -8,7 +8,7 @@ namespace OpenCodeRelayMcp.Following;
 /// <summary>A session's latest turn at one moment.</summary>
 /// <param name="Outcome">Its turn may begin at the last step that the caller had seen finished.</param>
 /// <param name="Seen">For the next call: that step's id, and a checksum of all that can still change.</param>
-internal sealed record Glimpse(Outcome Outcome, string Title, string Seen);
+internal sealed record Glimpse(Outcome Outcome, Session Session, string Seen);
 
 /// <summary>Follows a session for a display, until its latest turn differs from what was seen. It reads no finished step twice but the last.</summary>
 /// <param name="seen">Null if nothing was.</param>
@@ -49,14 +49,25 @@ internal sealed class StepFollower(InstanceConnection connection, string? seen, 
         }
     }
 
-    private static string Summarise(Outcome outcome, Work work, string title)
+    /// <summary>The turn before the one that a message starts. Its outcome has no turn at the start of the session.</summary>
+    public async Task<Glimpse> LookBeforeAsync(string? session, string messageId)
+    {
+        var open = await new SessionFinder(connection).FindExistingAsync(session);
+        var before = new Position(Page: null, messageId, Inclusive: false);
+        var window = await connection.RetryAsync(instance => open.History(instance.Client).TryReadTurnsAsync(before, _ => true, connection.Token))
+            ?? throw new CallException("That turn is gone from the session. Load it again.");
+        var turn = new Transcript(connection.Instance.TurnRules, window.Messages).Latest is { } found ? found with { IsClosed = true } : null;
+        return ToGlimpse(open, turn, new(open.Session.Id, IsBusy: false));
+    }
+
+    private static string Summarise(Outcome outcome, Work work, Session session)
     {
         var turn = outcome.Turn;
         var settled = turn?.Replies.LastOrDefault(reply => reply.Completed) ?? turn?.Start;
         var since = turn?.Messages.SkipWhile(message => message.Id != settled?.Id) ?? [];
         object?[] facts =
         [
-            outcome.SessionId, title, outcome.Verdict.Kind, work.State, work.Retry?.Attempt, work.Jobs.Count, outcome.OthersHeld.Count,
+            session.Id, session.Title, session.UndoneFrom, outcome.Verdict.Kind, work.State, work.Retry?.Attempt, work.Jobs.Count, outcome.OthersHeld.Count,
             .. work.Requests.Select(request => request.Id),
             .. since.Select(message => $"{message.Id} {message.Text.Length} {message.ChangedFiles.Count}"),
             .. since.SelectMany(message => message.Parts.OfType<ToolPart>()).Select(tool => $"{tool.Status} {tool.Subject.Length}"),
@@ -78,7 +89,11 @@ internal sealed class StepFollower(InstanceConnection connection, string? seen, 
             return null;
         _sessionId = open.Session.Id;
         var turn = await new SessionReader(connection, open).LatestTurnSinceAsync(seen?.Split(Separator)[0]);
-        var work = open.Work;
+        return ToGlimpse(open, turn, open.Work);
+    }
+
+    private Glimpse ToGlimpse(OpenSession open, Turn? turn, Work work)
+    {
         var outcome = new Outcome(Judge(turn, work) ?? new(OutcomeKind.StillRunning), connection.Instance, DeliveryState.Delivered)
         {
             SessionId = open.Session.Id,
@@ -87,7 +102,7 @@ internal sealed class StepFollower(InstanceConnection connection, string? seen, 
             Work = work,
             OthersHeld = open.Held,
         };
-        return new(outcome, open.Session.Title, Summarise(outcome, work, open.Session.Title));
+        return new(outcome, open.Session, Summarise(outcome, work, open.Session));
     }
 
     private Verdict? Judge(Turn? turn, Work work)

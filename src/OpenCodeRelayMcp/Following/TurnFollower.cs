@@ -21,7 +21,9 @@ internal sealed class TurnFollower
     private TimeSpan _latestStart;
     private bool _isRunning;
     private bool _hasHadLastLook;
+    private bool _isWindingDown;
     private bool _hasNotedSlowStart;
+    private bool _hasToldOfDelivery;
     private bool _hasAskedForPlugins;
     private int _rejectedLooks;
 
@@ -175,7 +177,8 @@ internal sealed class TurnFollower
             {
                 locked.EndLook(window.Messages, workload.Of(_sessionId), Now, held);
                 NoteStart();
-                return locked.Verdict ?? VerdictIfOutOfTime(locked, instance);
+                var goesOn = locked.Verdict is { Kind: OutcomeKind.Waiting } && _connection.Progress.WaitsOutRequests;
+                return (goesOn ? null : locked.Verdict) ?? VerdictIfOutOfTime(locked, instance);
             });
         }
         catch (OpenCodeException failure) when (failure.IsRefusal)
@@ -201,23 +204,44 @@ internal sealed class TurnFollower
 
         // An idle session with no verdict is about to have one, which is worth a moment more than "still running".
         if (locked.Work is not { IsBusy: true } work)
+        {
+            AllowForWindingDown();
             return null;
+        }
+
         var untilRetry = work.Retry?.Next - instance.Link.RemoteNow ?? TimeSpan.Zero;
         var isOutOfTime = Now >= _connection.Clock.Wait || Now + untilRetry > _connection.Clock.Wait;
         return isOutOfTime ? new(OutcomeKind.StillRunning) : null;
+    }
+
+    /// <summary>The observer needs some seconds of idleness, and the look after those still needs its own time. That is granted once.</summary>
+    private void AllowForWindingDown()
+    {
+        if (_isWindingDown || Now < _connection.Clock.Wait)
+            return;
+        _isWindingDown = true;
+        _connection.Clock.StopAt(Now + SessionObserver.ToWindDown);
     }
 
     private void NoteStart()
     {
         // Other calls can see a prompt that OpenCode holds.
         if (IsHeld)
-            _own?.Resolve(DeliveryState.Delivered);
+            NoteDelivered();
         if (_isRunning || !_tracker.Use(locked => locked.HasStarted))
             return;
         _isRunning = true;
         _hasHadLastLook = false;
         _connection.Clock.StopAt(_connection.Clock.Wait);
+        NoteDelivered();
+    }
+
+    private void NoteDelivered()
+    {
         _own?.Resolve(DeliveryState.Delivered);
+        if (!_hasToldOfDelivery)
+            _connection.Progress.Delivered(_sessionId);
+        _hasToldOfDelivery = true;
     }
 
     private void NoteSlowStart(IOpenCode client)

@@ -30,6 +30,7 @@ internal sealed class CommandChannel(string command, TimeSpan patience) : IPushC
         var start = Shell(Script);
         start.Environment["NOTIFY_TITLE"] = push.Title;
         start.Environment["NOTIFY_BODY"] = push.Body;
+        start.Environment["NOTIFY_LINK"] = push.Link ?? "";
         try
         {
             using var process = ChildProgram.Start(start);

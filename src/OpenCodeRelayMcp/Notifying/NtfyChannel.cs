@@ -107,6 +107,8 @@ internal sealed class NtfyChannel(Uri url, AuthenticationHeaderValue? credential
         request.Headers.Add("Title", AsHeader(Within(push.Title, LongestTitle)));
         request.Headers.TryAddWithoutValidation("Priority", priority);
         request.Headers.Add("Tags", tag);
+        if (push.Link is { } link)
+            request.Headers.Add("Click", link);
 
         // Recent ntfy servers show pushes with the same sequence id as one, and older ones ignore it.
         request.Headers.Add("X-Sequence-ID", push.Id);

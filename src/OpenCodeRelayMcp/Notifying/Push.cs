@@ -6,7 +6,11 @@ namespace OpenCodeRelayMcp.Notifying;
 /// <param name="Id">The same at every attempt.</param>
 /// <param name="Kind">The most urgent that it tells of.</param>
 /// <param name="Json">One line.</param>
-internal sealed record Push(string Id, AlertKind Kind, string Title, string Body, string Json);
+internal sealed record Push(string Id, AlertKind Kind, string Title, string Body, string Json)
+{
+    /// <summary>What a tap on it opens.</summary>
+    public string? Link { get; init; }
+}
 
 /// <param name="Reason">Holds no secret.</param>
 internal sealed record PushFailure(string Reason, bool IsWorthRetrying = true)

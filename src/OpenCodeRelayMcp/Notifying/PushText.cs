@@ -8,18 +8,18 @@ namespace OpenCodeRelayMcp.Notifying;
 
 /// <summary>Words alerts for a phone, a terminal and a script.</summary>
 /// <param name="withDetail">Otherwise nothing is said of the work itself, since a push passes through other people's servers.</param>
-internal sealed class PushText(bool withDetail)
+/// <param name="page">A link to it holds only the instance's name and the session's id.</param>
+internal sealed class PushText(bool withDetail, PageLinks? page = null)
 {
     private const int LongestName = 120;
     private const int LongestDetail = 300;
     private const int MostInSummary = 15;
 
-    public static Push Test()
+    public Push Test()
     {
         var id = $"test-{Guid.NewGuid():N}";
-        var json = new JsonObject { ["id"] = id, ["event"] = "test" };
-        return new(
-            id, AlertKind.Finished, "OpenCode Relay", "This is a test. Notifications will arrive like this one.", json.ToJsonString());
+        var json = new JsonObject { ["id"] = id, ["event"] = "test", ["link"] = page?.Board };
+        return ToPush(id, AlertKind.Finished, "OpenCode Relay", "This is a test. Notifications will arrive like this one.", json);
     }
 
     /// <summary>Without the rest of a long reply or request, for an alert that may have to wait.</summary>
@@ -28,7 +28,7 @@ internal sealed class PushText(bool withDetail)
         : alert with { Reply = null, Request = null };
 
     public Push Of(Alert alert) =>
-        new(alert.Id, alert.Kind, Title(alert), string.Join('\n', Details(alert).Prepend(Sentence(alert))), ToJson(alert).ToJsonString());
+        ToPush(alert.Id, alert.Kind, Title(alert), string.Join('\n', Details(alert).Prepend(Sentence(alert))), ToJson(alert));
 
     public Push Summary(IReadOnlyList<Alert> alerts)
     {
@@ -38,8 +38,8 @@ internal sealed class PushText(bool withDetail)
         if (alerts.Count > MostInSummary)
             lines.Add($"{alerts.Count - MostInSummary} more; instances lists them.");
         var id = $"summary-{Checksum.Of(string.Concat(alerts.Select(alert => alert.Id))):x16}";
-        var json = new JsonObject { ["id"] = id, ["event"] = "summary", ["events"] = new JsonArray([.. alerts.Select(ToJson)]) };
-        return new(id, urgentFirst[0].Kind, string.Join(", ", counts), string.Join('\n', lines), json.ToJsonString());
+        var json = new JsonObject { ["id"] = id, ["event"] = "summary", ["link"] = page?.Board, ["events"] = new JsonArray([.. alerts.Select(ToJson)]) };
+        return ToPush(id, urgentFirst[0].Kind, string.Join(", ", counts), string.Join('\n', lines), json);
     }
 
     public string Line(Alert alert) =>
@@ -61,6 +61,7 @@ internal sealed class PushText(bool withDetail)
             ["outcome"] = alert.Verdict?.Kind.Name(),
             ["durationMs"] = (long)alert.Duration.TotalMilliseconds,
             ["nextAttempt"] = alert.Time + alert.NextAttemptIn,
+            ["link"] = page?.Of(alert.Instance, alert.Session?.Id),
         };
         if (!withDetail)
             return json;
@@ -71,6 +72,9 @@ internal sealed class PushText(bool withDetail)
         json["reply"] = alert.Reply?.OneLine(LongestDetail);
         return json;
     }
+
+    private static Push ToPush(string id, AlertKind kind, string title, string body, JsonObject json) =>
+        new(id, kind, title, body, json.ToJsonString()) { Link = (string?)json["link"] };
 
     private static string Name(AlertKind kind) => kind == AlertKind.LinkLost ? "link lost" : kind.ToString().ToLowerInvariant();
 

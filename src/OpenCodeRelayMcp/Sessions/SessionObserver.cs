@@ -18,8 +18,9 @@ internal sealed class SessionObserver(Timeouts timeouts)
     private const string DeadTurn = "the turn broke off and nothing is running it: "
         + "OpenCode was stopped or restarted, or the turn was stopped between two steps";
 
+    public static readonly TimeSpan ToWindDown = TimeSpan.FromSeconds(3);
+
     private static readonly TimeSpan ToStart = TimeSpan.FromSeconds(10);
-    private static readonly TimeSpan ToWindDown = TimeSpan.FromSeconds(3);
     private static readonly TimeSpan ToRecover = TimeSpan.FromMilliseconds(500);
 
     private TimeSpan? _idleSince;

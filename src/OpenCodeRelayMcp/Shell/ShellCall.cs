@@ -19,9 +19,10 @@ internal static class ShellCall
         var given = arguments.Select(argument => KeyValuePair.Create(argument.Key, ToJson(argument.Value)));
 
         var printer = new ReplyPrinter(StandardStreams.Output, StandardStreams.Error, streamsText: tool == ToolSpecs.Send);
+        var page = services.Settings.Page;
 
         // Scripts take cursors and ids out of the text field, so that stays as a chat gets it.
-        CallSyntax calls = asJson ? new JsonCallSyntax() : new ShellCallSyntax();
+        CallSyntax calls = asJson ? new JsonCallSyntax { Page = page } : new ShellCallSyntax { Page = page };
         var toolbox = new Toolbox(services, calls, outlivesCalls: false);
         var result = await toolbox.CallAsync(tool, given, asJson ? NoProgress.Instance : printer, CancellationToken.None);
         result = PictureFile.Save(result, pictureFile);

@@ -20,12 +20,12 @@ internal static class WatchCommand
             Say(complaint);
         if (reader.Errors.Count > 0)
             return CallStatus.Usage;
-        return isTest ? await TestAsync(settings) : await WatchAsync(services, settings, asJson);
+        return isTest ? await TestAsync(settings, services.Settings.Page) : await WatchAsync(services, settings, asJson);
     }
 
     private static void Say(string sentence) => StandardStreams.Error.WriteLine($"{Product.Name}: {sentence.OneLine(1000)}");
 
-    private static async Task<CallStatus> TestAsync(NotifySettings settings)
+    private static async Task<CallStatus> TestAsync(NotifySettings settings, PageLinks? page)
     {
         if (settings.Channels.Count == 0)
         {
@@ -34,7 +34,7 @@ internal static class WatchCommand
         }
 
         var status = CallStatus.Done;
-        var push = PushText.Test();
+        var push = new PushText(settings.WithDetail, page).Test();
         foreach (var channel in settings.Channels)
         {
             var failure = await channel.SendAsync(push, CancellationToken.None);
@@ -50,9 +50,9 @@ internal static class WatchCommand
         var time = services.Registry.Time;
         using CancellationTokenSource stopping = new(), abandoning = new();
         using PosixSignalRegistration terminate = StopOn(PosixSignal.SIGTERM), interrupt = StopOn(PosixSignal.SIGINT);
-        var queues = settings.Channels.Select(channel => new PushQueue(channel, new(settings.WithDetail), time, Say)).ToList();
+        var queues = settings.Channels.Select(channel => new PushQueue(channel, new(settings.WithDetail, services.Settings.Page), time, Say)).ToList();
         var pushing = Task.WhenAll(queues.Select(queue => queue.RunAsync(abandoning.Token)));
-        var printed = new PushText(withDetail: true);
+        var printed = new PushText(withDetail: true, services.Settings.Page);
 
         var watcher = new FleetWatcher(services.Registry, new(settings.After, time, Announce));
         var watching = watcher.RunAsync(SayReady, problem => Say(problem.Text), stopping.Token);

@@ -28,7 +28,8 @@ internal sealed class ReadTool(
         var view = ChooseView(arguments.Text(ToolSpecs.View), cursor);
         var wait = cursor is null ? arguments.SecondsAboveZero(ToolSpecs.Wait) : null;
         var instance = arguments.Required(ToolSpecs.Instance);
-        if (arguments.Has(CardArguments.Card) && view == View.Messages && cursor is null)
+        var isPlain = view == View.Messages && cursor is null && limit is null;
+        if (isPlain && arguments.Has(CardArguments.Card) && !arguments.Has(CardArguments.Stream))
             return await GlimpseAsync(arguments, cancellation);
 
         using var connection = await InstanceConnection.OpenAsync(registry, instance, wait, progress, cancellation);
@@ -88,7 +89,9 @@ internal sealed class ReadTool(
         using var connection = await InstanceConnection.OpenAsync(registry, instance, wait: null, NoProgress.Instance, cancellation);
         await new WorktreeFinder(connection).EnterExistingAsync(arguments.Text(ToolSpecs.Worktree));
         var follower = new StepFollower(connection, arguments.Text(CardArguments.Seen), arguments.Seconds(ToolSpecs.Wait) ?? TimeSpan.Zero);
-        if (await follower.FollowAsync(arguments.Text(ToolSpecs.Session)) is not { } glimpse)
+        var session = arguments.Text(ToolSpecs.Session);
+        var glimpse = arguments.Text(CardArguments.Step) is { } step ? await follower.LookBeforeAsync(session, step) : await follower.FollowAsync(session);
+        if (glimpse is null)
             return new(CallStatus.Done, $"{SessionFinder.Describe(connection)} {NoSession(connection)}.");
         return new(CallStatus.Done, OutcomeText.FactsLine(glimpse.Outcome)) { Data = () => TurnData.Of(glimpse) };
     }

@@ -35,6 +35,9 @@ internal sealed partial class Toolbox
 
     public bool OffersCards { get; init; }
 
+    /// <summary>The page makes the card's calls, also where chats are offered none.</summary>
+    public bool HasPage { get; init; }
+
     /// <summary>Set where only a person may allow a request.</summary>
     public Proofs? Proofs { get; init; }
 
@@ -45,9 +48,9 @@ internal sealed partial class Toolbox
         ToolResult result;
         try
         {
-            var arguments = new ToolArguments(tool, given, OffersCards ? CardArguments.All : []);
+            var arguments = new ToolArguments(tool, given, OffersCards || HasPage ? CardArguments.All : []);
             result = await RunAsync(tool, arguments, progress, cancellation);
-            if (OffersCards)
+            if (OffersCards || arguments.Has(CardArguments.Card))
                 result = result with { ForCard = CardData.Of(result.Data(), arguments, Proofs, _services.Registry.Time.GetUtcNow()) };
         }
         catch (UsageException mistake)
@@ -77,6 +80,8 @@ internal sealed partial class Toolbox
         // What a card is told is still news to the chat.
         if (arguments.Has(CardArguments.Card))
             (reported, settings) = (new(), settings with { MaxResultChars = CardData.PageOfFile });
+        if (arguments.Has(CardArguments.Stream) && progress is not null)
+            progress = new PageProgress(progress);
 
         var pager = new Pager(settings.MaxResultChars, _calls);
         if (tool == ToolSpecs.Send)

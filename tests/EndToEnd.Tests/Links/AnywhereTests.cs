@@ -8,7 +8,7 @@ namespace EndToEnd.Tests.Links;
 
 public class AnywhereTests
 {
-    [Fact, Trait("Extra", "Ci")]
+    [Fact]
     public async Task Two_relays_and_a_URL_serve_one_chat_and_a_reply_outlives_its_relay()
     {
         // Each relay has a home of its own, and so a registry of its own under the same name.

@@ -133,7 +133,8 @@ public class WatchTests
         {
             ["NOTIFY_URL"] = ntfy.Url,
             ["NOTIFY_DETAIL"] = "true",
-            ["NOTIFY_CMD"] = $"cd {folder.Path}; cat >>input; {Command.Find("apprise")} -t \"$NOTIFY_TITLE\" -b \"$NOTIFY_BODY\" json://127.0.0.1:{apprise.Port}/",
+            ["GATEWAY_URL"] = "https://Büro.example:443/",
+            ["NOTIFY_CMD"] = $"cd {folder.Path}; cat >>input; echo \"link=$NOTIFY_LINK\" >>input; {Command.Find("apprise")} -t \"$NOTIFY_TITLE\" -b \"$NOTIFY_BODY\" json://127.0.0.1:{apprise.Port}/",
         });
 
         // It arrives after the watch began, with a request waiting.
@@ -148,7 +149,11 @@ public class WatchTests
         Assert.DoesNotContain("X-Evil", push.Headers.Keys);
         await apprise.WaitForAsync(push => push.Body.Contains("$(id) has been waiting", StringComparison.Ordinal));
         Assert.Equal([folder.PathOf("input")], Directory.GetFiles(folder.Path));
-        Assert.Contains("$(touch pwned)", await File.ReadAllTextAsync(folder.PathOf("input")));
+        var input = await File.ReadAllTextAsync(folder.PathOf("input"));
+        Assert.Contains("$(touch pwned)", input);
+        Assert.Equal($"https://xn--bro-hoa.example/#instance=b%C3%BCro%20%24%28id%29&session={session}", (string)waiting.Json["link"]);
+        Assert.StartsWith(push.Headers["Click"], (string)waiting.Json["link"]);
+        Assert.Contains($"link={push.Headers["Click"]}\n", input);
     }
 
     [Fact]

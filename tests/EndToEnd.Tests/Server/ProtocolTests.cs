@@ -15,7 +15,7 @@ public sealed class ProtocolTests : IDisposable
 
     public void Dispose() => _registry.Dispose();
 
-    [Fact, Trait("Extra", "Ci")]
+    [Fact]
     public async Task The_tool_list_matches_its_snapshot_and_stays_small()
     {
         using var server = await McpServerProcess.StartAsync(_registry);
@@ -43,7 +43,7 @@ public sealed class ProtocolTests : IDisposable
     {
         var example = Regex.Matches(File.ReadAllText(Path.Combine(Repository.Root, ".env.example")), "^#? ?([A-Z_]+)=", RegexOptions.Multiline).Select(match => match.Groups[1].Value);
         var documented = FirstColumn(File.ReadAllText(Path.Combine(Repository.Root, "docs/settings.md")));
-        string[] setForChildren = ["NO_PROXY", "JUMP_OPTIONS", "USER_SHELL", "NOTIFY_TITLE", "NOTIFY_BODY", "TAILSCALE_BE_CLI", "RELAY_SCRIPT", "GATEWAY_URL"];
+        string[] setForChildren = ["NO_PROXY", "JUMP_OPTIONS", "USER_SHELL", "NOTIFY_TITLE", "NOTIFY_BODY", "TAILSCALE_BE_CLI", "RELAY_SCRIPT", "NOTIFY_LINK"];
         var read = Directory.EnumerateFiles(Path.Combine(Repository.Root, "src"), "*.cs", SearchOption.AllDirectories)
             .SelectMany(file => Regex.Matches(File.ReadAllText(file), "\"(TRANSPORT|CARDS|APPROVALS|[A-Z]+(_[A-Z]+)+)\"").Select(match => match.Groups[1].Value))
             .Where(name => !Regex.IsMatch(name, "^(XDG|SSH|DOTNET|LC)_"))
@@ -56,6 +56,7 @@ public sealed class ProtocolTests : IDisposable
     [Theory]
     [InlineData("TRANSPORT", "pigeon", "local-relay, ssh-relay, direct")]
     [InlineData("MAX_RESULT_CHARS", "12", "from 1000 to")]
+    [InlineData("GATEWAY_URL", "https://me:secret@relay.example.com/mcp", "an origin alone")]
     [InlineData("APPROVALS", "human", "chat or person")]
     [InlineData("SILENCE_TIMEOUT_MS", "10s", "from 100 to")]
     public async Task A_bad_setting_stops_the_start_and_says_what_is_allowed(string name, string value, string allowed)

@@ -128,6 +128,25 @@ public class FollowingTests
         Assert.InRange(Seconds, 10, 60);
     }
 
+    [Fact]
+    public void A_short_wait_on_a_slow_link_still_learns_that_a_turn_has_broken_off()
+    {
+        Send(waitSeconds: 1);
+        _relay.OpenCode.GetActivityAsync(default).ReturnsForAnyArgs(async _ =>
+        {
+            await Task.Delay(TimeSpan.FromSeconds(0.9), _relay.Clock);
+            return new Activity([], []);
+        });
+
+        var outcome = _relay.Clock.Run(async () =>
+        {
+            using var connection = await InstanceConnection.OpenAsync(_relay.Registry, SubstituteRelay.Name, TimeSpan.FromSeconds(0.1), NoProgress.Instance, default);
+            return await new LatestTurnFollower(connection, new(_relay.Clock, outlivesCalls: true)).FollowAsync(null);
+        });
+
+        Assert.Equal((OutcomeKind.Failed, true), (outcome.Verdict.Kind, outcome.Verdict.MayRunElsewhere));
+    }
+
     private static Task BreakLink() => Task.FromException(new OpenCodeException(Fault.Unreachable, "the link broke"));
 
     private Task Store(double afterSeconds)

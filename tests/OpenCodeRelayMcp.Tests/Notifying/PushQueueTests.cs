@@ -51,7 +51,7 @@ public class PushQueueTests
         using var gate = new ShellGate();
         var channel = new CommandChannel($"{gate.Command} & echo $! >{folder.PathOf("child")}; wait", TimeSpan.FromSeconds(2));
 
-        var failure = await channel.SendAsync(PushText.Test(), CancellationToken.None);
+        var failure = await channel.SendAsync(new PushText(withDetail: false).Test(), CancellationToken.None);
 
         Assert.Contains("was killed", failure.Reason);
         var child = int.Parse(await File.ReadAllTextAsync(folder.PathOf("child")), null);
@@ -64,7 +64,7 @@ public class PushQueueTests
         using var receiver = new PushReceiver();
         receiver.AnswerNextWith("429 Too Many Requests", "Retry-After: 7");
         var channel = NtfyChannel.Read(new(name => name == "NOTIFY_URL" ? receiver.Url : null));
-        var push = PushText.Test() with { Title = "=?UTF-8?B?eA==?= 😀", Body = string.Concat(Enumerable.Repeat("😀", 3_000)) };
+        var push = new PushText(withDetail: false).Test() with { Title = "=?UTF-8?B?eA==?= 😀", Body = string.Concat(Enumerable.Repeat("😀", 3_000)) };
 
         Assert.Equal(TimeSpan.FromSeconds(7), (await channel.SendAsync(push, CancellationToken.None)).RetryAfter);
         Assert.Null(await channel.SendAsync(push, CancellationToken.None));

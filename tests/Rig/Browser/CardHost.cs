@@ -62,11 +62,7 @@ public sealed class CardHost : IAsyncDisposable
         return card;
     }
 
-    public async ValueTask DisposeAsync()
-    {
-        if ((await RunAsync("close", card: null))!.AsArray() is { Count: > 0 } faults)
-            throw new InvalidOperationException(string.Join('\n', faults));
-    }
+    public async ValueTask DisposeAsync() => await _browser.CloseTabAsync(_tab);
 
     internal Task<JsonNode?> RunAsync(string command, string? card, object? fields = null) => _browser.RunAsync(command, _tab, card, fields);
 

@@ -26,13 +26,20 @@ public sealed class Chromium : IDisposable
         _home.Dispose();
     }
 
-    /// <param name="answer">Takes what the tab's cards ask of their host.</param>
-    internal async Task<int> OpenTabAsync(int width, int height, Func<JsonNode, Task<JsonNode>> answer)
+    /// <param name="answer">Takes what the tab's cards ask of their host. Null for a tab that is no chat.</param>
+    internal async Task<int> OpenTabAsync(int width, int height, Func<JsonNode, Task<JsonNode>>? answer)
     {
         var tab = Interlocked.Increment(ref _lastId);
-        _tabs[tab] = answer;
-        await RunAsync("open", tab, card: null, new { width, height });
+        if (answer is not null)
+            _tabs[tab] = answer;
+        await RunAsync("open", tab, card: null, new { width, height, isChat = answer is not null });
         return tab;
+    }
+
+    internal async Task CloseTabAsync(int tab)
+    {
+        if ((await RunAsync("close", tab, card: null))!.AsArray() is { Count: > 0 } faults)
+            throw new InvalidOperationException(string.Join('\n', faults));
     }
 
     internal async Task<JsonNode?> RunAsync(string command, int tab, string? card, object? fields = null)

@@ -1,4 +1,4 @@
-// Takes a card's picture in light and dark, and finds what would make it hard to use on a phone.
+// Takes a picture of a card or a page in light and dark, and finds what would make it hard to use on a phone.
 const { source: axeSource } = require("axe-core");
 
 async function findFaults() {
@@ -21,17 +21,31 @@ function fitsItsFrame() {
   return document.documentElement.dataset.mode === "fullscreen" || Math.abs(innerHeight - document.body.offsetHeight) <= 1;
 }
 
-exports.audit = async (page, card, path) => {
+function ofCard(page, card) {
   const element = page.locator(`#${card}`);
-  const frame = await (await element.elementHandle()).contentFrame();
+  return element.elementHandle().then((handle) => handle.contentFrame()).then((frame) => ({
+    frame,
+    async photograph(theme, path) {
+      await page.evaluate((plan) => globalThis.cards[plan.card].change({ theme: plan.theme }), { card, theme });
+      await frame.locator(`html[style*="color-scheme: ${theme}"]`).waitFor();
+      while (!(await frame.evaluate(fitsItsFrame))) await page.evaluate("new Promise(requestAnimationFrame)");
+      await element.screenshot({ path });
+    },
+  }));
+}
+
+const ofPage = (page) => ({
+  frame: page,
+  photograph: (colorScheme, path) => page.emulateMedia({ colorScheme }).then(() => page.screenshot({ path, fullPage: true, caret: "initial" })),
+});
+
+exports.audit = async (page, card, path) => {
+  const { frame, photograph } = card ? await ofCard(page, card) : ofPage(page);
   if (!(await frame.evaluate("'axe' in globalThis"))) await frame.evaluate(axeSource);
 
   const faults = [];
   for (const theme of ["dark", "light"]) {
-    await page.evaluate((plan) => globalThis.cards[plan.card].change({ theme: plan.theme }), { card, theme });
-    await frame.locator(`html[style*="color-scheme: ${theme}"]`).waitFor();
-    while (!(await frame.evaluate(fitsItsFrame))) await page.evaluate("new Promise(requestAnimationFrame)");
-    await element.screenshot({ path: `${path}-${theme}.png` });
+    await photograph(theme, `${path}-${theme}.png`);
     faults.push(...(await frame.evaluate(findFaults)));
   }
   return faults;

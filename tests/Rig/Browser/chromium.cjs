@@ -3,6 +3,7 @@ const { createInterface } = require("node:readline");
 const { buildSync } = require("esbuild");
 const { chromium } = require("playwright-core");
 const { audit } = require("./audit.cjs");
+const phoneTroubles = require("./troubles.cjs");
 
 const say = (message) => console.log(JSON.stringify(message));
 const hostScript = buildSync({ entryPoints: [`${__dirname}/host.js`], bundle: true, write: false, nodePaths: [process.env.NODE_PATH] }).outputFiles[0].text;
@@ -18,17 +19,28 @@ function askRig(tab, question) {
   return new Promise((resolve, reject) => questions.set(lastQuestion, ({ result, error }) => (error ? reject(new Error(error)) : resolve(result))));
 }
 
-async function open({ tab, width, height }) {
-  const page = await (await starting).newPage({ viewport: { width, height }, deviceScaleFactor: 2, hasTouch: true, reducedMotion: "reduce" });
+async function open({ tab, width, height, isChat }) {
+  const options = { viewport: { width, height }, deviceScaleFactor: 2, hasTouch: true, reducedMotion: "reduce", ignoreHTTPSErrors: true };
+  const context = await (await starting).newContext(options);
   const faults = [];
-  page.setDefaultTimeout(Number(process.env.T ?? 60_000));
-  page.on("pageerror", (error) => faults.push(error.stack));
+  context.setDefaultTimeout(Number(process.env.T ?? 60_000));
+  context.on("weberror", (failure) => faults.push(failure.error().stack));
+  context.on("console", (message) => /violates .* Content Security Policy/.test(message.text()) && !message.text().includes("frame-ancestors") && faults.push(message.text()));
+  const page = await context.newPage();
+  tabs.set(tab, { page, faults });
+  if (!isChat) return;
+
   page.on("request", (request) => faults.push(`It loaded ${request.url()}`));
-  page.on("console", (message) => message.text().includes("Content Security Policy") && faults.push(message.text()));
   await page.exposeFunction("askRig", (question) => askRig(tab, question));
   await page.setContent('<!doctype html><body style="margin: 0">');
   await page.addScriptTag({ content: hostScript });
-  tabs.set(tab, { page, faults });
+}
+
+async function visit({ tab, page, url }) {
+  const next = await page.context().newPage();
+  await page.close();
+  tabs.get(tab).page = next;
+  await next.goto(url);
 }
 
 const control = (frame, role, name) => (role ? frame.getByRole(role, { name, exact: role === "button" }) : frame.getByText(name)).first();
@@ -42,7 +54,11 @@ async function whenShown(main, pattern) {
 // Each takes the command's fields, with its page and its card's frame.
 const commands = {
   open,
-  close: ({ page, faults }) => page.close().then(() => faults),
+  visit,
+  ...phoneTroubles,
+  close: ({ page, faults }) => page.context().close().then(() => faults),
+  page: ({ page, method, arguments: given }) => Promise.resolve(page[method](...given)).then((value) => (method === "url" || method === "evaluate" ? value : null)),
+  frames: ({ page }) => page.frames().map((frame) => frame.url()).join("\n"),
   mount: ({ page, card, html, tool }) => page.evaluate((plan) => globalThis.mount(plan), { card, html, tool }),
   bridge: ({ page, card, method, params }) => page.evaluate((plan) => globalThis.cards[plan.card].bridge[plan.method](plan.params), { card, method, params }),
   context: ({ page, card, changes }) => page.evaluate((plan) => globalThis.cards[plan.card].change(plan.changes), { card, changes }),
@@ -51,7 +67,9 @@ const commands = {
   when: ({ frame, pattern }) => frame.locator("main").evaluate(whenShown, pattern),
   count: ({ frame, selector }) => frame.locator(selector).count(),
   text: ({ frame }) => frame.locator("main").innerText(),
-  fill: ({ frame, name, text }) => frame.getByRole("textbox", { name }).fill(text),
+  fill: ({ frame, name, text }) => frame.getByRole("textbox", { name }).or(frame.getByRole("combobox", { name })).fill(text),
+  typed: ({ frame, name }) => frame.getByRole("textbox", { name }).inputValue(),
+  choose: ({ frame, name, option }) => frame.getByRole("combobox", { name }).selectOption(option),
   style: ({ frame, selector, property }) => frame.locator(selector).first().evaluate((element, name) => globalThis.getComputedStyle(element)[name], property),
   audit: ({ page, card, path }) => audit(page, card, path),
 
@@ -69,12 +87,12 @@ const commands = {
 
 async function run(command) {
   const { page, faults } = tabs.get(command.tab) ?? {};
-  const frame = command.card && page.frameLocator(`#${command.card}`);
+  const frame = command.card ? page.frameLocator(`#${command.card}`) : page;
   try {
     say({ id: command.id, result: await commands[command.do]({ ...command, page, faults, frame }) });
   } catch (error) {
     const shown = await frame?.locator("main").innerText({ timeout: 1000 }).catch(() => "");
-    say({ id: command.id, error: `${error.message}\nThe card shows:\n${shown?.slice(0, 2000)}\n${faults?.join("\n")}` });
+    say({ id: command.id, error: `${error.message}\nIt shows:\n${shown?.slice(0, 2000)}\n${faults?.join("\n")}` });
   }
 }
 

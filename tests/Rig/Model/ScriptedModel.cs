@@ -28,6 +28,9 @@ public sealed class ScriptedModel : IDisposable
 
     public string Url => $"http://127.0.0.1:{Port}";
 
+    /// <summary>What it calls every session.</summary>
+    public string SessionTitle { get; set; } = Title;
+
     public IReadOnlyList<ModelRequest> Requests => _requests.Entries;
 
     /// <summary>The first lines of requests that were not for a completion, which all get 404.</summary>
@@ -123,7 +126,7 @@ public sealed class ScriptedModel : IDisposable
         var play = _plays.Keys.MaxBy(marker => request.Body.LastIndexOf(marker, StringComparison.Ordinal));
         play = play is not null && request.Body.Contains(play, StringComparison.Ordinal) ? play : null;
         if (request.IsHousekeeping)
-            return $"{(request.IsV2Compaction ? "## Objective\n- " : "")}{Title} {play}".TrimEnd();
+            return $"{(request.IsV2Compaction ? "## Objective\n- " : "")}{SessionTitle} {play}".TrimEnd();
         if (play is not null)
             return _plays[play]();
         var marker = _scripts.Keys.Where(marker => Has(request, marker)).MaxBy(marker => marker.Length);

@@ -18,7 +18,7 @@ internal sealed class Abridger(int room, Proofs? proofs, string? seen)
     /// <summary>What a person decides on is the last to be cut.</summary>
     private const int ShareOfRequests = 8;
 
-    private static readonly string[] NotShown = ["reply", "messages", "added", "todos", "commands"];
+    private static readonly string[] NotShown = ["reply", "added", "todos", "commands"];
 
     private int _cuts;
 
@@ -34,6 +34,7 @@ internal sealed class Abridger(int room, Proofs? proofs, string? seen)
                 ("steps", JsonArray steps) => Map(StepFolding.KeepLast(steps, room / 4_000), CopyStep),
                 ("diffs", JsonArray diffs) => Map(Kept(copy, name, DiffPages.Of(diffs, seen, room / 12), longest), diff => Copy(diff, longest)),
                 ("requests", JsonArray requests) => Map(Kept(copy, name, requests, longest), request => CopyRequest(request, source)),
+                ("messages", JsonArray messages) => Map(messages.TakeLast(Math.Max(1, room / 1_000)), AsLandmark),
                 ("cursor", _) => value?.DeepClone(),
                 _ => CopyValue(copy, name, value, longest),
             };
@@ -43,6 +44,13 @@ internal sealed class Abridger(int room, Proofs? proofs, string? seen)
     }
 
     private static JsonArray Map(IEnumerable<JsonNode?> items, Func<JsonObject, JsonObject> copy) => new([.. items.OfType<JsonObject>().Select(copy)]);
+
+    /// <summary>Enough for the page to find a message whose arrival is in doubt.</summary>
+    private static JsonObject AsLandmark(JsonObject message)
+    {
+        var prompt = (string?)message["role"] == "user" ? $"{message["text"]}".Trim() : null;
+        return new() { ["time"] = message["time"]?.DeepClone(), ["prompt"] = prompt?[..SafeText.Boundary(prompt, Math.Min(prompt.Length, NeverCut))] };
+    }
 
     private JsonNode? CopyValue(JsonObject holder, string name, JsonNode? value, int longest) => value switch
     {

@@ -8,16 +8,21 @@ namespace OpenCodeRelayMcp.Tools.Cards;
 /// </summary>
 internal static partial class CardDocument
 {
-    public static string Html { get; } =
+    public static string ForChat => field ??= Compose("chat-main.js", "card.css");
+
+    public static string ForPage => field ??= Compose("page-main.js", "card.css", "page.css");
+
+    private static string Compose(string main, params string[] styles) =>
         $"""
         <!doctype html>
         <html lang="en">
         <meta charset="utf-8">
         <meta name="viewport" content="width=device-width, initial-scale=1">
         <title>OpenCode Relay</title>
-        <style>{SpareInStyle().Replace(string.Concat(LinesOf("card.css")), "")}</style>
+        <link rel="icon" href="data:,">
+        <style>{SpareInStyle().Replace(string.Concat(styles.SelectMany(LinesOf)), "")}</style>
         <main></main>
-        <script type="module">{string.Join('\n', WithImports("chat-main.js", []))}</script>
+        <script type="module">{string.Join('\n', WithImports(main, []))}</script>
         </html>
         """;
 
@@ -33,7 +38,7 @@ internal static partial class CardDocument
         return Comment().Replace(reader.ReadToEnd(), "").Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
     }
 
-    [GeneratedRegex("""^import .* from "\./(.+)";$""")]
+    [GeneratedRegex("""^import .* from "\.\.?/(.+)";$""")]
     private static partial Regex Import();
 
     /// <summary>The word that exports, and any space beside punctuation where the line has no quote or slash on one side, and so no string.</summary>

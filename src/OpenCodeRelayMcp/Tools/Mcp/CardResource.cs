@@ -17,7 +17,7 @@ internal static class CardResource
     private const string UriStart = "ui://opencode-relay/card";
 
     /// <summary>Hosts keep a card by its URI, so that changes with it.</summary>
-    private static string Uri => $"{UriStart}-{(uint)Checksum.Of(CardDocument.Html):x8}.html";
+    private static string Uri => $"{UriStart}-{(uint)Checksum.Of(CardDocument.ForChat):x8}.html";
 
     /// <summary>Some hosts know only the older, flat key.</summary>
     public static JsonObject ForTool() => new() { ["ui"] = new JsonObject { ["resourceUri"] = Uri }, ["ui/resourceUri"] = Uri };
@@ -37,6 +37,6 @@ internal static class CardResource
 
     /// <summary>An old chat still asks for the URI of an earlier version, and gets this one.</summary>
     private static ReadResourceResult Read(string uri) => uri.StartsWith(UriStart, StringComparison.Ordinal)
-        ? new() { Contents = [new TextResourceContents { Uri = uri, MimeType = MediaType, Text = CardDocument.Html, Meta = Looks() }] }
+        ? new() { Contents = [new TextResourceContents { Uri = uri, MimeType = MediaType, Text = CardDocument.ForChat, Meta = Looks() }] }
         : throw new McpProtocolException($"There is no resource {SafeText.Quote(uri.OneLine(100))}; the only one is {Uri}.", McpErrorCode.ResourceNotFound);
 }

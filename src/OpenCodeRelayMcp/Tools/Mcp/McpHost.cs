@@ -16,10 +16,11 @@ internal static class McpHost
     public static async Task<CallStatus> RunAsync(Services services)
     {
         var (registry, settings, logging) = services;
-        var calls = new JsonCallSyntax { OnlyPersonAllows = settings.OnlyPersonAllows ? new(settings) : null };
+        var calls = new JsonCallSyntax { OnlyPersonAllows = settings.OnlyPersonAllows ? new(settings) : null, Page = settings.Page };
         var toolbox = new Toolbox(services, calls, outlivesCalls: true)
         {
             OffersCards = settings.OffersCards,
+            HasPage = settings.Page is not null,
             Proofs = settings.OnlyPersonAllows ? Proofs.Open() : null,
         };
 

@@ -27,6 +27,8 @@ internal sealed class StdioServer(
         };
         if (toolbox.OffersCards)
             CardResource.Offer(options);
+        if (toolbox.HasPage)
+            options.Filters.Message.IncomingFilters.Add(PageRequest.Filter);
         await using var input = new RequestStream(Console.OpenStandardInput(), StopAfterLastAnswersAsync);
         var transport = new StreamServerTransport(input, new BufferedStream(Console.OpenStandardOutput()), Product.Name, logging);
 

@@ -11,6 +11,9 @@ internal abstract class CallSyntax
     /// <summary>Set if this caller may not allow a permission request.</summary>
     public PlacesToAllow? OnlyPersonAllows { get; init; }
 
+    /// <summary>Set where the person has a page to go to.</summary>
+    public PageLinks? Page { get; init; }
+
     /// <summary>A call for the caller to copy.</summary>
     /// <param name="arguments">Those that are null are left out.</param>
     public abstract string Call(string tool, string? instance, params (string Name, object? Value)[] arguments);

@@ -133,6 +133,6 @@ internal sealed class FleetText(CallSyntax calls)
         }
 
         foreach (var request in health.Workload.RequestsOutsideTurns)
-            yield return _workText.Of(instance, request, isFromSubagent: false);
+            yield return _workText.Of(instance, request, sessionId: null);
     }
 }

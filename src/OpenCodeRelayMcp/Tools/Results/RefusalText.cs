@@ -12,7 +12,7 @@ internal sealed class RefusalText(CallSyntax calls)
         SessionBusyException busy => $"{busy.Message} {NextStep(busy)}",
         UnknownNameException unknown => $"{unknown.Message} {NextStep(unknown)}",
         RequestNotPendingException notPending => $"{notPending.Message} {NextStep(notPending)}",
-        UnprovenApprovalException unproven => Lines.Join(unproven.Message, calls.OnlyPersonAllows?.Of(unproven.Instance, unproven.RequestId)),
+        UnprovenApprovalException unproven => Lines.Join(unproven.Message, calls.OnlyPersonAllows?.Of(unproven.Instance, unproven.RequestId, sessionId: null)),
         _ => refusal.Message,
     };
 

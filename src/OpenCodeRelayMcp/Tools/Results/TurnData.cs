@@ -32,6 +32,7 @@ internal static class TurnData
         ["queued"] = Array(outcome.OthersHeld, held => held.Text),
         ["state"] = outcome.Work?.State.Name(),
         ["retrying"] = outcome.Work?.Retry?.Reason,
+        ["remarks"] = Array(outcome.Remarks, remark => remark),
         ["steps"] = StepsOf(outcome),
         ["lastMoved"] = outcome.Turn?.LastMoved,
         ["now"] = outcome.Instance.Link.RemoteNow,
@@ -40,7 +41,8 @@ internal static class TurnData
     public static JsonObject Of(Glimpse glimpse)
     {
         var data = Of(glimpse.Outcome);
-        data["title"] = glimpse.Title;
+        data["title"] = glimpse.Session.Title;
+        data["hasUndone"] = glimpse.Session.UndoneFrom is not null;
         data["seen"] = glimpse.Seen;
         return data;
     }

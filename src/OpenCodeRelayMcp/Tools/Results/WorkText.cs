@@ -19,7 +19,7 @@ internal sealed class WorkText(CallSyntax calls)
         if (work.HasBackgroundWork)
             lines.AddRange(Background(instance, work));
         foreach (var request in work.Requests.Take(MostRequests))
-            lines.Add(Of(instance, request, isFromSubagent: request.SessionId != work.SessionId));
+            lines.Add(Of(instance, request, work.SessionId));
         if (work.Requests.Count > MostRequests)
             lines.Add($"{work.Requests.Count - MostRequests} more requests will show once these are answered.");
         if (calls.OnlyPersonAllows is not null && work.Requests.OfType<PermissionRequest>().Any())
@@ -27,13 +27,15 @@ internal sealed class WorkText(CallSyntax calls)
         return Lines.Join(lines);
     }
 
-    public string Of(Instance instance, Request request, bool isFromSubagent)
+    /// <param name="sessionId">The session that shows it; null if no turn is running.</param>
+    public string Of(Instance instance, Request request, string? sessionId)
     {
+        var isFromSubagent = sessionId is not null && request.SessionId != sessionId;
         var label = request.Id.OneLine() + (isFromSubagent ? " (from a subagent)" : "");
         return request switch
         {
-            PermissionRequest permission => Lines.Join(Permission(instance, permission, label)),
-            QuestionRequest questions => Lines.Join(Questions(instance, questions, label)),
+            PermissionRequest permission => Lines.Join([.. Permission(instance, permission, label), HowToAnswer(instance, permission, sessionId)]),
+            QuestionRequest questions => Lines.Join([.. Questions(instance, questions, label), OnThePage(instance, sessionId)]),
             _ => $"Request {label}",
         };
     }
@@ -82,18 +84,19 @@ internal sealed class WorkText(CallSyntax calls)
         yield return Shortened(instance, request, Lines.Join(otherTargets.Prepend(subject)), LongestCommand);
         if (request.Change is { } change)
             yield return Shortened(instance, request, change, LongestChange);
-
-        yield return HowToAnswer(instance, request);
     }
 
-    private string HowToAnswer(Instance instance, PermissionRequest request)
+    private string? OnThePage(Instance instance, string? sessionId) =>
+        calls.Page is { } page ? $"The user can also answer at {page.Of(instance.Name, sessionId)}" : null;
+
+    private string HowToAnswer(Instance instance, PermissionRequest request, string? sessionId)
     {
         if (calls.OnlyPersonAllows is { } places)
-            return Lines.Join(places.Of(instance.Name, request.Id), $"To reject it for them, with a message as the reason: {Deciding("reject")}");
+            return Lines.Join(places.Of(instance.Name, request.Id, sessionId), $"To reject it for them, with a message as the reason: {Deciding("reject")}");
 
         var allows = request.Always.Count > 0 ? $" (allows {Words.List(request.Always)})" : "";
-        return $"Ask the user, then: {Deciding("once")}{calls.AfterCall(", ")}"
-            + $"or \"always\"{allows}, or \"reject\" with a message as the reason.";
+        var choices = $"{Deciding("once")}{calls.AfterCall(", ")}or \"always\"{allows}, or \"reject\" with a message as the reason.";
+        return Lines.Join($"Ask the user, then: {choices}", OnThePage(instance, sessionId));
 
         string Deciding(string decision) => calls.Call("send", instance.Name, ("request", request.Id), ("approve", decision));
     }

@@ -1,0 +1,32 @@
+// Finds out whether a message reached its session, after a send that gave no clear answer.
+/** @import { Place } from "../data.js" */
+import { callTool } from "../host.js";
+import { isSamePrompt } from "../tracker.js";
+
+// The server leaves none of so few out of its answer.
+const MESSAGES_AT_ONCE = 40;
+
+/**
+ * @param {Place} place With no session, the message was for a new one.
+ * @param {string} text
+ * @param {number} since When the newest thing that the page knew of was made, by OpenCode's clock. An earlier message with that text is another.
+ * @returns {Promise<string | false | undefined>} The session that has it, or undefined if that cannot be told now.
+ */
+export async function findArrival({ instance, session }, text, since) {
+  const recent = async () => (await callTool("instances", { instance })).data?.sessions?.filter(({ updated }) => Date.parse(updated) > since);
+  const candidates = session ? [{ id: session }] : await recent();
+  for (const { id } of candidates ?? []) {
+    const isThere = await holds({ instance, session: id }, text, since);
+    if (isThere !== false) return isThere && id;
+  }
+  return candidates && false;
+}
+
+/** @param {Place} place @param {string} text @param {number} since @param {string} [cursor] @returns {Promise<boolean | undefined>} */
+async function holds(place, text, since, cursor) {
+  const { data } = await callTool("read", { ...place, cursor, message_limit: MESSAGES_AT_ONCE });
+  if (!data?.messages) return undefined;
+  const newer = data.messages.filter(({ time }) => Date.parse(time) > since);
+  if ([...newer.map(({ prompt }) => prompt), ...(data.queued ?? [])].some((prompt) => prompt !== null && isSamePrompt(prompt, text))) return true;
+  return newer.length === data.messages.length && data.cursor !== undefined && holds(place, text, since, data.cursor);
+}

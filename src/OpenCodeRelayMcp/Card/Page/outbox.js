@@ -1,0 +1,135 @@
+// One place's unsent message. It outlasts a reload, and only a tap ever sends it.
+/** @import { Card, Place, Result } from "../data.js" */
+import { sleep } from "../feed.js";
+import { addressOf, currentPlace } from "./address.js";
+import { findArrival } from "./arrival.js";
+import { callAndStream } from "./writing.js";
+
+const BETWEEN_CHECKS_MS = 3_000;
+
+// A message can be on its way for this long after its call has broken off.
+const MAY_ARRIVE_MS = 120_000;
+
+/**
+ * @typedef {object} Draft
+ * @property {string} [message]
+ * @property {string} [worktree]
+ * @property {string} [agent]
+ * @property {string} [model]
+ * @property {string} [if_busy]
+ * @property {{ message: string, since: number, at: number }} [sent] Set from the tap until its fate is known.
+ */
+
+/** Kept across screens, since a send goes on when the person leaves. @type {Map<string, Outbox>} */
+const outboxes = new Map();
+
+export class Outbox {
+  /** @type {Draft} */
+  draft = {};
+
+  /** Nothing more can be sent meanwhile. @type {"" | "Sending…" | "Checking whether it arrived…"} */
+  busyWith = "";
+
+  /** @type {{ look: string, text: string, session?: string } | undefined} */
+  notice;
+
+  /** Rises when the draft is emptied. */
+  edition = 0;
+  #place;
+
+  /** @param {Card} card @param {Place} place */
+  static at(card, place) {
+    const outbox = outboxes.get(addressOf(place)) ?? new Outbox(card, place);
+    outboxes.set(addressOf(place), outbox);
+    return outbox;
+  }
+
+  /** @param {Card} card @param {Place} place */
+  constructor(card, place) {
+    this.#place = place;
+    try {
+      this.draft = JSON.parse(localStorage.getItem(addressOf(place)) ?? "{}");
+    } catch {
+      // Without storage, a draft lasts as long as the page.
+    }
+    if (this.draft.sent) this.#settleDoubt(card, "");
+  }
+
+  /** @param {Draft} changes */
+  change(changes) {
+    Object.assign(this.draft, changes);
+    try {
+      if (this.draft.message || this.draft.sent) localStorage.setItem(addressOf(this.#place), JSON.stringify(this.draft));
+      else localStorage.removeItem(addressOf(this.#place));
+    } catch {
+      // As above.
+    }
+  }
+
+  /** @param {Card} card @param {number} since See findArrival. @param {string} [ifBusy] */
+  async send(card, since, ifBusy) {
+    const { message = "", worktree, agent, model } = this.draft;
+    if (this.busyWith || !message.trim()) return;
+    const sent = { message, since, at: Date.now() };
+    this.change({ sent });
+    this.#show(card, "Sending…");
+    card.taps.forgetOutcome();
+
+    const delivered = (/** @type {string} */ session) => {
+      if (this.draft.sent !== sent) return;
+      this.#empty();
+      this.#show(card, "");
+      const { instance } = this.#place;
+      if (addressOf(currentPlace()) === addressOf({ instance })) card.open({ instance, session });
+    };
+    const result = await callAndStream(card, "send", { session: "new", ...this.#place, message, worktree, agent, model, if_busy: ifBusy }, delivered);
+    if (this.draft.sent !== sent) return;
+    const { data } = result;
+    if (data?.delivered && data.session && data.steps?.length) return delivered(data.session);
+    if (data?.delivered !== false) return this.#settleDoubt(card, whyUnsure(result));
+    this.change({ sent: undefined });
+    this.#show(card, "", { look: "error", text: `It was not sent: ${data.reason ?? "it was withdrawn"}.` });
+  }
+
+  /** @param {Card} card @param {string} why */
+  async #settleDoubt(card, why) {
+    const { sent } = this.draft;
+    this.busyWith = "Checking whether it arrived…";
+    this.notice = why ? { look: "warning", text: why } : undefined;
+    await sleep(0);
+    card.draw();
+    while (sent && sent === this.draft.sent) {
+      const isLast = Date.now() - sent.at > MAY_ARRIVE_MS;
+      const session = document.hidden ? undefined : await findArrival(this.#place, sent.message, sent.since);
+      if (sent !== this.draft.sent) return;
+      if (session) {
+        if (this.draft.message === sent.message) this.#empty();
+        else this.change({ sent: undefined });
+        this.#show(card, "", { look: "note", text: "Your message arrived.", session });
+      } else if (session === false) {
+        if (isLast) this.change({ sent: undefined });
+        this.#show(card, "", { look: "warning", text: `Your message has not arrived, and was not sent again. ${why}` });
+      }
+      await sleep(BETWEEN_CHECKS_MS);
+    }
+  }
+
+  #empty() {
+    this.draft = {};
+    this.edition++;
+    this.change({});
+  }
+
+  /** @param {Card} card @param {Outbox["busyWith"]} busyWith @param {Outbox["notice"]} [notice] */
+  #show(card, busyWith, notice) {
+    this.busyWith = busyWith;
+    this.notice = notice;
+    card.draw();
+  }
+}
+
+/** @param {Result} result */
+function whyUnsure({ text, data }) {
+  if (data?.mayStillStart) return "OpenCode is working on it, and it may still start.";
+  return data?.reason ? `The reason: ${data.reason}.` : text;
+}
