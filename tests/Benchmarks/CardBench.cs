@@ -1,6 +1,6 @@
 namespace Benchmarks;
 
-/// <summary>How soon the card shows things in Chromium, and how soon a tap arrives, with a laptop on the 100 ms link.</summary>
+/// <summary>How soon the card and the page show things in Chromium, and how soon a tap arrives, with a laptop on the 100 ms link.</summary>
 internal static class CardBench
 {
     private const string Name = "laptop";
@@ -27,7 +27,32 @@ internal static class CardBench
 
             foreach (var what in runs[0].Keys)
                 new Sample([.. runs.Skip(1).Select(run => run[what])]).Print($"{version}: card: {what}");
+            await TimePageAsync(browser, registry, server, laptop.Sandbox);
         }
+    }
+
+    private static async Task TimePageAsync(Chromium browser, RegistryFolder registry, McpServerProcess server, Sandbox sandbox)
+    {
+        using var gateway = new GatewayProcess(new() { ["RELAY_REGISTRY_DIR"] = registry.Path });
+        using var caddy = await Caddy.StartAsync(gateway.Port);
+        gateway.Url = caddy.Url;
+        await gateway.RestartAsync();
+        await using var phone = await Phone.StartAsync(browser);
+        await phone.OpenAsync(caddy.Url);
+        await phone.SignInAsync(await gateway.PairAsync());
+        await phone.OffersAsync("Sign out");
+        var asked = await server.CallAsync("send", new { instance = Name, session = "new", message = sandbox.Model.Script(sandbox.Tools.Shell("touch README.md")) });
+
+        // A push comes when nothing has happened for a while, so each run meets a server with no connection to the laptop.
+        var opening = await Sample.TakeAsync(Runs, async () =>
+        {
+            await phone.OpenAsync("about:blank");
+            await gateway.RestartAsync();
+            var began = DateTimeOffset.UtcNow;
+            await phone.OpenAsync($"{caddy.Url}/#instance={Name}&session={asked.ForCard!["session"]}");
+            return (await phone.WhenShownAsync("Allow once") - began).TotalMilliseconds;
+        });
+        opening.Print($"{sandbox.Version}: page: from a push's link to the request on screen");
     }
 
     private static async Task<Dictionary<string, double>> TimeTurnAsync(CardHost chat, Sandbox sandbox, FaultProxy requests, int run)

@@ -17,7 +17,7 @@ internal static class SignInPage
         """;
 
     private const string Style = """
-        :root { color-scheme: light dark; font: 1rem/1.5 system-ui, sans-serif }
+        :root { color-scheme: light dark; background: Canvas; font: 1rem/1.5 system-ui, sans-serif }
         * { box-sizing: border-box }
         body { max-width: 28rem; margin: 0 auto; padding: 1.5rem 1rem; overflow-wrap: anywhere }
         h1 { margin: 0; font-size: 1.4rem; line-height: 1.25 }

@@ -67,7 +67,7 @@ export class BoardScreen {
     if (!this.#fleet) return [];
     const { instances, instancesCut, warnings } = this.#fleet;
     const rows = instances.flatMap(rowsOf);
-    const outsideTurns = (/** @type {Instance} */ instance) => requestsOutsideTurns(instance).map((request) => requestView(card, instance.name, request));
+    const outsideTurns = (/** @type {Instance} */ instance) => requestsOutsideTurns(instance).map((request) => requestView(card, request, { instance: instance.name }));
     return [
       h("div.requests", {}, ...(card.feed.isLive ? instances.flatMap(outsideTurns) : [])),
       ...this.groups.map(([group, name]) => groupView(card, name, rows.filter((row) => row.group === group))),

@@ -4,7 +4,7 @@
  * @typedef {"instances" | "send" | "read"} Tool
  * @typedef {Record<string, unknown>} Arguments
  * @typedef {{ mimeType: string, data: string }} Picture
- * @typedef {{ text: string, isError: boolean, pictures: Picture[], data?: Data }} Result
+ * @typedef {{ text: string, isError: boolean, pictures: Picture[], data?: Data, isUnanswered?: boolean }} Result
  * @typedef {Partial<Turn & Fleet & Review & Detail> & { at: string, messages?: { time: string, prompt: string | null }[] }} Data
  */
 

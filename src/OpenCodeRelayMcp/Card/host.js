@@ -25,7 +25,7 @@ export async function callTool(tool, args, call = host.call) {
   try {
     return toResult(await call(tool, Object.fromEntries(given)));
   } catch (error) {
-    return failure(`The relay did not answer: ${error instanceof Error ? error.message : error}`);
+    return { ...failure(`The relay did not answer: ${error instanceof Error ? error.message : error}`), isUnanswered: true };
   }
 }
 

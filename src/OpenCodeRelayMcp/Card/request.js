@@ -1,10 +1,10 @@
 // What an agent is waiting for, with the buttons that answer it.
-/** @import { Arguments, Card, Child, Request } from "./data.js" */
+/** @import { Arguments, Card, Child, Request, Worktree } from "./data.js" */
 import { button, fold, h } from "./dom.js";
 import { answersIn, questionFields } from "./questions.js";
 import { plainId } from "./taps.js";
 import { diffLines, exact, linesOf, prose } from "./text.js";
-import { leftOut } from "./words.js";
+import { dotted, leftOut, placeName } from "./words.js";
 
 /** @type {Record<string, string>} */
 const ASKS_TO = {
@@ -18,8 +18,8 @@ const ASKS_TO = {
 
 /** @typedef {(args: Arguments, done: string, told: string) => unknown} Answer */
 
-/** @param {Card} card @param {string} instance @param {Request} request @param {string} [session] The one on show. */
-export function requestView(card, instance, request, session = request.session) {
+/** @param {Card} card @param {Request} request @param {{ instance: string, session?: string, worktree?: Worktree }} shown */
+export function requestView(card, request, { instance, session = request.session, worktree }) {
   const { id, kind, isPartial } = request;
   const named = `${kind} request ${plainId(id)} on instance ${plainId(instance)}, session ${plainId(session)}`;
 
@@ -31,7 +31,7 @@ export function requestView(card, instance, request, session = request.session) 
     "fieldset.request",
     { "data-key": id, disabled: !card.taps.isOpen || progress !== undefined },
     h("legend", {}, title),
-    request.session !== session && h("p.note", {}, "A subagent asks."),
+    h("p.note.where", {}, prose(dotted(placeName(instance, worktree), request.session !== session && "from a subagent"))),
     ...content,
     isPartial && h("p.warning", {}, "This is too long to show whole, so it can only be turned down here."),
     card.taps.trouble?.key === id && h("p.error", { role: "alert" }, prose(card.taps.trouble.text)),

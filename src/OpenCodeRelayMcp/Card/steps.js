@@ -1,5 +1,5 @@
 // What an agent has said and done in a turn.
-/** @import { Card, Child, Markdown, Step, ToolCall } from "./data.js" */
+/** @import { Card, Child, Markdown, Step, ToolCall, Turn } from "./data.js" */
 import { button, h } from "./dom.js";
 import { exact, markdown, prose } from "./text.js";
 import { count, dotted, leftOut } from "./words.js";
@@ -9,9 +9,9 @@ const FIRST_SHOWN = 5;
 // A reply that takes more than about this many characters of JSON starts folded, since a host gives a card little height.
 const LONG_REPLY = 1_800;
 
-/** @param {Card} card @param {Step[]} steps */
-export function stepsView(card, [start, ...steps]) {
-  const entries = steps.flatMap((step) => entriesOf(card, step));
+/** @param {Card} card @param {Turn} turn */
+export function stepsView(card, { steps: [start, ...steps], requests }) {
+  const entries = steps.flatMap((step) => entriesOf(card, step, requests.length > 0));
   const key = `earlier ${start.id}`;
   const hidden = card.isUnfolded(key) || entries.length <= FIRST_SHOWN + 1 ? 0 : entries.length - FIRST_SHOWN;
   return h(
@@ -30,11 +30,11 @@ export function costOf(steps) {
   return dotted(tokens > 0 && count(tokens, "token"), cost > 0 && `$${cost.toFixed(cost < 0.1 ? 4 : 2)}`);
 }
 
-/** Only those that are shown get built. @param {Card} card @param {Step} step @returns {(() => Child)[]} */
-function entriesOf(card, step) {
+/** Only those that are shown get built. @param {Card} card @param {Step} step @param {boolean} isWaiting @returns {(() => Child)[]} */
+function entriesOf(card, step, isWaiting) {
   if (step.role === "user") return [() => prompt(step)];
   if (step.role === "folded") return [() => h("p.note", {}, `${count(step.count ?? 0, "step")} did not fit on this card.`)];
-  const calls = (step.tools ?? []).map((call) => () => toolLine(call));
+  const calls = (step.tools ?? []).map((call) => () => toolLine(isWaiting && call.status === "running" ? { ...call, status: "not done yet" } : call));
   const words = step.markdown ?? [];
   return words.length > 0 ? [() => reply(card, step, words), ...calls] : calls;
 }
@@ -58,7 +58,7 @@ function reply(card, { id, textCut }, words) {
 
 /** @param {ToolCall} call */
 function toolLine({ name, status, subject, subjectCut }) {
-  const look = { done: "good", running: "busy" }[status] ?? "bad";
+  const look = { done: "good", running: "busy", "not done yet": "asking" }[status] ?? "bad";
   return h(
     "div.tool",
     {},

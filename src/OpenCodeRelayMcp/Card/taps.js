@@ -59,7 +59,7 @@ export class Taps {
   outcomeView(requests) {
     const { trouble } = this;
     if (!trouble) return h("div.notes", { role: "status" }, ...this.#remarks.map((remark) => h("p.note", {}, prose(remark))));
-    return !requests.some(({ id }) => id === trouble.key) && h("p.warning", { role: "alert" }, "Your last tap may not have counted. ", prose(trouble.text));
+    return !requests.some(({ id }) => id === trouble.key) && h("p.warning", { role: "alert" }, prose(trouble.text));
   }
 
   forgetOutcome() {
@@ -98,7 +98,8 @@ export class Taps {
 }
 
 /** @param {Result} result */
-function whyFailed({ text, data }) {
+function whyFailed({ text, data, isUnanswered }) {
+  if (isUnanswered) return `Your tap may not have counted. ${text}`;
   if (!data?.reason) return text;
   return `${data.delivered === false ? "It was not delivered" : "It may not have arrived"}: ${data.reason}.`;
 }

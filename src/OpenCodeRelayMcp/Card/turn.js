@@ -85,7 +85,7 @@ export class TurnScreen {
     if (isPast && !isOver(turn)) return [h("p.note", {}, "This turn is over, and the session has gone on."), onward];
     return [
       this.#requests(card),
-      stepsView(card, turn.steps),
+      stepsView(card, turn),
       afterSteps,
       h("div.notes", {}, ...notesOn(turn, isPast)),
       this.#pictures.view(card, turn),
@@ -139,7 +139,7 @@ export class TurnScreen {
     const ids = requests.map((request) => request.id).join();
     if (this.#requestIds && ids !== this.#requestIds) card.taps.guard();
     this.#requestIds = ids;
-    const views = requests.map((request) => requestView(card, instance, request, turn?.session));
+    const views = requests.map((request) => requestView(card, request, { instance, ...turn }));
     return h("div.requests", {}, ...views, card.taps.outcomeView(requests));
   }
 

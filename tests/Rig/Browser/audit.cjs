@@ -21,22 +21,25 @@ function fitsItsFrame() {
   return document.documentElement.dataset.mode === "fullscreen" || Math.abs(innerHeight - document.body.offsetHeight) <= 1;
 }
 
-function ofCard(page, card) {
+async function ofCard(page, card) {
   const element = page.locator(`#${card}`);
-  return element.elementHandle().then((handle) => handle.contentFrame()).then((frame) => ({
-    frame,
-    async photograph(theme, path) {
-      await page.evaluate((plan) => globalThis.cards[plan.card].change({ theme: plan.theme }), { card, theme });
-      await frame.locator(`html[style*="color-scheme: ${theme}"]`).waitFor();
-      while (!(await frame.evaluate(fitsItsFrame))) await page.evaluate("new Promise(requestAnimationFrame)");
-      await element.screenshot({ path });
-    },
-  }));
+  const frame = await (await element.elementHandle()).contentFrame();
+  async function photograph(theme, path) {
+    await page.evaluate((plan) => globalThis.cards[plan.card].change({ theme: plan.theme }), { card, theme });
+    await frame.locator(`html[style*="color-scheme: ${theme}"]`).waitFor();
+    while (!(await frame.evaluate(fitsItsFrame))) await page.evaluate("new Promise(requestAnimationFrame)");
+    await element.screenshot({ path });
+  }
+  return { frame, photograph };
 }
 
 const ofPage = (page) => ({
   frame: page,
-  photograph: (colorScheme, path) => page.emulateMedia({ colorScheme }).then(() => page.screenshot({ path, fullPage: true, caret: "initial" })),
+  async photograph(colorScheme, path) {
+    await page.emulateMedia({ colorScheme });
+    await page.evaluate("scrollTo(0, 0)");
+    await page.screenshot({ path, fullPage: true, caret: "initial" });
+  },
 });
 
 exports.audit = async (page, card, path) => {

@@ -13,12 +13,15 @@ export function removeWorktreeButton(card, instance, worktree) {
   return confirmed(card, `remove ${worktree}`, "Remove worktree", question, "Yes, remove", { instance, worktree, command: "remove-worktree" });
 }
 
+/** What comes of it is said at the top. @param {Card} card @param {string} key @param {Arguments} args */
+export const runCommand = (card, key, args) => card.taps.act({ key, args }).then(() => scrollTo(0, 0));
+
 /** @param {Card} card @param {string} key @param {string} label @param {string} question @param {string} yes @param {Arguments} args */
 function confirmed(card, key, label, question, yes, args) {
   const { taps } = card;
   const toggle = () => (taps.guard(), card.toggleFold(key));
   if (!card.isUnfolded(key)) return button("quiet", taps.progressOf(key) ?? label, toggle, !taps.isOpen || taps.progressOf(key) !== undefined);
-  const act = () => (taps.act({ key, args }), card.toggleFold(key));
+  const act = () => (runCommand(card, key, args), card.toggleFold(key));
   const buttons = h("div.buttons", {}, button("plain.danger", yes, act, !taps.isOpen), button("plain", "Cancel", toggle));
   return h("div.request", { role: "group", "aria-label": label }, h("p", {}, prose(question)), buttons);
 }

@@ -5,7 +5,7 @@ import { callTool } from "../host.js";
 import { stepsView } from "../steps.js";
 import { prose } from "../text.js";
 import { STATES } from "../turn.js";
-import { between, count, dotted, span } from "../words.js";
+import { count, dotted } from "../words.js";
 
 export class EarlierTurns {
   /** @type {Turn[]} */
@@ -43,13 +43,15 @@ export class EarlierTurns {
 }
 
 /** @param {Card} card @param {Turn} turn */
-function earlierTurnView(card, { instance, session, steps, outcome, reason, lastMoved, now }) {
+function earlierTurnView(card, turn) {
+  const { instance, session, steps, outcome, reason, lastMoved, now } = turn;
+  const ended = new Date(lastMoved ?? now).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
   const files = new Set(steps.flatMap((step) => step.files)).size;
   return h(
     "section.earlier.stack",
     {},
-    h("h2", {}, dotted(STATES[outcome][0], `${span(between(lastMoved ?? now, now))} ago`)),
-    stepsView(card, steps),
+    h("h2", {}, dotted(STATES[outcome][0], ended)),
+    stepsView(card, turn),
     reason && h("p.note", {}, prose(reason)),
     files > 0 && linkRow(card, { instance, session, view: "diff", step: steps.at(-1)?.id }, h("small", {}, `${count(files, "file")} changed`)),
   );

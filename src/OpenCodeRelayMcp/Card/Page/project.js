@@ -60,10 +60,10 @@ export class ProjectScreen {
       return h("div.row.commands", {}, h("span.lines", {}, h("code", {}, exact(name)), work), removeWorktreeButton(card, instance, name));
     };
     return [
+      h("div.requests", {}, card.taps.outcomeView([])),
       composerView(card, { instance }, { since, choices: () => this.#detail }),
       sessions.length > 0 && h("section.list", {}, h("h2", {}, "Recent sessions"), ...sessions.map(sessionRow)),
       worktrees.length > 0 && h("section.list", {}, h("h2", {}, "Worktrees"), ...worktrees.map(worktreeRow)),
-      h("div.requests", {}, card.taps.outcomeView([])),
     ];
   }
 }

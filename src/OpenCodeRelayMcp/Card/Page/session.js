@@ -5,7 +5,7 @@ import { WAIT_SECONDS } from "../feed.js";
 import { callTool } from "../host.js";
 import { TurnScreen } from "../turn.js";
 import { composerView } from "./composer.js";
-import { removeWorktreeButton, undoButton } from "./confirm.js";
+import { removeWorktreeButton, runCommand, undoButton } from "./confirm.js";
 import { EarlierTurns } from "./earlier.js";
 import { writingView } from "./writing.js";
 
@@ -74,7 +74,7 @@ export class SessionScreen extends TurnScreen {
 
 /** @param {Card} card @param {Turn} turn */
 function commandsOn(card, { instance, session, steps, hasUndone, worktree }) {
-  const redo = () => card.taps.act({ key: "redo", args: { instance, session, command: "redo" } });
+  const redo = () => runCommand(card, "redo", { instance, session, command: "redo" });
   return [
     steps.length > 0 && undoButton(card, instance, session, steps[0].id),
     hasUndone && button("quiet", "Redo", redo, !card.taps.isOpen),
