@@ -1,3 +1,5 @@
+using System.IO.Compression;
+using System.Text;
 using System.Text.RegularExpressions;
 using ModelContextProtocol.Protocol;
 using OpenCodeRelayGateway.Http;
@@ -27,7 +29,17 @@ internal sealed partial class PageEndpoint(Server server, BrowserCookie cookie, 
 
         http.Response.Headers.ContentSecurityPolicy =
             $"{EveryRequest.ContentPolicy}; script-src {SourceIn(html, Script())}; style-src {SourceIn(html, Style())}; img-src data:; connect-src 'self'; form-action 'self'";
-        await http.WriteTextAsync(html, type: "text/html");
+        var takesGzip = http.Request.GetTypedHeaders().AcceptEncoding.Any(encoding => encoding.Value == "gzip" && encoding.Quality is not 0);
+        await (takesGzip ? WriteCompressedAsync(http.Response, html) : http.WriteTextAsync(html, type: "text/html"));
+    }
+
+    /// <summary>Every push loads it anew. It holds no secret that its size could give away.</summary>
+    private static async Task WriteCompressedAsync(HttpResponse response, string html)
+    {
+        response.ContentType = "text/html; charset=utf-8";
+        response.Headers.ContentEncoding = "gzip";
+        await using var compressing = new GZipStream(response.Body, CompressionLevel.Optimal, leaveOpen: true);
+        await compressing.WriteAsync(Encoding.UTF8.GetBytes(html));
     }
 
     private static string SourceIn(string html, Regex element) => EveryRequest.SourceFor(element.Match(html).Groups[1].Value);

@@ -69,7 +69,7 @@ export class BoardScreen {
     const rows = instances.flatMap(rowsOf);
     const outsideTurns = (/** @type {Instance} */ instance) => requestsOutsideTurns(instance).map((request) => requestView(card, request, { instance: instance.name }));
     return [
-      h("div.requests", {}, ...(card.feed.isLive ? instances.flatMap(outsideTurns) : [])),
+      h("div.requests", {}, ...(card.feed.hasBeenLive ? instances.flatMap(outsideTurns) : []), card.taps.outcomeView(instances.flatMap(requestsOutsideTurns))),
       ...this.groups.map(([group, name]) => groupView(card, name, rows.filter((row) => row.group === group))),
       rows.length === 0 && h("p.note", {}, "Start opencode-connected on the machine that you want to reach."),
       instancesCut !== undefined && h("p.note", {}, `${count(instancesCut, "more instance")} did not fit on this card.`),

@@ -3,6 +3,7 @@
 import { h, instead, morph } from "./dom.js";
 import { Feed } from "./feed.js";
 import { bodyView, headView } from "./frame.js";
+import { guardNewButtons } from "./guard.js";
 import { screenAt } from "./places.js";
 import { Siblings } from "./siblings.js";
 import { Taps } from "./taps.js";
@@ -62,7 +63,7 @@ export class Card {
 
   /** A newer card is in sight, and what this one knows may no longer be true. */
   get isQuiet() {
-    return this.#siblings.isOutranked && this.screen.topic !== undefined && !this.screen.isFinal;
+    return this.#siblings.isOutranked && !this.screen.isFinal;
   }
 
   /** @returns {boolean} */
@@ -72,7 +73,7 @@ export class Card {
 
   /** @param {Screen} screen @param {number} [at] When the model's call was answered. */
   start(screen, at) {
-    if (at) this.#siblings.rank = at + Math.random();
+    if (at) this.#siblings.drawnAt = at;
     if (screen === this.#stack[0]?.screen) return;
     this.taps.forgetOutcome();
     this.#change(() => (this.#stack[0] = this.#entry(screen, at)), SETTLE_MS);
@@ -94,6 +95,7 @@ export class Card {
 
   back() {
     this.taps.forgetOutcome();
+    this.#siblings.stepBack();
     this.#change(() => this.#stack.pop());
   }
 
@@ -105,7 +107,6 @@ export class Card {
   }
 
   refresh() {
-    this.#siblings.takeOver();
     this.#change(() => this.feed.forget());
   }
 
@@ -131,6 +132,7 @@ export class Card {
     this.#wasQuiet = this.isQuiet;
     morph(this.#body, bodyView(this));
     morph(this.#head, headView(this));
+    guardNewButtons();
   }
 
   /** @param {Screen} screen @param {number} [at] */
@@ -143,26 +145,22 @@ export class Card {
     this.#stack.at(-1)?.feed.pause();
     this.#mayAsk = false;
     change();
-    this.#siblings.claim(this.#topic, this.#isInSight);
+    this.#siblings.claim(this.screen.topic, this.#isInSight);
     this.#decide(delay);
     this.draw();
   }
 
-  get #topic() {
-    return this.#stack.findLast(({ screen }) => screen.topic)?.screen.topic;
-  }
-
   #tick() {
     // A call from before a device slept may never be answered, and its view must not pass for the present.
-    if (Date.now() - this.#tickedAt > ASLEEP_MS) this.#change(() => {});
+    if (Date.now() - this.#tickedAt > ASLEEP_MS) this.#change(() => undefined);
     this.#tickedAt = Date.now();
-    this.#siblings.claim(this.#topic, this.#isInSight);
+    this.#siblings.claim(this.screen.topic, this.#isInSight);
     this.#decide();
     if (this.#isInSight) morph(this.#head, headView(this));
   }
 
   #decide(delay = SETTLE_MS) {
-    const mayAsk = this.#isInSight && !(this.#siblings.isOutranked && this.screen.topic);
+    const mayAsk = this.#isInSight && !this.isQuiet;
     if (mayAsk === this.#mayAsk && this.isQuiet === this.#wasQuiet) return;
     this.#mayAsk = mayAsk;
     if (mayAsk) this.feed.resume(delay);

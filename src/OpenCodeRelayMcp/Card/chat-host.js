@@ -1,7 +1,7 @@
 // A chat app as the host: the JSON-RPC of MCP Apps, over postMessage.
 /** @import { Arguments, Result, Tool } from "./data.js" */
 /** @import { Host, RawResult } from "./host.js" */
-import { failure, GIVE_UP_MS, toResult } from "./host.js";
+import { GIVE_UP_MS, toResult, unanswered } from "./host.js";
 
 /**
  * @typedef {object} HostContext
@@ -25,7 +25,7 @@ import { failure, GIVE_UP_MS, toResult } from "./host.js";
 const TOOL_AT_END = /(instances|send|read)$/;
 
 /** @type {Map<number, (answer: Message) => void>} */
-const unanswered = new Map();
+const awaited = new Map();
 let lastId = 0;
 
 /** @type {HostContext} */
@@ -84,10 +84,10 @@ function askHost(method, params) {
   const id = ++lastId;
   post({ id, method, params });
   return new Promise((resolve, reject) => {
-    const timer = setTimeout(() => unanswered.get(id)?.({ error: { message: "it took too long." } }), GIVE_UP_MS);
-    unanswered.set(id, ({ result, error }) => {
+    const timer = setTimeout(() => awaited.get(id)?.({ error: { message: "it took too long." } }), GIVE_UP_MS);
+    awaited.set(id, ({ result, error }) => {
       clearTimeout(timer);
-      unanswered.delete(id);
+      awaited.delete(id);
       return error ? reject(new Error(error.message)) : resolve(result);
     });
   });
@@ -98,13 +98,13 @@ function receive(message, listener) {
   const { id, method, params = {} } = message;
   switch (method) {
     case undefined:
-      return unanswered.get(id ?? 0)?.(message);
+      return awaited.get(id ?? 0)?.(message);
     case "ui/notifications/tool-input":
       return listener.called(params.arguments ?? {});
     case "ui/notifications/tool-result":
       return listener.answered(toResult(params));
     case "ui/notifications/tool-cancelled":
-      return listener.answered(failure("The chat gave up on this call. A turn that it began goes on."));
+      return listener.answered(unanswered("The chat gave up on this call. A turn that it began goes on."));
     case "ui/notifications/host-context-changed":
       Object.assign(hostContext, params);
       return listener.contextChanged();

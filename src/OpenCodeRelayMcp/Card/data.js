@@ -25,6 +25,9 @@
  * @property {string} [retrying]
  * @property {string} [lastMoved]
  * @property {string} [seen]
+ * @property {string} [created] Of its session.
+ * @property {string} [agent]
+ * @property {string} [model]
  * @property {boolean} [delivered]
  * @property {boolean} [mayStillStart]
  * @property {boolean} [hasUndone]

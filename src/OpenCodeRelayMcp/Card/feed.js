@@ -6,6 +6,7 @@ import { callTool } from "./host.js";
 export const WAIT_SECONDS = 10;
 
 const BETWEEN_CALLS_MS = 400;
+const FIRST_RETRY_MS = 1_000;
 const LONGEST_RETRY_MS = 15_000;
 
 // A call that is this much over its wait counts as lost until it answers.
@@ -14,6 +15,9 @@ const LATE_MS = 8_000;
 export class Feed {
   /** The view is the present state, as far as anyone knows. Only then may it be acted on. */
   isLive = false;
+
+  /** What the model's call saw may be long over, so no request is shown before this. */
+  hasBeenLive = false;
 
   /** Why the last call failed. */
   trouble = "";
@@ -52,7 +56,7 @@ export class Feed {
 
   /** @param {number} run Ends when another has begun, or on a pause. @param {number} delay */
   async #follow(run, delay) {
-    let retry = 500;
+    let retry = FIRST_RETRY_MS;
     await sleep(delay);
     while (run === this.#run) {
       const began = Date.now();
@@ -70,12 +74,16 @@ export class Feed {
         this.#isDone = this.#screen.isFinal === true;
         this.#fail(result.isError ? result.text : "This chat app does not pass the card its data.");
         if (this.#isDone) return;
-        await sleep((retry = Math.min(retry * 2, LONGEST_RETRY_MS)));
+        await sleep(retry);
+        retry = Math.min(retry * 2, LONGEST_RETRY_MS);
         continue;
       }
 
       this.#screen.take(result);
-      [this.isLive, this.trouble, this.viewedAt, retry] = [true, "", Date.now(), 500];
+      this.isLive = this.hasBeenLive = true;
+      this.trouble = "";
+      this.viewedAt = Date.now();
+      retry = FIRST_RETRY_MS;
       this.#changed();
       await sleep(began + BETWEEN_CALLS_MS - Date.now());
     }

@@ -25,12 +25,12 @@ export async function callTool(tool, args, call = host.call) {
   try {
     return toResult(await call(tool, Object.fromEntries(given)));
   } catch (error) {
-    return { ...failure(`The relay did not answer: ${error instanceof Error ? error.message : error}`), isUnanswered: true };
+    return unanswered(`The relay did not answer: ${error instanceof Error ? error.message : error}`);
   }
 }
 
 /** @param {string} text @returns {Result} */
-export const failure = (text) => ({ text, isError: true, pictures: [] });
+export const unanswered = (text) => ({ text, isError: true, isUnanswered: true, pictures: [] });
 
 /** @param {RawResult} raw @returns {Result} */
 export function toResult({ content = [], isError = false, _meta }) {

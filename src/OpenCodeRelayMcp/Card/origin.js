@@ -3,6 +3,7 @@
 import { BoardScreen } from "./board.js";
 import { NoticeScreen } from "./notice.js";
 import { ReviewScreen } from "./review.js";
+import { isNew } from "./tracker.js";
 import { TurnScreen } from "./turn.js";
 
 const FACTS_LINE = /^\[(finished|waiting|still running|failed|aborted|link lost) · /;
@@ -19,7 +20,8 @@ export function firstScreen(named, given, result, shown) {
   const instance = result?.data?.instance ?? String(input.instance ?? "OpenCode");
   if (tool === "instances") return shown instanceof BoardScreen ? shown : primed(new BoardScreen(), result);
   if (tool === "read" && isOfFiles(input)) {
-    const args = { ...input, instance, wait_seconds: undefined };
+    const ofTurns = input.view === "diff" && result && { session: result.data?.session ?? sessionIn(result, tool, input) };
+    const args = { ...input, ...ofTurns, instance, wait_seconds: undefined };
     return result && !result.isError ? primed(new ReviewScreen(args), result) : new NoticeScreen(instance, result);
   }
 
@@ -27,7 +29,8 @@ export function firstScreen(named, given, result, shown) {
   if (!result) return whileCalling(tool, instance, input, prompt);
   const session = result.data ? result.data.session : sessionIn(result, tool, input);
   const found = shown instanceof TurnScreen ? shown.tracker.session : undefined;
-  if (found && found === (session ?? found)) return shown;
+  const wasPromptRefused = prompt !== undefined && !session && !result.isUnanswered;
+  if (found && found === (session ?? found) && !wasPromptRefused) return shown;
 
   // The model may not allow a request here, and the board leads the person to it.
   if (!session && /once|always/i.test(String(input.approve))) return new BoardScreen();
@@ -38,13 +41,11 @@ export function firstScreen(named, given, result, shown) {
 
 /** @param {Tool} tool @param {string} instance @param {Arguments} input @param {string} [prompt] */
 function whileCalling(tool, instance, input, prompt) {
-  const session = input.session?.toString().toLowerCase() === "new" ? undefined : input.session;
-  const named = { session, worktree: input.worktree };
-  if (prompt !== undefined) return new TurnScreen({ instance, named, prompt });
+  if (prompt !== undefined) return new TurnScreen({ instance, named: input, prompt });
 
   // Any other call that names no session may be about one that is not the latest.
-  const isPlain = tool === "read" ? !input.cursor : session !== undefined && !input.command;
-  return isPlain ? new TurnScreen({ instance, named }) : new NoticeScreen(instance);
+  const isPlain = tool === "read" ? !input.cursor : input.session !== undefined && !isNew(input.session) && !input.command;
+  return isPlain ? new TurnScreen({ instance, named: input }) : new NoticeScreen(instance);
 }
 
 /** An agent can write anything in a reply, so only a line that must be ours counts. @param {Result} result @param {Tool} tool @param {Arguments} input */

@@ -29,7 +29,7 @@ export function requestView(card, request, { instance, session = request.session
   const [title, content, buttons] = kind === "permission" ? permission(card, request, answer) : form(request, answer);
   return h(
     "fieldset.request",
-    { "data-key": id, disabled: !card.taps.isOpen || progress !== undefined },
+    { "data-key": id, disabled: !card.taps.isEnabled || progress !== undefined },
     h("legend", {}, title),
     h("p.note.where", {}, prose(dotted(placeName(instance, worktree), request.session !== session && "from a subagent"))),
     ...content,

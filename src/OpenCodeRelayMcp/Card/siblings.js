@@ -7,8 +7,10 @@ const CHANNEL_NAME = "opencode-relay-cards";
 /** @typedef {{ channel: string, topic: number, rank: number }} Claim */
 
 export class Siblings {
-  /** The later, the higher. The fraction breaks ties. */
-  rank = Date.now() + Math.random();
+  /** When the model's call was answered, or else when the card was drawn. */
+  drawnAt = Date.now();
+  #tieBreaker = Math.random();
+  #takenRank = 0;
   #topic = 0;
   #highest = { rank: 0, heardAt: 0 };
   #channel = new BroadcastChannel(CHANNEL_NAME);
@@ -21,7 +23,7 @@ export class Siblings {
   constructor(outranked) {
     const hear = (/** @type {MessageEvent<Claim | null>} */ { data }) => {
       if (data?.channel !== CHANNEL_NAME || data.topic !== this.#topic) return;
-      if (data.rank <= this.rank) return this.#answerNewcomer(data.rank);
+      if (data.rank <= this.#rank) return this.#answerNewcomer(data.rank);
       this.#highest = { rank: Math.max(data.rank, this.#highest.rank), heardAt: Date.now() };
       outranked();
     };
@@ -29,8 +31,12 @@ export class Siblings {
     this.#channel.onmessage = hear;
   }
 
+  get #rank() {
+    return this.#takenRank || this.drawnAt + this.#tieBreaker;
+  }
+
   get isOutranked() {
-    return this.#highest.rank > this.rank && Date.now() - this.#highest.heardAt < HEARD_FOR_MS;
+    return this.#highest.rank > this.#rank && Date.now() - this.#highest.heardAt < HEARD_FOR_MS;
   }
 
   /** To be repeated every second. @param {string | undefined} topic @param {boolean} isInSight */
@@ -44,7 +50,11 @@ export class Siblings {
 
   /** For the card that the person has turned to. */
   takeOver() {
-    this.rank = Math.max(this.rank, this.#highest.rank, Date.now()) + 1;
+    this.#takenRank = Math.max(this.#rank, this.#highest.rank, Date.now()) + 1;
+  }
+
+  stepBack() {
+    this.#takenRank = 0;
   }
 
   /** @param {number} rank */
@@ -57,7 +67,7 @@ export class Siblings {
   // The channel joins frames of one origin. Sandboxed ones have none, and are reached through the page that holds them.
   #announce() {
     if (!this.#isClaiming) return;
-    const claim = { channel: CHANNEL_NAME, topic: this.#topic, rank: this.rank };
+    const claim = { channel: CHANNEL_NAME, topic: this.#topic, rank: this.#rank };
     this.#channel.postMessage(claim);
     for (const frame of innermostFrames(top ?? window)) if (frame !== window) frame.postMessage(claim, "*");
   }

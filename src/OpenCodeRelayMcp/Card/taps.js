@@ -6,9 +6,6 @@ import { prose } from "./text.js";
 
 const MOST_TOLD = 20;
 
-// The second half of a double tap must not land on the request that comes next.
-const GUARD_MS = 800;
-
 /**
  * @typedef {object} Deed
  * @property {string} key A request's id, or a turn's.
@@ -32,7 +29,6 @@ export class Taps {
 
   /** @type {string[]} */
   #told = [];
-  #guardedUntil = 0;
   #card;
 
   /** @param {Card} card */
@@ -40,19 +36,13 @@ export class Taps {
     this.#card = card;
   }
 
-  get isOpen() {
-    return this.#card.feed.isLive && Date.now() >= this.#guardedUntil;
+  get isEnabled() {
+    return this.#card.feed.isLive;
   }
 
   /** How far it has got, unless it can still be done. @param {string} key */
   progressOf(key) {
     return this.#sent.get(key);
-  }
-
-  /** For when one button has come to be where another was. */
-  guard() {
-    this.#guardedUntil = Date.now() + GUARD_MS;
-    setTimeout(() => this.#card.draw(), GUARD_MS + 10);
   }
 
   /** What came of the last one, unless its request is still there to say so. @param {{ id: string }[]} requests */
@@ -69,10 +59,9 @@ export class Taps {
 
   /** @param {Deed} deed */
   async act({ key, args, done, told = "" }) {
-    if (this.#sent.has(key) || !this.isOpen) return;
+    if (this.#sent.has(key) || !this.isEnabled) return;
     this.#sent.set(key, "Sending…");
     this.forgetOutcome();
-    this.guard();
     this.#card.draw();
 
     const result = await callTool("send", { ...args, wait_seconds: 0 });

@@ -1,13 +1,11 @@
 // Which turn a card is about, and what is known of it.
-/** @import { Turn } from "./data.js" */
+/** @import { Arguments, Turn } from "./data.js" */
+import { between } from "./words.js";
 
 const SEARCH_MS = 120_000;
 
-// The server may have cut a prompt to this many characters.
-const COMPARED = 500;
-
-/** @param {string} one @param {string} other */
-export const isSamePrompt = (one, other) => one.trim().slice(0, COMPARED) === other.trim().slice(0, COMPARED);
+// A session's first message follows its making within this.
+const FIRST_TURN_MS = 60_000;
 
 /** @param {Turn} turn */
 export const isOver = ({ outcome }) => outcome === "finished" || outcome === "failed" || outcome === "aborted";
@@ -31,7 +29,7 @@ export class TurnTracker {
    * @param {object} start
    * @param {string} start.instance
    * @param {string} [start.session] Its id, if that is known.
-   * @param {{ session?: unknown, worktree?: unknown }} [start.named] Otherwise, what the model's call said.
+   * @param {Arguments} [start.named] Otherwise, what the model's call said.
    * @param {Turn} [start.turn] As the model's call saw it.
    * @param {string} [start.prompt] A message that is on its way. No turn is ours until one holds it.
    * @param {boolean} [start.movesOn] Whichever turn is the latest is ours.
@@ -51,7 +49,8 @@ export class TurnTracker {
 
   /** The arguments of the next look. */
   get question() {
-    return { ...this.place, ...(this.session ? {} : this.#named), seen: this.#latest?.seen };
+    const { session, worktree } = this.#named ?? {};
+    return { ...this.place, ...(this.session ? {} : { session: isNew(session) ? undefined : session, worktree }), seen: this.#latest?.seen };
   }
 
   get isSearching() {
@@ -75,12 +74,24 @@ export class TurnTracker {
     if (!this.isPast) this.turn = latest;
   }
 
-  /** The server takes the same message in a running turn for the same call. In one that is over, it may be an earlier one. @param {Turn} turn @param {string} prompt */
+  /**
+   * The server joins a call to a running turn that has its message, so that turn is ours. For a new session it must be the first, and
+   * under the same agent and model.
+   * @param {Turn} turn @param {string} prompt
+   */
   #isSought(turn, prompt) {
     const texts = [...turn.steps.filter((step) => step.role === "user").map((step) => step.text ?? ""), ...turn.queued];
-    const holdsIt = texts.some((text) => isSamePrompt(text, prompt));
-    return holdsIt && (!isOver(turn) || this.session !== undefined);
+    if (!texts.some((text) => text.trim() === prompt.trim())) return false;
+    if (this.session !== undefined) return true;
+    const { session, agent = turn.agent, model = turn.model } = this.#named ?? {};
+    const isFirst = between(turn.created ?? "", turn.steps[0]?.time ?? "") < FIRST_TURN_MS;
+    return !isOver(turn) && (!isNew(session) || (isFirst && agent === turn.agent && model === turn.model));
   }
+}
+
+/** @param {unknown} session As a call names it. */
+export function isNew(session) {
+  return String(session).trim().toLowerCase() === "new";
 }
 
 /** Whether the latest turn is this one, or one that it was seen to have lined up. @param {Turn} own @param {Turn} latest */

@@ -25,7 +25,6 @@ export const STATES = {
 /** @implements {Screen} */
 export class TurnScreen {
   #pictures = new ToolPictures();
-  #requestIds = "";
 
   /** @param {ConstructorParameters<typeof TurnTracker>[0]} start */
   constructor(start) {
@@ -58,7 +57,7 @@ export class TurnScreen {
 
   /** @param {boolean} mayWait @returns {ReturnType<Screen["nextCall"]>} */
   nextCall(mayWait) {
-    if (mayWait && !this.isActive && !this.isSearching) return undefined;
+    if (mayWait && !this.isSearching && (this.isFinal || !this.hasView)) return undefined;
     return { tool: "read", args: { ...this.tracker.question, wait_seconds: mayWait ? WAIT_SECONDS : 0 } };
   }
 
@@ -129,16 +128,14 @@ export class TurnScreen {
     const { session, steps } = turn;
     const told = `stopped the turn on instance ${plainId(instance)}, session ${plainId(session)}`;
     const stop = () => taps.act({ key: steps[0].id, args: { instance, session, abort: true, step: steps.at(-1)?.id }, done: "Stopped.", told });
-    return button("plain.danger", "Stop", stop, !taps.isOpen || taps.progressOf(steps[0].id) !== undefined);
+    const isSpent = taps.progressOf(steps[0].id) !== undefined;
+    return h("div.action", { "data-key": steps[0].id }, button("plain.danger", "Stop", stop, isSpent || !taps.isEnabled));
   }
 
   /** @param {Card} card */
   #requests(card) {
     const { turn, instance } = this.tracker;
     const requests = (this.#hasBeenLive && turn?.requests) || [];
-    const ids = requests.map((request) => request.id).join();
-    if (this.#requestIds && ids !== this.#requestIds) card.taps.guard();
-    this.#requestIds = ids;
     const views = requests.map((request) => requestView(card, request, { instance, ...turn }));
     return h("div.requests", {}, ...views, card.taps.outcomeView(requests));
   }

@@ -22,6 +22,9 @@ internal abstract record SendOrder(string? Session)
 
     public IfBusy IfBusy { get; init; }
 
+    /// <summary>For abort and undo: a message of the turn that is meant, so that no other is hit in its place.</summary>
+    public string? OnlyTurnOf { get; init; }
+
     public bool WantsNewSession => Session == NewSession;
 }
 
@@ -37,8 +40,7 @@ internal sealed record PromptOrder(
     public bool MayMakeWorktree => Text.Length > 0 && !InFork && (Session is null || WantsNewSession);
 }
 
-/// <param name="OnlyTurnOf">A message of the turn that is meant, so that a later one is not stopped in its place.</param>
-internal sealed record AbortOrder(string? Session, string? OnlyTurnOf) : SendOrder(Session);
+internal sealed record AbortOrder(string? Session) : SendOrder(Session);
 
 internal sealed record AnswerOrder(string? Session, string RequestId, Answer Answer) : SendOrder(Session)
 {

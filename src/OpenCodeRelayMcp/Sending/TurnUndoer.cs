@@ -17,7 +17,7 @@ internal sealed class TurnUndoer(InstanceConnection connection, UnstartedPrompts
         var open = await new SessionFinder(connection).FindExistingAsync(order.Session);
         var policy = new BusyPolicy(connection, unstarted, order);
         (open, _) = await policy.AdmitAsync(open);
-        var remark = order.IsRedo ? await RedoAsync(open) : await UndoAsync(open);
+        var remark = order.IsRedo ? await RedoAsync(open) : await UndoAsync(open, order.OnlyTurnOf);
         return Outcome.WithoutTurn(connection.Instance, open.Session.Id, remark) with { Remarks = [.. policy.Remarks, remark] };
     }
 
@@ -36,11 +36,13 @@ internal sealed class TurnUndoer(InstanceConnection connection, UnstartedPrompts
         static string Quote(Message prompt) => SafeText.Quote(prompt.Text.OneLine(80));
     }
 
-    private async Task<string> UndoAsync(OpenSession open)
+    private async Task<string> UndoAsync(OpenSession open, string? onlyTurnOf)
     {
         var id = open.Session.Id;
         var sinceStart = await new SessionReader(connection, open).SinceLatestTurnBeganAsync();
         var turn = new Transcript(connection.Instance.TurnRules, sinceStart).Latest ?? throw new CallException($"Session {id} has no turn to undo.");
+        if (onlyTurnOf is not null && !turn.Holds(onlyTurnOf))
+            throw new CallException("That turn is no longer the session's latest. Nothing was undone.");
         RefuseIfMovedAfterChanges(open, [.. sinceStart, .. await ReadUndoneAsync(open)]);
         await MoveUndoPointAsync(id, turn.Start.Id);
 

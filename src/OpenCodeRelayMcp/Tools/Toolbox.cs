@@ -46,20 +46,21 @@ internal sealed partial class Toolbox
         ToolSpec tool, IEnumerable<KeyValuePair<string, JsonElement>> given, IProgressSink? progress, CancellationToken cancellation)
     {
         ToolResult result;
+        ToolArguments? arguments = null;
         try
         {
-            var arguments = new ToolArguments(tool, given, OffersCards || HasPage ? CardArguments.All : []);
+            arguments = new ToolArguments(tool, given, OffersCards || HasPage ? CardArguments.All : []);
             result = await RunAsync(tool, arguments, progress, cancellation);
             if (OffersCards || arguments.Has(CardArguments.Card))
                 result = result with { ForCard = CardData.Of(result.Data(), arguments, Proofs, _services.Registry.Time.GetUtcNow()) };
         }
-        catch (UsageException mistake)
-        {
-            result = new(CallStatus.Usage, mistake.Message);
-        }
         catch (CallException refusal)
         {
-            result = new(CallStatus.Failed, new RefusalText(_calls).Of(refusal));
+            result = new(refusal is UsageException ? CallStatus.Usage : CallStatus.Failed, new RefusalText(_calls).Of(refusal));
+
+            // Once a prompt may have been sent, trouble comes back as an outcome. So the page need not look for this one.
+            if (tool == ToolSpecs.Send && arguments?.Has(CardArguments.Stream) == true)
+                result = result with { ForCard = new() { ["delivered"] = false } };
         }
         catch (Exception defect) when (!cancellation.IsCancellationRequested)
         {

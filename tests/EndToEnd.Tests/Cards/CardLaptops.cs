@@ -53,7 +53,11 @@ public sealed class CardLaptop : IDisposable
         return server;
     }
 
-    public void Reset() => Command.Run("sh", "-c", "cd \"$0\" && git checkout -q . && git clean -fdq", Sandbox.Directory);
+    public async Task ResetAsync()
+    {
+        await Sessions.StopAllAsync(Laptop.Local, Sandbox.Version);
+        Command.Run("sh", "-c", "cd \"$0\" && git checkout -q . && git clean -fdq", Sandbox.Directory);
+    }
 
     public void Dispose()
     {
@@ -72,7 +76,7 @@ public sealed class CardLaptops : IDisposable
     public async Task<CardLaptop> OfAsync(string version)
     {
         var laptop = await _byVersion.GetOrAdd(version, CardLaptop.StartAsync);
-        laptop.Reset();
+        await laptop.ResetAsync();
         return laptop;
     }
 

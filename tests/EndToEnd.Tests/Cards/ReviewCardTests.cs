@@ -39,6 +39,24 @@ public class ReviewCardTests(CardLaptops laptops)
         Assert.DoesNotContain("never-shown", text);
     }
 
+    [Theory, BrowserOn]
+    public async Task An_old_card_of_the_latest_session_s_diff_keeps_to_that_session(string version)
+    {
+        var (laptop, chat) = await laptops.OpenChatAsync(version);
+        await using var closing = chat;
+        var server = await laptop.StartServerAsync();
+        var session = (await server.CallAsync("send", laptop.Prompt("Write the first.", laptop.Tools.Write("first.txt", "one\n"), "Done."))).SessionId();
+        var card = await chat.ModelCallsAsync("read", new { instance = Instance, view = "diff" });
+        await card.ResultAsync();
+        await server.CallAsync("send", laptop.Prompt("Write nothing.", "Done."));
+
+        chat.StripsFirstResult = true;
+        var again = await chat.MountAgainAsync(card);
+        await again.TapAsync("Show details");
+        await again.OffersAsync("Refresh");
+        Assert.Equal(session, (string)again.Calls.Single()["arguments"]["session"]);
+    }
+
     [Theory, BrowserOn(OpenCodeBinaries.V2)]
     public async Task Text_and_pictures_are_shown_in_the_host_s_colours_and_font(string version)
     {

@@ -59,10 +59,12 @@ public class WireTests
         look = await LookUntilAsync(chat, look, data => (string)data["outcome"] == "finished");
 
         await chat.KeepBusyAsync(new Gate());
-        (await chat.SendAsync(new { card = true, abort = true, step = (string)look["steps"][0]["id"] })).IsRefused("Nothing was stopped");
+        var ofFirstTurn = (string)look["steps"][0]["id"];
+        (await chat.SendAsync(new { card = true, abort = true, step = ofFirstTurn })).IsRefused("Nothing was stopped");
         look = await LookUntilAsync(chat, look, data => (string)data["outcome"] == "still running");
         Assert.Equal("user", (string)look["steps"][0]["role"]);
         (await chat.SendAsync(new { card = true, abort = true, step = (string)look["steps"][0]["id"] })).Is("aborted");
+        (await chat.SendAsync(new { card = true, command = "undo", step = ofFirstTurn })).IsRefused("Nothing was undone");
     }
 
     [Fact]

@@ -91,6 +91,7 @@ async function run(command) {
   try {
     say({ id: command.id, result: await commands[command.do]({ ...command, page, faults, frame }) });
   } catch (error) {
+    await page?.screenshot({ path: `${__dirname}/../../../artifacts/screenshots/failure.png` }).catch(() => {});
     const shown = await frame?.locator("main").innerText({ timeout: 1000 }).catch(() => "");
     say({ id: command.id, error: `${error.message}\nIt shows:\n${shown?.slice(0, 2000)}\n${faults?.join("\n")}` });
   }

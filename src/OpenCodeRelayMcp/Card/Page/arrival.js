@@ -1,10 +1,12 @@
 // Finds out whether a message reached its session, after a send that gave no clear answer.
 /** @import { Place } from "../data.js" */
 import { callTool } from "../host.js";
-import { isSamePrompt } from "../tracker.js";
 
 // The server leaves none of so few out of its answer.
 const MESSAGES_AT_ONCE = 40;
+
+// It gives only the start of each prompt.
+const COMPARED = 500;
 
 /**
  * @param {Place} place With no session, the message was for a new one.
@@ -27,6 +29,7 @@ async function holds(place, text, since, cursor) {
   const { data } = await callTool("read", { ...place, cursor, message_limit: MESSAGES_AT_ONCE });
   if (!data?.messages) return undefined;
   const newer = data.messages.filter(({ time }) => Date.parse(time) > since);
-  if ([...newer.map(({ prompt }) => prompt), ...(data.queued ?? [])].some((prompt) => prompt !== null && isSamePrompt(prompt, text))) return true;
+  const prompts = [...newer.map(({ prompt }) => prompt), ...(data.queued ?? [])];
+  if (prompts.some((prompt) => prompt?.trim().slice(0, COMPARED) === text.trim().slice(0, COMPARED))) return true;
   return newer.length === data.messages.length && data.cursor !== undefined && holds(place, text, since, data.cursor);
 }

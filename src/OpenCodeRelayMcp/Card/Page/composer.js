@@ -3,6 +3,7 @@
 /** @import { Draft } from "./outbox.js" */
 import { button, fold, h, linkRow } from "../dom.js";
 import { prose } from "../text.js";
+import { addressOf } from "./address.js";
 import { Outbox } from "./outbox.js";
 
 const WAYS_IN = { steer: ["Steer", "Add it to this turn"], queue: ["Queue", "Run it afterwards; OpenCode 2 only"], interrupt: ["Interrupt", "Stop this turn first"] };
@@ -38,7 +39,7 @@ export function composerView(card, place, { since, choices, isBusy = false }) {
 
   return h(
     "fieldset.composer",
-    { "data-key": `edition ${outbox.edition}`, disabled: busyWith === "Sending…" },
+    { "data-key": `${addressOf(place)} ${outbox.edition}`, disabled: busyWith === "Sending…" },
     h("textarea", { "aria-label": "Message", placeholder: hint, rows: 3, dir: "auto", oninput: keep("message") }, draft.message),
     !place.session && worktreeField(draft.worktree, choices()?.worktrees, keep("worktree")),
     isBusy && hasText && h("fieldset", {}, h("legend.note", {}, "The agent is at work."), ...Object.entries(WAYS_IN).map(wayIn)),

@@ -5,7 +5,7 @@ import { prose } from "../text.js";
 
 /** @param {Card} card @param {string} instance @param {string} session @param {string} turnId */
 export const undoButton = (card, instance, session, turnId) =>
-  confirmed(card, `undo ${turnId}`, "Undo this turn", "Take back this turn, and its changes to files?", "Yes, undo", { instance, session, command: "undo" });
+  confirmed(card, `undo ${turnId}`, "Undo this turn", "Take back this turn, and its changes to files?", "Yes, undo", { instance, session, command: "undo", step: turnId });
 
 /** @param {Card} card @param {string} instance @param {string} worktree */
 export function removeWorktreeButton(card, instance, worktree) {
@@ -19,9 +19,9 @@ export const runCommand = (card, key, args) => card.taps.act({ key, args }).then
 /** @param {Card} card @param {string} key @param {string} label @param {string} question @param {string} yes @param {Arguments} args */
 function confirmed(card, key, label, question, yes, args) {
   const { taps } = card;
-  const toggle = () => (taps.guard(), card.toggleFold(key));
-  if (!card.isUnfolded(key)) return button("quiet", taps.progressOf(key) ?? label, toggle, !taps.isOpen || taps.progressOf(key) !== undefined);
+  const toggle = () => card.toggleFold(key);
+  if (!card.isUnfolded(key)) return button("quiet", taps.progressOf(key) ?? label, toggle, !taps.isEnabled || taps.progressOf(key) !== undefined);
   const act = () => (runCommand(card, key, args), card.toggleFold(key));
-  const buttons = h("div.buttons", {}, button("plain.danger", yes, act, !taps.isOpen), button("plain", "Cancel", toggle));
-  return h("div.request", { role: "group", "aria-label": label }, h("p", {}, prose(question)), buttons);
+  const buttons = h("div.buttons", {}, button("plain.danger", yes, act, !taps.isEnabled), button("plain", "Cancel", toggle));
+  return h("div.request", { "data-key": key, role: "group", "aria-label": label }, h("p", {}, prose(question)), buttons);
 }

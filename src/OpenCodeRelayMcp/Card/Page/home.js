@@ -27,7 +27,7 @@ export class HomeScreen extends BoardScreen {
   /** @returns {Heading} */
   heading() {
     const signOut = h("button.plain", { onclick: () => localStorage.clear() }, "Sign out");
-    return { ...super.heading(), action: h("form", { method: "post", action: "/sign-out" }, signOut) };
+    return { ...super.heading(), action: h("form.action", { method: "post", action: "/sign-out" }, signOut) };
   }
 
   /** @param {Card} card @returns {Child[]} */

@@ -5,7 +5,7 @@ import { addressOf, currentPlace } from "./address.js";
 import { findArrival } from "./arrival.js";
 import { callAndStream } from "./writing.js";
 
-const BETWEEN_CHECKS_MS = 3_000;
+const FIRST_PAUSE_MS = 1_000;
 
 // A message can be on its way for this long after its call has broken off.
 const MAY_ARRIVE_MS = 120_000;
@@ -88,7 +88,7 @@ export class Outbox {
     if (data?.delivered && data.session && data.steps?.length) return delivered(data.session);
     if (data?.delivered !== false) return this.#settleDoubt(card, whyUnsure(result));
     this.change({ sent: undefined });
-    this.#show(card, "", { look: "error", text: `It was not sent: ${data.reason ?? "it was withdrawn"}.` });
+    this.#show(card, "", { look: "error", text: data.outcome ? `It was not sent: ${data.reason ?? "it was withdrawn"}.` : `It was not sent. ${result.text}` });
   }
 
   /** @param {Card} card @param {string} why */
@@ -98,9 +98,11 @@ export class Outbox {
     this.notice = why ? { look: "warning", text: why } : undefined;
     await sleep(0);
     card.draw();
+    let pause = FIRST_PAUSE_MS;
     while (sent && sent === this.draft.sent) {
       const isLast = Date.now() - sent.at > MAY_ARRIVE_MS;
-      const session = document.hidden ? undefined : await findArrival(this.#place, sent.message, sent.since);
+      const mayLook = !document.hidden && card.feed.isLive && currentPlace().session === this.#place.session;
+      const session = mayLook ? await findArrival(this.#place, sent.message, sent.since) : undefined;
       if (sent !== this.draft.sent) return;
       if (session) {
         if (this.draft.message === sent.message) this.#empty();
@@ -110,7 +112,7 @@ export class Outbox {
         if (isLast) this.change({ sent: undefined });
         this.#show(card, "", { look: "warning", text: `Your message has not arrived, and was not sent again. ${why}` });
       }
-      await sleep(BETWEEN_CHECKS_MS);
+      await sleep(mayLook ? (pause = Math.min(pause * 2, MAY_ARRIVE_MS / 4)) : FIRST_PAUSE_MS);
     }
   }
 

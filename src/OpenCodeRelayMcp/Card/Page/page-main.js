@@ -58,6 +58,7 @@ const page = new PageCard(/** @type {Element} */ (document.querySelector("main")
 
 function noteSight() {
   page.setInSight(!document.hidden);
+  if (document.hidden) stopStreamsBut(undefined);
   if (!document.hidden && Date.now() - page.feed.viewedAt > STALE_MS) page.refresh();
 }
 

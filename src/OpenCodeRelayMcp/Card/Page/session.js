@@ -1,7 +1,6 @@
 // A session on the page: the card's turn, and around it what a chat would otherwise do.
-/** @import { Card, Child, Detail, Screen, Turn } from "../data.js" */
+/** @import { Card, Child, Detail, Turn } from "../data.js" */
 import { button, h, linkRow } from "../dom.js";
-import { WAIT_SECONDS } from "../feed.js";
 import { callTool } from "../host.js";
 import { TurnScreen } from "../turn.js";
 import { composerView } from "./composer.js";
@@ -29,11 +28,6 @@ export class SessionScreen extends TurnScreen {
   /** A turn can begin at the desk, or from a chat. */
   get isFinal() {
     return false;
-  }
-
-  /** @param {boolean} mayWait @returns {ReturnType<Screen["nextCall"]>} */
-  nextCall(mayWait) {
-    return { tool: "read", args: { ...this.tracker.question, wait_seconds: mayWait ? WAIT_SECONDS : 0 } };
   }
 
   /** @param {Card} card @returns {Child[]} */
@@ -77,7 +71,7 @@ function commandsOn(card, { instance, session, steps, hasUndone, worktree }) {
   const redo = () => runCommand(card, "redo", { instance, session, command: "redo" });
   return [
     steps.length > 0 && undoButton(card, instance, session, steps[0].id),
-    hasUndone && button("quiet", "Redo", redo, !card.taps.isOpen),
+    hasUndone && button("quiet", "Redo", redo, !card.taps.isEnabled),
     worktree && removeWorktreeButton(card, instance, worktree.name),
   ];
 }

@@ -43,7 +43,7 @@ export async function callAndStream(card, tool, args, onDelivered) {
   return result;
 }
 
-/** @param {string} [session] */
+/** @param {string | undefined} session */
 export function stopStreamsBut(session) {
   for (const stream of streams) if (stream.session && stream.session !== session) stream.hangUp.abort();
 }

@@ -10,7 +10,7 @@ internal static class CardArguments
 
     public static readonly Parameter Seen = new("seen", ParameterKind.Name, "From the last result: how much of a turn or a diff the card has.");
 
-    public static readonly Parameter Step = new("step", ParameterKind.Name, "A message's id. A view goes back from it, a look gives the turn before it, and abort stops no later turn.");
+    public static readonly Parameter Step = new("step", ParameterKind.Name, "A message's id. A view goes back from it, a look gives the turn before it, and abort and undo hit no other turn.");
 
     public static readonly Parameter Proof = new("proof", ParameterKind.Name, "Came with the request that is being allowed.");
 

@@ -11,6 +11,8 @@ internal sealed class SendArguments(ToolArguments arguments)
 {
     private string? Message => arguments.Text(ToolSpecs.Message);
 
+    private string? Step => arguments.Text(CardArguments.Step);
+
     private string? Session
     {
         get
@@ -30,7 +32,7 @@ internal sealed class SendArguments(ToolArguments arguments)
     {
         // A message beside abort is allowed, and the result says that it was not sent.
         if (arguments.Has(ToolSpecs.Abort))
-            return Only("abort", new AbortOrder(Session, arguments.Text(CardArguments.Step)), ToolSpecs.Abort, ToolSpecs.Message);
+            return Only("abort", new AbortOrder(Session) { OnlyTurnOf = Step }, ToolSpecs.Abort, ToolSpecs.Message);
         if (arguments.Has(ToolSpecs.Request) || arguments.Has(ToolSpecs.Approve) || arguments.Has(ToolSpecs.Answers))
             return ToAnswer();
         if (arguments.Text(ToolSpecs.Command) is { } command)
@@ -45,7 +47,7 @@ internal sealed class SendArguments(ToolArguments arguments)
 
     private SendOrder ToCommand(string command) => command.ToLowerInvariant() switch
     {
-        BuiltInCommands.Undo => Only(command, new UndoOrder(Session, IsRedo: false), ToolSpecs.Command),
+        BuiltInCommands.Undo => Only(command, new UndoOrder(Session, IsRedo: false) { OnlyTurnOf = Step }, ToolSpecs.Command),
         BuiltInCommands.Redo => Only(command, new UndoOrder(Session, IsRedo: true), ToolSpecs.Command),
         BuiltInCommands.Compact => Only(command, ToPrompt(PromptKind.Compaction), ToolSpecs.Command),
         BuiltInCommands.Fork when Message is null => Only("fork without a message", new ForkOrder(Session), ToolSpecs.Command),

@@ -41,6 +41,10 @@ internal static class TurnData
     public static JsonObject Of(Glimpse glimpse)
     {
         var data = Of(glimpse.Outcome);
+        var (agent, model) = SessionSelection.Of(glimpse.Session, glimpse.Outcome.Turn?.Messages ?? []);
+        data["agent"] = agent;
+        data["model"] = model?.ToString();
+        data["created"] = glimpse.Session.Created;
         data["title"] = glimpse.Session.Title;
         data["hasUndone"] = glimpse.Session.UndoneFrom is not null;
         data["seen"] = glimpse.Seen;
