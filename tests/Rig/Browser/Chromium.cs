@@ -17,7 +17,7 @@ public sealed class Chromium : IDisposable
     public Chromium() => _driver = ChildProcess.Start(
         "node",
         [Path.Combine(Repository.Root, "tests/Rig/Browser/chromium.cjs"), Command.Find("chromium")],
-        new() { ["NODE_PATH"] = NodePackages.Modules, ["HOME"] = _home.Path, ["TMPDIR"] = _home.Path, ["T"] = "20000" },
+        new() { ["NODE_PATH"] = NodePackages.Modules, ["HOME"] = _home.Path, ["TMPDIR"] = _home.Path },
         onStdoutLine: Receive);
 
     public void Dispose()

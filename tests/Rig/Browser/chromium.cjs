@@ -7,7 +7,9 @@ const phoneTroubles = require("./troubles.cjs");
 
 const say = (message) => console.log(JSON.stringify(message));
 const hostScript = buildSync({ entryPoints: [`${__dirname}/host.js`], bundle: true, write: false, nodePaths: [process.env.NODE_PATH] }).outputFiles[0].text;
-const args = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1", "--no-proxy-server"];
+
+// A sandboxed frame can lose a scale that is only emulated, after a screenshot. Taps then land at half their distance.
+const args = ["--force-device-scale-factor=2", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1", "--no-proxy-server"];
 const starting = chromium.launch({ executablePath: process.argv[2], args, timeout: 0 });
 
 const tabs = new Map();
@@ -23,7 +25,7 @@ async function open({ tab, width, height, isChat }) {
   const options = { viewport: { width, height }, deviceScaleFactor: 2, hasTouch: true, reducedMotion: "reduce", ignoreHTTPSErrors: true };
   const context = await (await starting).newContext(options);
   const faults = [];
-  context.setDefaultTimeout(Number(process.env.T ?? 60_000));
+  context.setDefaultTimeout(60_000);
   context.on("weberror", (failure) => faults.push(failure.error().stack));
   context.on("console", (message) => /violates .* Content Security Policy/.test(message.text()) && !message.text().includes("frame-ancestors") && faults.push(message.text()));
   const page = await context.newPage();
