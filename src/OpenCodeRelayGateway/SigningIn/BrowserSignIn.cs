@@ -1,5 +1,3 @@
-using OpenCodeRelayGateway.Http;
-
 namespace OpenCodeRelayGateway.SigningIn;
 
 /// <summary>Signs a browser in to the page with a code from <c>pair</c>, and out again.</summary>
