@@ -62,7 +62,7 @@ export class ReviewScreen {
     if (!review) return { title, state: "Looking…", tone: "calm", facts: [place] };
     if (!review.diffs) return { title, state: review.size === undefined ? "Folder" : count(review.size, "byte"), tone: "calm", facts: [place] };
     const files = review.diffs.length + (review.diffsCut ?? 0);
-    return { title, state: count(files, "file"), tone: "calm", facts: [files > 0 && !review.diffsCut && totals(review.diffs), place] };
+    return { title, state: count(files, "file"), tone: "calm", facts: [!review.diffsCut && totals(review.diffs), place] };
   }
 
   /** @param {Card} card */
@@ -125,8 +125,8 @@ function pageOf({ hunks, more, whyNoHunks = "binary or empty, or only its mode h
   return { text: hunks, next: more, note: hunks || more ? undefined : `No diff: ${whyNoHunks}.` };
 }
 
-/** @param {Diff[]} diffs */
+/** A secret or binary file's lines are not counted, and zeros would say that it has not changed. @param {Diff[]} diffs */
 function totals(diffs) {
   const sum = (/** @type {"added" | "removed"} */ field) => diffs.reduce((total, diff) => total + diff[field], 0);
-  return h("span.totals", {}, h("span.good", {}, `+${sum("added")}`), " ", h("span.bad", {}, `−${sum("removed")}`));
+  return sum("added") + sum("removed") > 0 && h("span.totals", {}, h("span.good", {}, `+${sum("added")}`), " ", h("span.bad", {}, `−${sum("removed")}`));
 }

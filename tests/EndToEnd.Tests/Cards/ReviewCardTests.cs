@@ -22,6 +22,7 @@ public class ReviewCardTests(CardLaptops laptops)
         foreach (var file in new[] { ".env", "README.md", "package-lock.json" })
             await card.TapTextAsync(file);
         await card.ShowsAsync("which is never shown", "-A project for tests.", "\"lockfileVersion\": 3");
+        Assert.DoesNotContain("+0 −0", await card.TextAsync());
         await card.AuditAsync("changes");
 
         await card.TapAsync("Full screen");
