@@ -75,6 +75,7 @@ public class WireTests
         var message = chat.Model.Script(new Step().WaitAt(gate).Call(chat.Tools.Shell("touch news.txt")), "Done.");
         (await CallAsync("send", new { message, wait_seconds = 0 })).Is("still running");
 
+        await gate.ReachedAsync();
         var board = server.Begin("instances", new { card = true, wait_seconds = 50 });
         gate.Open();
         await board.ResultAsync();
@@ -84,6 +85,7 @@ public class WireTests
         gate = new();
         await CallAsync("send", new { request, approve = "once" });
         await CallAsync("send", new { message = chat.Model.Script(new Step().WaitAt(gate).Say("Later.")), wait_seconds = 0 });
+        await gate.ReachedAsync();
         board = server.Begin("instances", new { card = true, wait_seconds = 50 });
         gate.Open();
         await board.ResultAsync();

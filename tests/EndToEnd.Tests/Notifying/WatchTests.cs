@@ -125,7 +125,8 @@ public class WatchTests
     [Fact]
     public async Task Apprise_and_ntfy_get_a_title_as_text()
     {
-        using var chat = await Chat.StartAsync(OpenCodeBinaries.V1);
+        // Other tests' turns would make each channel fold this push into a summary, or not.
+        using var chat = await Chat.StartAloneAsync(OpenCodeBinaries.V1);
         using PushReceiver ntfy = new(), apprise = new();
         using var folder = new TempFolder();
         chat.Registry.Unregister(Chat.Name);
@@ -144,7 +145,7 @@ public class WatchTests
         var waiting = await watch.WaitForAsync("waiting", session);
         await new Desk(chat.OpenCode, session).PressEscapeAsync();
 
-        var push = await ntfy.WaitForAsync(push => push.Headers["X-Sequence-ID"] == waiting.Id || push.Title.Contains("1 waiting", StringComparison.Ordinal));
+        var push = await ntfy.WaitForAsync(push => push.Headers["X-Sequence-ID"] == waiting.Id);
         Assert.Contains("büro $(id) has been waiting", push.Body);
         Assert.DoesNotContain("X-Evil", push.Headers.Keys);
         await apprise.WaitForAsync(push => push.Body.Contains("$(id) has been waiting", StringComparison.Ordinal));
@@ -152,7 +153,7 @@ public class WatchTests
         var input = await File.ReadAllTextAsync(folder.PathOf("input"));
         Assert.Contains("$(touch pwned)", input);
         Assert.Equal($"https://xn--bro-hoa.example/#instance=b%C3%BCro%20%24%28id%29&session={session}", (string)waiting.Json["link"]);
-        Assert.StartsWith(push.Headers["Click"], (string)waiting.Json["link"]);
+        Assert.Equal((string)waiting.Json["link"], push.Headers["Click"]);
         Assert.Contains($"link={push.Headers["Click"]}\n", input);
     }
 
