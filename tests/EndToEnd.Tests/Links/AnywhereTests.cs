@@ -31,7 +31,8 @@ public class AnywhereTests
             ["DIRECT_INSTANCES"] = $"vm=http://opencode:{byUrl.Password}@127.0.0.1:{byUrl.Port}",
         }));
 
-        (await server.ListAsync()).Has("3 instances", $"- {northName}: idle", $"- {southName}: idle", "- vm: ").Lacks(byUrl.Password, desk.Password);
+        (await server.ListAsync()).Has("3 instances", $"- {northName}: idle", $"- {southName}: idle", "- vm: ")
+            .Lacks(byUrl.Password, desk.Password ?? throw new InvalidOperationException($"The desk's key is gone. {desk.Process.LastOutput()}"));
         (await server.CallAsync("send", new { instance = "shop", message = "x" })).IsRefused("several", northName, southName);
         foreach (var (instance, model) in new[] { (northName, old.Model), (southName, next.Model), ("vm", byUrl.Model) })
             (await server.CallAsync("send", new { instance, session = "new", message = model.Script($"From {instance}.") })).Replies($"From {instance}.");
