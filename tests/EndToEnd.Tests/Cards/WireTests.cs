@@ -71,6 +71,7 @@ public class WireTests
     public async Task A_card_s_calls_use_up_no_news_that_the_chat_waits_for()
     {
         using var chat = await Chat.StartAloneAsync(OpenCodeBinaries.V2);
+        chat.Session = await chat.CreateSessionAsync();
         var (server, gate) = (await chat.StartServerAsync(WithCards), new Gate());
         var message = chat.Model.Script(new Step().WaitAt(gate).Call(chat.Tools.Shell("touch news.txt")), "Done.");
         (await CallAsync("send", new { message, wait_seconds = 0 })).Is("still running");
