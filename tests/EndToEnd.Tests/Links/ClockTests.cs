@@ -8,7 +8,7 @@ public class ClockTests
         using var chat = await Chat.StartAsync(version);
         await chat.SendAsync("first");
         var settings = new Variables { ["RELAY_REGISTRY_DIR"] = chat.Registry.Path, ["LOG_LEVEL"] = "info", ["FAKETIME_DONT_FAKE_MONOTONIC"] = "1", ["FAKETIME_FORCE_MONOTONIC_FIX"] = "0" };
-        var skewed = chat.Own(await McpServerProcess.StartAsync(settings, "faketime", "-m", "-f", skew, Programs.Server));
+        var skewed = chat.Own(await McpServerProcess.StartAsync(settings, "sh", "-c", Faketime.Script, skew, Programs.Server));
         var cut = chat.Proxy.CutAfterRequest("POST .*/prompt");
         var message = chat.Model.Script("On time.");
 

@@ -3,7 +3,7 @@ namespace OpenCodeRelayGateway.Tests;
 /// <summary>The date that libfaketime shows a program. It stands still until it is moved; timers run as usual.</summary>
 public sealed class FrozenClock : IDisposable
 {
-    private static readonly string Library = Command.Run(Command.Find("faketime"), "-m", "-f", "+0", "printenv", "LD_PRELOAD").Trim();
+    private static readonly string Library = Command.Run("sh", "-c", Faketime.Script, "+0", "printenv", "LD_PRELOAD").Trim();
 
     private readonly TempFolder _folder = new();
 
