@@ -20,13 +20,13 @@ public static class Concurrently
 
     /// <summary>Null if OpenCode answered with an error, whichever it was.</summary>
     public static Task<T?> UnlessRejected<T>(this Task<T> request)
-        where T : class => request.Unless(failure => failure.IsRefusal);
+        where T : class? => request.Unless(failure => failure.IsRefusal);
 
     public static Task<T?> UnlessFolderFails<T>(this Task<T> request)
         where T : class => request.Unless(failure => failure.IsFolderFault);
 
     public static async Task<T?> Unless<T>(this Task<T> request, Func<OpenCodeException, bool> isExpected)
-        where T : class
+        where T : class?
     {
         try
         {

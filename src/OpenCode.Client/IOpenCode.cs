@@ -43,6 +43,12 @@ public interface IOpenCode
     /// <summary>OpenCode answers only once its MCP servers have started, which can take minutes.</summary>
     Task<IReadOnlyList<CatalogEntry>> ListCommandsAsync(CancellationToken cancellation);
 
+    /// <summary>A command that OpenCode 2 read from a Markdown file seems to name no agent and no model.</summary>
+    Task<CommandSetup> GetCommandSetupAsync(string name, CancellationToken cancellation);
+
+    /// <summary>The one that is used where no prompt, session or agent names any. This may run a script.</summary>
+    Task<ModelRef?> FindDefaultModelAsync(CancellationToken cancellation);
+
     /// <summary>Ends or fails when the server drops what it had loaded, or goes away. It never ends where reloading is harmless.</summary>
     Task UntilUnloadedAsync(CancellationToken cancellation);
 
@@ -64,6 +70,10 @@ public interface IOpenCode
     /// <param name="page">Null for the newest messages, else an earlier page's <see cref="MessagePage.Older"/>.</param>
     /// <param name="withToolOutput">Otherwise long tool output is dropped as it arrives.</param>
     Task<MessagePage> GetMessagesAsync(string sessionId, int limit, string? page, bool withToolOutput, CancellationToken cancellation);
+
+    /// <summary>The newest step alone, which spares the files of the prompt before it.</summary>
+    /// <returns>Null if that would not show how the latest turn stands.</returns>
+    Task<MessagePage?> GetLastStepAsync(string sessionId, CancellationToken cancellation);
 
     /// <summary>Whether the message that a reply answers is only a notice. It asks only about one that has not been read before.</summary>
     Task<bool> IsNoticeAsync(string sessionId, string messageId, CancellationToken cancellation);

@@ -145,12 +145,13 @@ public sealed class Link(Uri baseUrl, Credentials? credentials, Func<Cancellatio
 
     private HttpRequestMessage Compose(Route route, RequestParts parts, Credentials? offered, CancellationToken abandoned)
     {
-        var request = new HttpRequestMessage(route.Method, _prefix + parts.Target) { Content = route.Content(parts.Body) };
+        var request = new HttpRequestMessage(route.Method, _prefix + parts.Target) { Content = parts.Body?.ToContent(ProbeAsync, Patience / 5) };
 
         // Every version decodes this header once. OpenCode 1 decodes its "directory" parameter twice.
         if (parts.Folder is { } folder)
             request.Headers.Add("x-opencode-directory", Uri.EscapeDataString(folder));
-        request.Headers.AcceptEncoding.Add(new("gzip"));
+        if (route.Method != HttpMethod.Head)
+            request.Headers.AcceptEncoding.Add(new("gzip"));
         if (parts.IsSocket)
             AskForSocket(request.Headers);
         else if (!KeepsConnections)

@@ -33,8 +33,8 @@ public sealed class OpenCodeException(Fault fault, string message, Exception? ca
 {
     public Fault Fault { get; } = fault;
 
-    /// <summary>True only when it is certain that no byte of the request left this machine.</summary>
-    public bool NeverSent { get; init; }
+    /// <summary>True only when it is certain that the end of the request never left this machine.</summary>
+    public bool NeverSent { get; set; }
 
     /// <summary>OpenCode was interrupted while it loaded this folder, and fails there until it loads the folder again.</summary>
     public bool FailedToLoad { get; init; }

@@ -30,7 +30,9 @@ internal static class PendingRequests
         var pauses = new Backoff(TimeSpan.FromMilliseconds(25), TimeSpan.FromMilliseconds(150));
         while (true)
         {
-            var page = await client.GetMessagesAsync(request.SessionId, RecentMessages, null, withToolOutput: false, cancellation);
+            var page = await client.GetLastStepAsync(request.SessionId, cancellation);
+            if (page is not { Messages: [{ Kind: MessageKind.Reply }] })
+                page = await client.GetMessagesAsync(request.SessionId, RecentMessages, null, withToolOutput: false, cancellation);
 
             // Prompts that are queued behind the asking reply can push it off the newest page.
             if (page.Messages.FirstOrDefault(message => message.Kind == MessageKind.Reply) is not { } reply)

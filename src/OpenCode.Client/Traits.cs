@@ -23,5 +23,8 @@ internal sealed class Traits(string version)
     /// <summary>A folder's own event stream ends at once, or leaves out messages. The stream of all folders works.</summary>
     public bool LosesEventsOfFolder => IsOpenCode1From(new(1, 3, 3)) && _release < new Version(1, 15, 13);
 
+    /// <summary>A PDF for a provider that is only compatible with OpenAI fails that turn and every later one.</summary>
+    public bool FailsOnPdfForCompatibleProvider => Dialect == 1 && _release < new Version(1, 14, 48);
+
     private bool IsOpenCode1From(Version first) => _release is null || (Dialect == 1 && _release >= first);
 }

@@ -5,7 +5,9 @@ internal static class Limits
 {
     public const int HeaderBytes = 16 * 1024;
     public const int StrangersBodyBytes = 64_000;
-    public const int CallBodyBytes = 16_000_000;
+
+    /// <summary>10 MB of attached files are 13.4 in Base64. The rest is for a message, and for clients that escape plus signs.</summary>
+    public const int CallBodyBytes = 24_000_000;
 
     public const int Calls = 256;
 

@@ -29,6 +29,9 @@ internal sealed record Timeouts
     /// <summary>How long an accepted prompt is given to start, however short the wait.</summary>
     public TimeSpan Start { get; init; } = TimeSpan.FromSeconds(10);
 
+    /// <summary>How much longer it is given if it has files. OpenCode shrinks a large picture before it stores the prompt.</summary>
+    public TimeSpan Prepare { get; init; } = TimeSpan.FromSeconds(20);
+
     /// <summary>How long an idle session's last reply is given to close. OpenCode 1 reports idle first, and then runs git.</summary>
     public TimeSpan Close { get; init; } = TimeSpan.FromSeconds(10);
 
@@ -49,6 +52,7 @@ internal sealed record Timeouts
             Listing = Milliseconds("LISTING_TIMEOUT_MS") ?? usual.Listing,
             Call = Milliseconds("CALL_TIMEOUT_MS") ?? usual.Call,
             Start = Milliseconds("START_TIMEOUT_MS") ?? usual.Start,
+            Prepare = Milliseconds("PREPARE_TIMEOUT_MS") ?? usual.Prepare,
             Close = Milliseconds("CLOSE_TIMEOUT_MS") ?? usual.Close,
             Doubt = Milliseconds("DOUBT_TIMEOUT_MS") ?? usual.Doubt,
             Progress = Milliseconds("PROGRESS_INTERVAL_MS") ?? usual.Progress,

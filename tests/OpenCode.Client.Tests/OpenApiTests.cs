@@ -34,7 +34,7 @@ public class OpenApiTests
         foreach (var route in routes)
         {
             var halves = route.Template.Split('?');
-            var operation = document["paths"][halves[0]]?[route.Method.Method.ToLowerInvariant()];
+            var operation = document["paths"][halves[0]]?[route.Method == HttpMethod.Head ? "get" : route.Method.Method.ToLowerInvariant()];
             Assert.True(operation is not null, $"{route.Method} {route.Template}");
             var documented = (operation["parameters"]?.AsArray() ?? []).Select(parameter => (string)parameter["name"]).ToList();
             Assert.All(halves.Skip(1).SelectMany(query => query.Split('&')), parameter => Assert.Contains(parameter.Split('=', '[')[0], documented));
@@ -63,7 +63,7 @@ public class OpenApiTests
             type = Nullable.GetUnderlyingType(type) ?? type;
             if (type == typeof(JsonElement) || type == typeof(JsonObject) || type == typeof(MarkWire) || type.Name == "Unread")
                 return;
-            var kind = type == typeof(string) ? "string" : type == typeof(bool) ? "boolean" : type.IsPrimitive ? "number|integer"
+            var kind = type == typeof(string) || type == typeof(DataUrl) ? "string" : type == typeof(bool) ? "boolean" : type.IsPrimitive ? "number|integer"
                 : type.Name.StartsWith("Dictionary", StringComparison.Ordinal) || !type.IsAssignableTo(typeof(System.Collections.IEnumerable)) ? "object" : "array";
             Assert.True(variants.Exists(variant => Regex.IsMatch($"{variant["type"]}", kind)), $"{type.Name} is not {kind} in {string.Join(", ", variants)}");
             if (kind == "array")

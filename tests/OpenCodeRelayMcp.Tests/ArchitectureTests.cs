@@ -13,6 +13,7 @@ public class ArchitectureTests
         ["Shell"],
         ["Notifying"],
         ["Tools"],
+        ["Attaching"],
         ["Sending", "Listing", "Watching", "Reviewing"],
         ["Following"],
         ["Sessions"],

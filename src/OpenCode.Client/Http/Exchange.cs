@@ -17,6 +17,12 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
 
     public CancellationToken Token => _deadline.Token;
 
+    /// <summary>As the reply's headers give it.</summary>
+    public long? Length => Response.Content.Headers.ContentLength;
+
+    /// <summary>Of the reply so far, after it was unpacked and before it was clipped.</summary>
+    public long BytesRead { get; private set; }
+
     /// <summary>How long its own connection may be silent, however awake the machine is.</summary>
     private TimeSpan Patience => route.Pace switch
     {
@@ -67,8 +73,9 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
     public async Task<ClippedJsonStream> OpenBodyAsync(TimeSpan longest)
     {
         var opened = Stopwatch.GetTimestamp();
-        return new Body(await OpenContentAsync(), route.IsBulky, () =>
+        return new Body(await OpenContentAsync(), route.IsBulky, count =>
         {
+            BytesRead += count;
             if (Stopwatch.GetElapsedTime(opened) > longest)
                 throw new OpenCodeException(Fault.TooLarge, $"its reply had not ended after {longest.TotalSeconds:0} s");
             link.Liveness.Heard();
@@ -217,13 +224,13 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
         }
     }
 
-    private sealed class Body(Stream source, Func<string, bool>? isBulky, Action heard)
+    private sealed class Body(Stream source, Func<string, bool>? isBulky, Action<int> heard)
         : ClippedJsonStream(source, Limits.StringBytes, isBulky)
     {
         protected override async ValueTask<int> ReadSourceAsync(Memory<byte> buffer, CancellationToken cancellation)
         {
             var read = await base.ReadSourceAsync(buffer, cancellation);
-            heard();
+            heard(read);
             return read;
         }
     }

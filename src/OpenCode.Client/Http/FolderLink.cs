@@ -28,6 +28,15 @@ internal sealed class FolderLink(Link link, string? folder)
         await exchange.DiscardAsync();
     }
 
+    /// <param name="route">One with the method HEAD, which OpenCode 1 would pass on to its web app.</param>
+    /// <returns>The length of the reply to a GET. Null if that would be refused.</returns>
+    public async Task<long?> MeasureAsync(Route route, object?[] arguments, CancellationToken cancellation)
+    {
+        using var exchange = await OpenAsync(route, arguments, null, cancellation)
+            .Unless(failure => failure.IsRefusal || failure.Fault == Fault.NotOpenCode);
+        return exchange?.Length;
+    }
+
     public async Task<IEventSubscription> SubscribeAsync(
         Route route, SseItemParser<TurnEvent?> translate, CancellationToken cancellation)
     {
@@ -45,8 +54,13 @@ internal sealed class FolderLink(Link link, string? folder)
         return await OpenAsync(route, new(route.Fill(arguments), folder, Body: null, IsSocket: true), cancellation);
     }
 
-    public async Task<Exchange> OpenAsync(Route route, object?[] arguments, object? body, CancellationToken cancellation) =>
-        await OpenAsync(route, new(route.Fill(arguments), folder, body), cancellation);
+    public async Task<Exchange> OpenAsync(Route route, object?[] arguments, object? body, CancellationToken cancellation)
+    {
+        // A large body takes as long as the link needs for it.
+        var json = route.Serialize(body);
+        var paced = json is { IsLarge: true } ? route with { Pace = Pace.Unbounded } : route;
+        return await OpenAsync(paced, new(route.Fill(arguments), folder, json), cancellation);
+    }
 
     /// <summary>A question changes nothing, so one that OpenCode stumbled over is asked once more.</summary>
     private async Task<Exchange> OpenAsync(Route route, RequestParts parts, CancellationToken cancellation)
@@ -70,9 +84,14 @@ internal sealed class FolderLink(Link link, string? folder)
             await exchange.SendAsync(parts);
             return exchange;
         }
-        catch
+        catch (Exception failure)
         {
             exchange.Dispose();
+            var isIncomplete = parts.Body is { IsSurelyIncomplete: true };
+            if (failure is OpenCodeException fault)
+                fault.NeverSent |= isIncomplete;
+            else if (failure is UnansweredException unanswered)
+                unanswered.NeverSent = isIncomplete;
             throw;
         }
     }
@@ -80,4 +99,4 @@ internal sealed class FolderLink(Link link, string? folder)
 
 /// <param name="Target">The path and query.</param>
 /// <param name="IsSocket">Asks to turn the connection into a WebSocket.</param>
-internal readonly record struct RequestParts(string Target, string? Folder, object? Body, bool IsSocket = false);
+internal readonly record struct RequestParts(string Target, string? Folder, RequestBody? Body, bool IsSocket = false);

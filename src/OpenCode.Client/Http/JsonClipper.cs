@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Globalization;
 using System.Text;
 
 namespace OpenCode.Client.Http;
@@ -13,6 +14,7 @@ internal sealed class JsonClipper(int stringLimit, Func<string, bool>? isBulky)
     /// <summary>Bytes kept of a bulky string, and of any string once a document has used its allowance.</summary>
     public const int ShortString = 2048;
 
+    private const string AfterCount = " more bytes are over the size limit]";
     private const long Allowance = 32L * Limits.Megabyte;
     private const long MostKept = 48L * Limits.Megabyte;
     private const long MostSeen = 512L * Limits.Megabyte;
@@ -27,6 +29,15 @@ internal sealed class JsonClipper(int stringLimit, Func<string, bool>? isBulky)
     private long _dropped;
     private long _kept;
     private long _seen;
+
+    /// <summary>About how long a string was before it was copied.</summary>
+    public static long FullLength(string? copied)
+    {
+        if (copied?.EndsWith(AfterCount, StringComparison.Ordinal) != true)
+            return copied?.Length ?? 0;
+        var upToCount = copied.AsSpan(..^AfterCount.Length);
+        return copied.Length + (long.TryParse(upToCount[(upToCount.LastIndexOf(' ') + 1)..], CultureInfo.InvariantCulture, out var dropped) ? dropped : 0);
+    }
 
     public void Copy(ReadOnlySpan<byte> input, ArrayBufferWriter<byte> output)
     {
@@ -82,7 +93,7 @@ internal sealed class JsonClipper(int stringLimit, Func<string, bool>? isBulky)
         {
             // A line break ends a string too, so that a stray quote spoils one line of a stream and no more.
             if (_dropped > 0)
-                output.Write(Encoding.UTF8.GetBytes($" [... {_dropped} more bytes are over the size limit]"));
+                output.Write(Encoding.UTF8.GetBytes($" [... {_dropped}{AfterCount}"));
             output.Write(input[..1]);
             _inString = false;
             _afterBackslash = false;

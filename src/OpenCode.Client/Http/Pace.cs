@@ -12,7 +12,7 @@ internal enum Pace
     /// <summary>As <see cref="Slow"/>, and never hung up on: OpenCode 1.19 would remember that as what it had loaded.</summary>
     Loading,
 
-    /// <summary>After the user's plugins, scripts or a whole turn. The caller's other requests show whether the link holds.</summary>
+    /// <summary>After the user's plugins, scripts, a whole turn or a long upload. The caller's other requests show whether the link holds.</summary>
     Unbounded,
 
     /// <summary>For ever, with heartbeats.</summary>

@@ -1,5 +1,5 @@
+using System.Buffers;
 using System.Globalization;
-using System.Net.Http.Headers;
 using System.Text;
 using System.Text.Json;
 using System.Text.Json.Serialization.Metadata;
@@ -56,14 +56,20 @@ internal record Route(HttpMethod Method, string Template)
         return url.ToString();
     }
 
-    public HttpContent? Content(object? body)
+    public RequestBody? Serialize(object? body)
     {
-        if (Method == HttpMethod.Get)
+        if (Method == HttpMethod.Get || Method == HttpMethod.Head)
             return null;
 
         // Always a body: the HTTP stack silently repeats a request without one when its connection closes.
-        var bytes = Body is null ? "{}"u8.ToArray() : JsonSerializer.SerializeToUtf8Bytes(body, Body);
-        return new ByteArrayContent(bytes) { Headers = { ContentType = new MediaTypeHeaderValue("application/json") } };
+        if (Body is null)
+            return new("{}"u8.ToArray());
+
+        // The serializer's own buffers are pooled, so those of one large body would be held for good.
+        var json = new ArrayBufferWriter<byte>();
+        using (var writer = new Utf8JsonWriter(json))
+            JsonSerializer.Serialize(writer, body, Body);
+        return new(json.WrittenMemory);
     }
 
     private static string? Escape(object? argument) =>

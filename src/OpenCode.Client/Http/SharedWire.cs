@@ -1,4 +1,5 @@
 using System.Buffers.Text;
+using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
@@ -27,15 +28,19 @@ internal sealed partial record ErrorWire(string? Name = null, string? Message = 
         }
     }
 
-    /// <summary>Drops a stack trace, and any quoted configuration file.</summary>
+    /// <summary>Drops a stack trace, any quoted configuration file, and the bytes of any attached file.</summary>
     public static string? Tidy(string? message)
     {
         var text = message?.Split(["\n    at ", "--- JSONC Input ---"], StringSplitOptions.None)[0].Trim();
+        text = text is null ? null : EncodedBytes().Replace(text, "...");
         return text?.Length > Longest ? text[..Longest] + "..." : text;
     }
 
     [GeneratedRegex("line [0-9]+, column [0-9]+")]
     private static partial Regex LineAndColumn();
+
+    [GeneratedRegex("(?<=;base64,)[A-Za-z0-9+/=]+")]
+    private static partial Regex EncodedBytes();
 
     internal sealed record Detail(string? Message = null, string? Path = null);
 }
@@ -66,23 +71,17 @@ internal sealed record Wrapped<T>(T Data);
 
 internal sealed record RevertWire(string MessageID);
 
-internal sealed record CommandWire(string Name, string? Description = null)
-{
-    public CatalogEntry ToEntry() => new(Name, Description);
-}
-
 /// <summary>What is stored with each text prompt of ours.</summary>
-internal sealed record MarkWire(string? RelayMark = null, double? RelayAfter = null, bool? RelayQueued = null)
+internal sealed record MarkWire(string? RelayMark = null, double? RelayAfter = null, bool? RelayQueued = null, string? RelayFiles = null)
 {
     [JsonIgnore]
     public DateTimeOffset? SentAfter => RelayAfter is { } time ? WireValues.Time(time) : null;
 
-    public static MarkWire Of(Prompt prompt) => prompt.Placement switch
-    {
-        Placement.Steer => new(prompt.Mark),
-        Placement.Queue => new(prompt.Mark, RelayQueued: true),
-        _ => new(prompt.Mark, prompt.After.ToUnixTimeMilliseconds()),
-    };
+    public static MarkWire Of(Prompt prompt) => new(
+        prompt.Mark,
+        prompt.Placement == Placement.Idle ? prompt.After.ToUnixTimeMilliseconds() : null,
+        prompt.Placement == Placement.Queue ? true : null,
+        PromptFile.ChecksumOf(prompt.Files));
 }
 
 internal static class WireValues
@@ -95,6 +94,9 @@ internal static class WireValues
 
     public static bool IsSessionId(string text) =>
         text.StartsWith("ses_", StringComparison.Ordinal) && text.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '_' or '-');
+
+    /// <summary>A page's token, as both dialects encode it.</summary>
+    public static string Cursor(JsonObject place) => Base64Url.EncodeToString(Encoding.UTF8.GetBytes(place.ToJsonString()));
 
     public static string Decision(Answer answer) => answer switch
     {

@@ -1,11 +1,27 @@
 namespace OpenCode.Client;
 
 /// <summary>Names only: the replies that it is made from also hold API keys.</summary>
-public sealed record Catalog(IReadOnlyList<AgentEntry> AllAgents, IReadOnlyList<ModelRef> Models)
+public sealed record Catalog(IReadOnlyList<AgentEntry> AllAgents, IReadOnlyList<ModelEntry> AllModels)
 {
     /// <summary>Those that a caller may choose.</summary>
     public IEnumerable<AgentEntry> Agents => AllAgents.Where(agent => agent.CanLead);
+
+    public IReadOnlyList<ModelRef> Models { get; } = [.. AllModels.Select(model => model.Name)];
 }
+
+public sealed record ModelEntry(ModelRef Name, bool TakesPictures, bool TakesPdfs)
+{
+    public bool Takes(FileKind kind) => kind switch
+    {
+        FileKind.Picture => TakesPictures,
+        FileKind.Pdf => TakesPdfs,
+        _ => true,
+    };
+}
+
+/// <param name="Selection">What it names for itself, which wins over the session's.</param>
+/// <param name="DropsFiles">It runs in a subagent, to which OpenCode passes no file.</param>
+public sealed record CommandSetup(Selection Selection, bool DropsFiles);
 
 public record CatalogEntry(string Name, string? Description);
 

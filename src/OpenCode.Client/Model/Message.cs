@@ -26,6 +26,9 @@ public sealed record Message(string Id, MessageKind Kind, DateTimeOffset Created
     /// <summary>The <see cref="Prompt.Mark"/> that a prompt was sent with.</summary>
     public string? Mark { get; init; }
 
+    /// <summary>For a prompt of ours: its <see cref="PromptFile.ChecksumOf"/>.</summary>
+    public string? FilesChecksum { get; init; }
+
     /// <summary>For a prompt of ours: the session had been seen idle, holding every message made up to this time.</summary>
     public DateTimeOffset? SentAfter { get; init; }
 
@@ -59,6 +62,15 @@ public sealed record Message(string Id, MessageKind Kind, DateTimeOffset Created
     public bool RecordsFiles { get; init; }
 
     public IReadOnlyList<string> ChangedFiles { get; init; } = [];
+
+    /// <summary>The model that wrote a reply.</summary>
+    public ModelRef? WrittenBy { get; init; }
+
+    /// <summary>The files that came with a prompt.</summary>
+    public IEnumerable<Attachment> Attached => Parts.OfType<Attachment>().Where(file => file.Origin is null);
+
+    /// <summary>About how much those add to a page.</summary>
+    internal long FileBytes { get; init; }
 
     public ToolPart? RefusedCall =>
         Completed ? Parts.OfType<ToolPart>().FirstOrDefault(tool => tool.Status == ToolStatus.Refused) : null;

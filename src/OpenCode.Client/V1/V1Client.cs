@@ -26,10 +26,14 @@ internal sealed class V1Client(FolderLink link, string version, FolderScope scop
 
     public IFolders Folders => new V1Folders(link, Version);
 
+    private HeavyPrompts HeavyPrompts { get; init; } = new();
+
+    private V1Catalog Catalog => new(link, new(Version));
+
     public static async Task<IOpenCode> ConnectAsync(FolderLink link, CancellationToken cancellation) =>
         new V1Client(link, (await link.GetAsync(V1Routes.Health, cancellation)).Version, FolderScope.Own);
 
-    public IOpenCode Within(FolderScope folders) => new V1Client(link.In(folders.Home), Version, folders);
+    public IOpenCode Within(FolderScope folders) => new V1Client(link.In(folders.Home), Version, folders) { HeavyPrompts = HeavyPrompts };
 
     public bool LooksLikeSessionId(string text) => WireValues.IsSessionId(text);
 
@@ -55,17 +59,19 @@ internal sealed class V1Client(FolderLink link, string version, FolderScope scop
 
     public async Task<Catalog> GetCatalogAsync(CancellationToken cancellation)
     {
-        var (agents, providers) = await Concurrently.Both(ListAgentsAsync(cancellation), link.GetAsync(V1Routes.Providers, cancellation));
-        return new(
-            agents,
-            [.. providers.Providers.SelectMany(provider => provider.Models.Keys.Select(model => new ModelRef(provider.Id, model)))]);
+        var (agents, models) = await Concurrently.Both(ListAgentsAsync(cancellation), Catalog.ListModelsAsync(cancellation));
+        return new(agents, models);
     }
 
     public async Task<IReadOnlyList<AgentEntry>> ListAgentsAsync(CancellationToken cancellation) =>
         (await link.GetAsync(V1Routes.Agents, cancellation)).ConvertAll(V1Mapping.ToAgent);
 
     public async Task<IReadOnlyList<CatalogEntry>> ListCommandsAsync(CancellationToken cancellation) =>
-        (await link.GetAsync(V1Routes.Commands, cancellation)).ConvertAll(command => command.ToEntry());
+        (await link.GetAsync(V1Routes.Commands, cancellation)).ConvertAll(command => new CatalogEntry(command.Name, command.Description));
+
+    public Task<CommandSetup> GetCommandSetupAsync(string name, CancellationToken cancellation) => Catalog.GetCommandSetupAsync(name, cancellation);
+
+    public Task<ModelRef?> FindDefaultModelAsync(CancellationToken cancellation) => Catalog.FindDefaultModelAsync(cancellation);
 
     public async Task UntilUnloadedAsync(CancellationToken cancellation)
     {
@@ -111,15 +117,15 @@ internal sealed class V1Client(FolderLink link, string version, FolderScope scop
     public async Task<MessagePage> GetMessagesAsync(
         string sessionId, int limit, string? page, bool withToolOutput, CancellationToken cancellation)
     {
-        var route = withToolOutput ? V1Routes.FullMessages : V1Routes.Messages;
-
         // A limit of 0 would return the whole session.
-        using var exchange = await link.OpenAsync(route, [sessionId, Math.Max(1, limit), page], null, cancellation);
-        List<Message> messages = [.. (await exchange.ReadAsync(route.TypedReply)).Select(V1Mapping.ToMessage).Reverse()];
-        foreach (var prompt in messages.Where(message => message.Kind is MessageKind.Prompt or MessageKind.Note))
+        var read = await HeavyPrompts.ReadAsync(new V1Messages(link, sessionId, withToolOutput), Math.Max(1, limit), page, cancellation);
+        foreach (var prompt in read.Messages.Where(message => message.Kind is MessageKind.Prompt or MessageKind.Note))
             _promptsRead.Set(prompt.Id, true);
-        return new(messages, exchange.Header("x-next-cursor"));
+        return read;
     }
+
+    public async Task<MessagePage?> GetLastStepAsync(string sessionId, CancellationToken cancellation) =>
+        await GetMessagesAsync(sessionId, 1, null, withToolOutput: false, cancellation);
 
     public async Task<bool> IsNoticeAsync(string sessionId, string messageId, CancellationToken cancellation)
     {
@@ -185,12 +191,13 @@ internal sealed class V1Client(FolderLink link, string version, FolderScope scop
         // message id: one made here, by another clock, can be ignored or set the model looping.
         var (agent, model) = prompt.Selection;
         var modelBody = model is null ? null : new ModelBody(model.Provider, model.Id);
+        PartBody[] files = [.. prompt.Files.Select(file => new PartBody("file", Mime: file.MediaType, Filename: file.Name, Url: new(file.MediaType, file.Bytes)))];
         return prompt.Kind switch
         {
             PromptKind.Text => there.SendAsync(
-                V1Routes.Prompt, [session.Id], new PromptBody([new("text", prompt.Text, MarkWire.Of(prompt))], agent, modelBody, model?.Variant), cancellation),
+                V1Routes.Prompt, [session.Id], new PromptBody([new("text", prompt.Text, MarkWire.Of(prompt)), .. files], agent, modelBody, model?.Variant), cancellation),
             PromptKind.Command => there.SendAsync(
-                V1Routes.Command, [session.Id], new CommandBody(prompt.Command, prompt.Text, agent, model?.ToString(), model?.Variant), cancellation),
+                V1Routes.Command, [session.Id], new CommandBody(prompt.Command, prompt.Text, agent, model?.ToString(), model?.Variant, files), cancellation),
             _ => there.SendAsync(V1Routes.Compact, [session.Id], modelBody, cancellation),
         };
     }
@@ -198,8 +205,11 @@ internal sealed class V1Client(FolderLink link, string version, FolderScope scop
     public Task<IReadOnlyList<HeldPrompt>> ListHeldPromptsAsync(string sessionId, CancellationToken cancellation) =>
         Task.FromResult<IReadOnlyList<HeldPrompt>>([]);
 
-    public Task WithdrawPromptAsync(string sessionId, string promptId, CancellationToken cancellation) =>
-        link.SendAsync(V1Routes.DeleteMessage, [sessionId, promptId], null, cancellation);
+    public async Task WithdrawPromptAsync(string sessionId, string promptId, CancellationToken cancellation)
+    {
+        await link.SendAsync(V1Routes.DeleteMessage, [sessionId, promptId], null, cancellation);
+        HeavyPrompts.Forget(sessionId);
+    }
 
     public Task AbortAsync(string sessionId, CancellationToken cancellation) =>
         link.SendAsync(V1Routes.Abort, [sessionId], null, cancellation);

@@ -78,6 +78,8 @@ internal static class V1Mapping
         return new(info.Id, kind, Time(info.Time.Created), [.. parts.SelectMany(ToParts)])
         {
             Mark = mark?.RelayMark,
+            FilesChecksum = mark?.RelayFiles,
+            FileBytes = parts.Sum(part => JsonClipper.FullLength(part.Url)),
             SentAfter = mark?.SentAfter,
             Selection = kind == MessageKind.Prompt && !isCompaction ? new(info.Agent, model) : default,
             IsCompaction = isCompaction,
@@ -106,6 +108,7 @@ internal static class V1Mapping
         return new(info.Id, MessageKind.Reply, Time(info.Time.Created), [.. parts.SelectMany(ToParts)])
         {
             PromptId = info.ParentID,
+            WrittenBy = model,
             Selection = isSummary || IsMadeWithoutModel(message) ? default : new(info.Agent, model),
             IsCompaction = isSummary,
             Completed = info.Time.Completed is not null || info.Error is not null,

@@ -7,7 +7,7 @@ namespace OpenCode.Client.V1;
 // Only the fields in use. One without a default is required.
 internal sealed record HealthWire(bool Healthy, string Version);
 
-internal sealed record PathWire(string Directory, string? Home = null);
+internal sealed record PathWire(string Directory, string? Home = null, string? State = null);
 
 internal sealed record ProjectWire(TimeWire Time, string? Id = null);
 
@@ -43,7 +43,7 @@ internal sealed record PartWire(
     string Id, string Type, string SessionID, string MessageID, string? Text = null, bool Synthetic = false, bool Ignored = false,
     MarkWire? Metadata = null, SpanWire? Time = null, string? CallID = null, string? Tool = null, ToolStateWire? State = null,
     string? Filename = null, string? Mime = null, List<string>? Files = null, bool Auto = false, string? Prompt = null,
-    string? Snapshot = null);
+    string? Snapshot = null, string? Url = null);
 
 internal sealed record SpanWire(double? Start = null, double? End = null);
 
@@ -81,11 +81,23 @@ internal sealed record AgentWire(
 
 internal sealed record RuleWire(string Permission, string Pattern, string Action);
 
-internal sealed record ConfigWire(List<JsonElement>? Plugin = null);
+internal sealed record ConfigWire(List<JsonElement>? Plugin = null, string? Model = null, Dictionary<string, Unread>? Provider = null);
 
-internal sealed record ProvidersWire(List<ProviderWire> Providers);
+internal sealed record CommandWire(string Name, string? Description = null, string? Agent = null, string? Model = null, bool? Subtask = null);
 
-internal sealed record ProviderWire(string Id, Dictionary<string, Unread> Models);
+internal sealed record RecentModelsWire(List<ModelBody>? Recent = null);
+
+internal sealed record ProvidersWire(List<ProviderWire> Providers, Dictionary<string, string>? Default = null);
+
+internal sealed record ProviderWire(string Id, Dictionary<string, ProviderModelWire> Models);
+
+internal sealed record ProviderModelWire(ApiWire? Api = null, CapabilitiesWire? Capabilities = null);
+
+internal sealed record ApiWire(string? Npm = null);
+
+internal sealed record CapabilitiesWire(InputsWire? Input = null);
+
+internal sealed record InputsWire(bool Image = false, bool Pdf = false);
 
 internal sealed record Unread;
 
@@ -103,13 +115,14 @@ internal sealed record WorktreeWire(string Directory);
 
 internal sealed record NewWorktreeBody(string Name);
 
-internal sealed record PromptBody(TextPartBody[] Parts, string? Agent, ModelBody? Model, string? Variant);
+internal sealed record PromptBody(PartBody[] Parts, string? Agent, ModelBody? Model, string? Variant);
 
-internal sealed record TextPartBody(string Type, string Text, MarkWire Metadata);
+internal sealed record PartBody(
+    string Type, string? Text = null, MarkWire? Metadata = null, string? Mime = null, string? Filename = null, DataUrl? Url = null);
 
 internal sealed record ModelBody(string ProviderID, string ModelID);
 
-internal sealed record CommandBody(string? Command, string Arguments, string? Agent, string? Model, string? Variant);
+internal sealed record CommandBody(string? Command, string Arguments, string? Agent, string? Model, string? Variant, PartBody[] Parts);
 
 internal sealed record PermissionBody(string Reply, string? Message);
 
@@ -136,6 +149,7 @@ internal sealed record ToastBody(string Message, string Variant, int Duration);
 [JsonSerializable(typeof(List<TodoWire>))]
 [JsonSerializable(typeof(PromptDiffsWire))]
 [JsonSerializable(typeof(ConfigWire))]
+[JsonSerializable(typeof(RecentModelsWire))]
 [JsonSerializable(typeof(List<PermissionWire>))]
 [JsonSerializable(typeof(List<QuestionsWire>))]
 [JsonSerializable(typeof(List<AgentWire>))]

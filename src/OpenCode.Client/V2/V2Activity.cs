@@ -95,11 +95,16 @@ internal sealed class V2Activity(FolderLink link, FolderScope scope, V2Sessions 
 
     private async Task<Described> DescribeAsync(string sessionId, CancellationToken cancellation)
     {
-        // A retry shows only on the newest message.
-        var (session, messages) = await Concurrently.Both(
-            link.GetAsync(V2Routes.Session, [sessionId], cancellation).UnlessMissing(),
-            link.GetAsync(V2Routes.Messages, [sessionId, 1, null], cancellation).UnlessMissing());
-        return new(sessionId, session?.Data.Location?.Directory, session?.Data.ParentID, messages?.Data.FirstOrDefault());
+        try
+        {
+            // A retry shows only on the newest reply.
+            var (session, reply) = await new V2Messages(link, sessionId).GetLatestReplyAsync(cancellation);
+            return new(sessionId, session.Location?.Directory, session.ParentID, reply);
+        }
+        catch (OpenCodeException failure) when (failure.Fault == Fault.NotFound)
+        {
+            return new(sessionId, null, null, null);
+        }
     }
 
     /// <param name="directories">Null stands for the client's own.</param>

@@ -24,6 +24,10 @@ internal sealed class V2Client(FolderLink link, InfoWire detected, FolderScope s
 
     private V2Moves Moves { get; init; } = new(link);
 
+    private HeavyPrompts HeavyPrompts { get; init; } = new();
+
+    private V2Inboxes Inboxes { get; init; } = new();
+
     private V2Sessions Sessions => field ??= new(link, scope, Moves);
 
     private V2Activity Activity => field ??= new(link, scope, Sessions);
@@ -31,7 +35,8 @@ internal sealed class V2Client(FolderLink link, InfoWire detected, FolderScope s
     public static async Task<IOpenCode> ConnectAsync(FolderLink link, CancellationToken cancellation) =>
         new V2Client(link, await link.GetAsync(V2Routes.Info, cancellation), FolderScope.Own);
 
-    public IOpenCode Within(FolderScope folders) => new V2Client(link.In(folders.Home), _info, folders) { Moves = Moves };
+    public IOpenCode Within(FolderScope folders) =>
+        new V2Client(link.In(folders.Home), _info, folders) { Moves = Moves, HeavyPrompts = HeavyPrompts, Inboxes = Inboxes };
 
     public bool LooksLikeSessionId(string text) => WireValues.IsSessionId(text);
 
@@ -58,7 +63,7 @@ internal sealed class V2Client(FolderLink link, InfoWire detected, FolderScope s
         // Only the agent list waits for plugins to load, and they may add models.
         var agents = await ListAgentsAsync(cancellation);
         var models = await link.GetAsync(V2Routes.Models, cancellation);
-        return new(agents, [.. models.Data.Where(model => model.Enabled).Select(model => new ModelRef(model.ProviderID, model.Id))]);
+        return new(agents, [.. models.Data.Where(model => model.Enabled).Select(V2Mapping.ToEntry)]);
     }
 
     public async Task<IReadOnlyList<AgentEntry>> ListAgentsAsync(CancellationToken cancellation) =>
@@ -68,8 +73,17 @@ internal sealed class V2Client(FolderLink link, InfoWire detected, FolderScope s
     {
         // Until a folder's plugins have loaded, this list lacks the configured commands too.
         await ListAgentsAsync(cancellation);
-        return (await link.GetAsync(V2Routes.Commands, cancellation)).Data.ConvertAll(command => command.ToEntry());
+        return (await link.GetAsync(V2Routes.Commands, cancellation)).Data.ConvertAll(command => new CatalogEntry(command.Name, command.Description));
     }
+
+    public async Task<CommandSetup> GetCommandSetupAsync(string name, CancellationToken cancellation)
+    {
+        var sources = await link.GetAsync(V2Routes.Config, cancellation);
+        return sources.Select(source => source.Info?.Commands?.GetValueOrDefault(name)).LastOrDefault(command => command is not null).ToSetup();
+    }
+
+    public async Task<ModelRef?> FindDefaultModelAsync(CancellationToken cancellation) =>
+        (await link.GetAsync(V2Routes.DefaultModel, cancellation)).Data?.ToEntry().Name;
 
     // Its plugins run before a prompt is acknowledged, and a repeat is ignored anyway.
     public Task<bool> MayDelayPromptsAsync(CancellationToken cancellation) => Task.FromResult(false);
@@ -97,16 +111,12 @@ internal sealed class V2Client(FolderLink link, InfoWire detected, FolderScope s
     public async Task<Session> ForkAsync(string sessionId, CancellationToken cancellation) =>
         (await link.CallAsync(V2Routes.Fork, [sessionId], null, cancellation)).Data.ToSession();
 
-    public async Task<MessagePage> GetMessagesAsync(
-        string sessionId, int limit, string? page, bool withToolOutput, CancellationToken cancellation)
-    {
-        // Each turn also has an idle entry, which the caller does not count.
-        var asked = Math.Clamp(limit + (limit / 2) + 1, 1, LargestPage);
-        var listed = await link.GetAsync(withToolOutput ? V2Routes.FullMessages : V2Routes.Messages, [sessionId, asked, page], cancellation);
+    // Each turn also has an idle entry, which the caller does not count.
+    public Task<MessagePage> GetMessagesAsync(string sessionId, int limit, string? page, bool withToolOutput, CancellationToken cancellation) =>
+        HeavyPrompts.ReadAsync(new V2Messages(link, sessionId, withToolOutput), Math.Clamp(limit + (limit / 2) + 1, 1, LargestPage), page, cancellation);
 
-        // The last page has a cursor too, so only a short page shows that there is no older one.
-        return new([.. listed.Data.Select(V2Mapping.ToMessage)], listed.Data.Count < asked ? null : listed.Cursor?.Next);
-    }
+    public Task<MessagePage?> GetLastStepAsync(string sessionId, CancellationToken cancellation) =>
+        new V2Messages(link, sessionId).GetLastStepAsync(cancellation);
 
     // A reply of this dialect names no message that it answers.
     public Task<bool> IsNoticeAsync(string sessionId, string messageId, CancellationToken cancellation) =>
@@ -155,19 +165,24 @@ internal sealed class V2Client(FolderLink link, InfoWire detected, FolderScope s
         if (model is not null && model != session.Selection.Model)
             await link.SendAsync(V2Routes.SwitchModel, [session.Id], new ModelBody(new(model.Provider, model.Id, model.Variant)), cancellation);
 
-        await (prompt.Kind switch
+        FileBody[]? files = prompt.Files.Count > 0 ? [.. prompt.Files.Select(V2Mapping.ToBody)] : null;
+        try
         {
-            PromptKind.Text => link.SendAsync(V2Routes.Prompt, [session.Id], ToBody(prompt), cancellation),
-            PromptKind.Command => link.SendAsync(V2Routes.Command, [session.Id], new CommandBody(prompt.Command, prompt.Text), cancellation),
-            _ => link.SendAsync(V2Routes.Compact, [session.Id], new CompactBody(MessageId(prompt)), cancellation),
-        });
+            await (prompt.Kind switch
+            {
+                PromptKind.Text => link.SendAsync(V2Routes.Prompt, [session.Id], ToBody(prompt, files), cancellation),
+                PromptKind.Command => link.SendAsync(V2Routes.Command, [session.Id], new CommandBody(prompt.Command, prompt.Text, files), cancellation),
+                _ => link.SendAsync(V2Routes.Compact, [session.Id], new CompactBody(MessageId(prompt)), cancellation),
+            });
+        }
+        finally
+        {
+            Inboxes.Forget(session.Id);
+        }
     }
 
-    public async Task<IReadOnlyList<HeldPrompt>> ListHeldPromptsAsync(string sessionId, CancellationToken cancellation)
-    {
-        var inbox = await link.GetAsync(V2Routes.Inbox, [sessionId], cancellation);
-        return [.. inbox.Data.Where(item => item.Type == "user").Select(V2Mapping.ToHeldPrompt)];
-    }
+    public Task<IReadOnlyList<HeldPrompt>> ListHeldPromptsAsync(string sessionId, CancellationToken cancellation) =>
+        Inboxes.ListAsync(link, sessionId, cancellation);
 
     public Task WithdrawPromptAsync(string sessionId, string promptId, CancellationToken cancellation) =>
         link.SendAsync(V2Routes.CancelInboxItem, [sessionId, promptId], null, cancellation);
@@ -198,8 +213,8 @@ internal sealed class V2Client(FolderLink link, InfoWire detected, FolderScope s
 
     public Task<bool> ShowToastAsync(string text, CancellationToken cancellation) => Task.FromResult(false);
 
-    private static PromptBody ToBody(Prompt prompt) =>
-        new(MessageId(prompt), prompt.Text, MarkWire.Of(prompt), prompt.Placement == Placement.Queue ? "queue" : null);
+    private static PromptBody ToBody(Prompt prompt, FileBody[]? files) =>
+        new(MessageId(prompt), prompt.Text, MarkWire.Of(prompt), prompt.Placement == Placement.Queue ? "queue" : null, files);
 
     /// <summary>The same for each attempt, and in OpenCode's own form: it sorts after the session's messages whatever this machine's clock says.</summary>
     private static string MessageId(Prompt prompt) =>

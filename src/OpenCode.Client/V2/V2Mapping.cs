@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.Json;
 using OpenCode.Client.Diffs;
 using OpenCode.Client.Http;
@@ -26,6 +27,8 @@ internal static class V2Mapping
             {
                 Kind = MessageKind.Prompt,
                 Mark = wire.Metadata?.RelayMark,
+                FilesChecksum = wire.Metadata?.RelayFiles,
+                FileBytes = (wire.Files ?? []).Sum(file => JsonClipper.FullLength(file.Data)),
                 SentAfter = wire.Metadata?.SentAfter,
                 WasQueued = wire.Metadata?.RelayQueued == true,
                 Parts = [new TextPart(wire.Id, wire.Text ?? ""), .. (wire.Files ?? []).Select(file => new Attachment(file.Name ?? "file", file.Mime ?? ""))],
@@ -56,7 +59,32 @@ internal static class V2Mapping
     }
 
     public static HeldPrompt ToHeldPrompt(this HeldWire item) => new(
-        item.Id, item.Payload?.Text ?? "", item.Delivery == "queue" ? Placement.Queue : Placement.Steer, item.Payload?.Metadata?.RelayMark);
+        item.Id, item.Payload?.Text ?? "", item.Delivery == "queue" ? Placement.Queue : Placement.Steer, item.Payload?.Metadata?.RelayMark)
+    {
+        FileNames = [.. (item.Payload?.Files ?? []).Select(file => file.Name ?? "file")],
+        FilesChecksum = item.Payload?.Metadata?.RelayFiles,
+    };
+
+    public static ModelEntry ToEntry(this ModelWire model)
+    {
+        var inputs = model.Capabilities?.Input ?? [];
+        return new(new(model.ProviderID, model.Id), inputs.Contains("image"), inputs.Contains("pdf"));
+    }
+
+    public static CommandSetup ToSetup(this CommandConfigWire? command)
+    {
+        var named = command?.Model ?? default;
+        var model = (named.Field("providerID").AsText(), named.Field("model").AsText()) is ({ } provider, { } id) ? new ModelRef(provider, id) : null;
+        return new(new(command?.Agent, model), DropsFiles: false);
+    }
+
+    /// <summary>OpenCode goes by a file's first bytes, and would take a text that begins "BMW" for a bitmap. A byte order mark prevents that.</summary>
+    public static FileBody ToBody(this PromptFile file)
+    {
+        var start = file.Bytes.Span;
+        var isMistaken = file.Kind == FileKind.Text && (start.StartsWith("BM"u8) || start.StartsWith("GIF8"u8) || (start.Length > 4 && start[4..].StartsWith("ftyp"u8)));
+        return new(new(file.MediaType, isMistaken ? (byte[])[.. Encoding.UTF8.Preamble, .. start] : file.Bytes), file.Name);
+    }
 
     /// <summary>Text has no id in this dialect; events count the texts of a message instead.</summary>
     public static string TextId(string messageId, int ordinal) => $"{messageId}/{ordinal}";
@@ -108,6 +136,7 @@ internal static class V2Mapping
         {
             Kind = MessageKind.Reply,
             Parts = parts,
+            WrittenBy = wire.Model?.ToModel(),
 
             // A reply that a crash left open is given a time of completion, and nothing else, at the next prompt.
             Completed = wire.Time.Completed is not null && (wire.Finish is not null || wire.Error is not null),

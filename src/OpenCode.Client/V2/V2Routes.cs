@@ -19,6 +19,8 @@ internal static class V2Routes
         new(Get, "/api/model", Json.WrappedListModelWire) { Pace = Pace.Slow, WaitsFor = "a plugin or a provider to load" };
     public static readonly Route<Wrapped<List<CommandWire>>> Commands =
         new(Get, "/api/command", Json.WrappedListCommandWire) { Pace = Pace.Slow, WaitsFor = "one of its MCP servers to start" };
+    public static readonly Route<DefaultModelWire> DefaultModel = new(Get, "/api/model/default", Json.DefaultModelWire) { Pace = Pace.Slow };
+    public static readonly Route<List<ConfigSourceWire>> Config = new(Get, "/api/config", Json.ListConfigSourceWire) { IsBulky = _ => true };
 
     public static readonly Route<Wrapped<List<SessionWire>>> Sessions =
         new(Get, "/api/session?directory={directory}&parentID=null&archived=false&limit={limit}", Json.WrappedListSessionWire) { IsBulky = IsBaggage };
@@ -37,6 +39,10 @@ internal static class V2Routes
         new(Get, OfSession + "/message?limit={limit}&cursor={cursor}", Json.MessagesWire) { IsBulky = IsBaggage };
 
     public static readonly Route<MessagesWire> Messages = FullMessages with { IsBulky = IsBaggageOrOutput };
+
+    public static readonly Route<MessagesWire> LatestReply = Messages with { Template = OfSession + "/message?type=assistant&limit=1" };
+
+    public static readonly Route MessageSize = new(Head, OfSession + "/message/{messageID}");
 
     public static readonly Route<Wrapped<MessageWire>> MessageWithFiles =
         new(Get, OfSession + "/message/{messageID}", Json.WrappedMessageWire) { IsBulky = path => path != "data.content.state.content.uri" };
@@ -74,11 +80,12 @@ internal static class V2Routes
     public static readonly Route CloseTerminal = new(Delete, "/api/pty/{ptyID}");
 
     public static readonly Route Prompt =
-        new(Post, OfSession + "/prompt") { Body = Json.PromptBody, Pace = Pace.Unbounded };
+        new(Post, OfSession + "/prompt") { Body = Json.PromptBody, Pace = Pace.Unbounded, IsBulky = _ => true };
     public static readonly Route Command =
         new(Post, OfSession + "/command") { Body = Json.CommandBody, Pace = Pace.Unbounded };
     public static readonly Route<Wrapped<List<HeldWire>>> Inbox =
         new(Get, OfSession + "/inbox", Json.WrappedListHeldWire) { IsBulky = IsBaggage };
+    public static readonly Route InboxSize = new(Head, OfSession + "/inbox");
     public static readonly Route CancelInboxItem = new(Delete, OfSession + "/inbox/{inboxID}");
     public static readonly Route Compact = new(Post, OfSession + "/compact") { Body = Json.CompactBody };
     public static readonly Route SwitchAgent = new(Post, OfSession + "/agent") { Body = Json.AgentBody };

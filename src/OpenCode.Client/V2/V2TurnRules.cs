@@ -22,7 +22,7 @@ public sealed class V2TurnRules : ITurnRules
     };
 
     // This stands in for the idle entry where there is none.
-    private static bool IsPlainAnswer(Message reply) =>
+    internal static bool IsPlainAnswer(Message reply) =>
         reply.Ending is { Kind: EndingKind.Finished, Reason: null } && !reply.Parts.OfType<ToolPart>().Any();
 
     // Between turns, a background job's report gets a reply, and a reminder only goes ahead of the next prompt.

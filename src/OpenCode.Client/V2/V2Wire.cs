@@ -24,9 +24,10 @@ internal sealed record PlaceWire(LocationWire Location);
 
 internal sealed record SessionWire(
     string Id, SessionTimeWire Time, string? Title = null, string? ParentID = null, LocationWire? Location = null, string? Agent = null,
-    SessionModelWire? Model = null, RevertWire? Revert = null, TokensWire? Tokens = null, double Cost = 0, string? ProjectID = null);
+    SessionModelWire? Model = null, RevertWire? Revert = null, TokensWire? Tokens = null, double Cost = 0, string? ProjectID = null,
+    string? Outcome = null);
 
-internal sealed record SessionTimeWire(double Created = 0, double Updated = 0, double? Archived = null);
+internal sealed record SessionTimeWire(double Created = 0, double Updated = 0, double? Archived = null, double Busy = 0, double Idle = 0);
 
 internal sealed record Unread;
 
@@ -39,11 +40,12 @@ internal sealed record MessageWire(
     string Id, string Type, TimeWire Time, string? Text = null, MarkWire? Metadata = null, List<FileWire>? Files = null,
     [property: JsonConverter(typeof(TolerantList<ContentWire>))] List<ContentWire>? Content = null, SnapshotWire? Snapshot = null,
     string? Finish = null, FailureWire? Error = null, RetryWire? Retry = null, TokensWire? Tokens = null, double Cost = 0,
-    string? Outcome = null, string? Status = null, string? Reason = null, string? Command = null, LocationWire? Location = null);
+    string? Outcome = null, string? Status = null, string? Reason = null, string? Command = null, LocationWire? Location = null,
+    SessionModelWire? Model = null);
 
 internal sealed record TimeWire(double Created = 0, double? Completed = null);
 
-internal sealed record FileWire(string? Name = null, string? Mime = null);
+internal sealed record FileWire(string? Name = null, string? Mime = null, string? Data = null);
 
 internal sealed record ContentWire(
     string Type, string? Text = null, string? Id = null, string? Name = null, ToolStateWire? State = null, TimeWire? Time = null);
@@ -82,7 +84,19 @@ internal sealed record AgentWire(
 
 internal sealed record RuleWire(string Action, string Resource, string Effect);
 
-internal sealed record ModelWire(string Id, string ProviderID, bool Enabled = true);
+internal sealed record ModelWire(string Id, string ProviderID, bool Enabled = true, CapabilitiesWire? Capabilities = null);
+
+internal sealed record DefaultModelWire(ModelWire? Data = null);
+
+internal sealed record CapabilitiesWire(List<string>? Input = null);
+
+internal sealed record CommandWire(string Name, string? Description = null);
+
+internal sealed record ConfigSourceWire(ConfigWire? Info = null);
+
+internal sealed record ConfigWire(Dictionary<string, CommandConfigWire>? Commands = null);
+
+internal sealed record CommandConfigWire(string? Agent = null, JsonElement Model = default);
 
 internal sealed record EventWire(string Type, EventDataWire? Data = null, string? Id = null, LocationWire? Location = null);
 
@@ -93,13 +107,15 @@ internal sealed record EventDataWire(
 
 internal sealed record InboxItemWire(string Type, InboxPayloadWire? Payload = null);
 
-internal sealed record InboxPayloadWire(MarkWire? Metadata = null, string? Text = null);
+internal sealed record InboxPayloadWire(MarkWire? Metadata = null, string? Text = null, List<FileWire>? Files = null);
 
 internal sealed record HeldWire(string Id, string Type, string? Delivery = null, InboxPayloadWire? Payload = null);
 
-internal sealed record PromptBody(string Id, string Text, MarkWire Metadata, string? Delivery);
+internal sealed record PromptBody(string Id, string Text, MarkWire Metadata, string? Delivery, FileBody[]? Files);
 
-internal sealed record CommandBody(string? Name, string Text);
+internal sealed record CommandBody(string? Name, string Text, FileBody[]? Files);
+
+internal sealed record FileBody(DataUrl Uri, string Name);
 
 internal sealed record CompactBody(string Id);
 
@@ -135,6 +151,8 @@ internal sealed record FormBody(JsonObject Answer);
 [JsonSerializable(typeof(Wrapped<List<AgentWire>>))]
 [JsonSerializable(typeof(Wrapped<List<ModelWire>>))]
 [JsonSerializable(typeof(Wrapped<List<CommandWire>>))]
+[JsonSerializable(typeof(DefaultModelWire))]
+[JsonSerializable(typeof(List<ConfigSourceWire>))]
 [JsonSerializable(typeof(List<LocationWire>))]
 [JsonSerializable(typeof(Wrapped<List<Unread>>))]
 [JsonSerializable(typeof(Wrapped<TerminalWire>))]

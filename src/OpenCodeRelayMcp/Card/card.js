@@ -127,6 +127,11 @@ export class Card {
     this.draw();
   }
 
+  /** What stands under every screen. @returns {import("./data.js").Child} */
+  below() {
+    return undefined;
+  }
+
   draw() {
     this.#hasBeenActive ||= this.feed.isLive && this.screen.isActive;
     this.#wasQuiet = this.isQuiet;

@@ -1,7 +1,7 @@
 // A chat app as the host: the JSON-RPC of MCP Apps, over postMessage.
 /** @import { Arguments, Result, Tool } from "./data.js" */
 /** @import { Host, RawResult } from "./host.js" */
-import { GIVE_UP_MS, toResult, unanswered } from "./host.js";
+import { GIVE_UP_MS, toResult, unanswered, uploadTime } from "./host.js";
 
 /**
  * @typedef {object} HostContext
@@ -54,7 +54,7 @@ export function chatHost(listener) {
     // A gateway may have put a prefix on every tool's name.
     call(tool, args) {
       const name = calledTool() ? hostContext.toolInfo?.tool.name.replace(TOOL_AT_END, tool) : tool;
-      return /** @type {Promise<RawResult>} */ (askHost("tools/call", { name, arguments: args }));
+      return /** @type {Promise<RawResult>} */ (askHost("tools/call", { name, arguments: args }, uploadTime(args)));
     },
     tellModel: (text) => askHost("ui/update-model-context", { content: [{ type: "text", text }] }).catch(() => {}),
     fullScreen() {
@@ -80,11 +80,11 @@ function post(message) {
 }
 
 /** @param {string} method @param {object} params @returns {Promise<unknown>} */
-function askHost(method, params) {
+function askHost(method, params, extraTime = 0) {
   const id = ++lastId;
   post({ id, method, params });
   return new Promise((resolve, reject) => {
-    const timer = setTimeout(() => awaited.get(id)?.({ error: { message: "it took too long." } }), GIVE_UP_MS);
+    const timer = setTimeout(() => awaited.get(id)?.({ error: { message: "it took too long." } }), GIVE_UP_MS + extraTime);
     awaited.set(id, ({ result, error }) => {
       clearTimeout(timer);
       awaited.delete(id);

@@ -1,15 +1,30 @@
 // The card in a chat.
 /** @import { Arguments, Result } from "./data.js" */
+import { Caption } from "./caption.js";
 import { Card } from "./card.js";
 import { calledTool, chatHost, connectToHost, reportHeight } from "./chat-host.js";
 import { useHost } from "./host.js";
 import { NoticeScreen } from "./notice.js";
 import { firstScreen } from "./origin.js";
 import { applyTheme } from "./theme.js";
+import { TurnScreen } from "./turn.js";
+
+/** By session, since a draft outlasts its screen. @type {Map<string | undefined, Caption>} */
+const captions = new Map();
+
+class ChatCard extends Card {
+  below() {
+    const { screen } = this;
+    if (!(screen instanceof TurnScreen && screen.tracker.turn)) return undefined;
+    const caption = captions.get(screen.topic) ?? new Caption();
+    captions.set(screen.topic, caption);
+    return caption.view(this, screen.tracker.turn);
+  }
+}
 
 /** @param {Element} root */
 async function mount(root) {
-  const card = new Card(root, new NoticeScreen("OpenCode"));
+  const card = new ChatCard(root, new NoticeScreen("OpenCode"));
   let [isOnScreen, isClosed] = [false, false];
   const noteSight = () => card.setInSight(isOnScreen && !document.hidden && !isClosed);
 

@@ -45,6 +45,7 @@
  * @property {number} [count] Of the steps that are folded into it.
  * @property {ToolCall[]} [tools]
  * @property {string[]} [pictures]
+ * @property {string[]} [attached]
  *
  * @typedef {{ name: string, status: string, subject: string, subjectCut?: number }} ToolCall
  * @typedef {string | { tag: string, children: Markdown[], start?: number }} Markdown

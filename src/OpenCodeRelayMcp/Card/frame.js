@@ -37,7 +37,7 @@ export function bodyView(card) {
   const mayRefresh = card.feed.isDone && card.screen.nextCall(false) !== undefined;
   const seenAt = new Date(card.feed.viewedAt).toLocaleTimeString([], { hour: "numeric", minute: "2-digit" });
   const footer = mayRefresh && h("footer", {}, h("p.note", {}, card.screen.hasView && `As of ${seenAt}`), button("quiet", "Refresh", () => card.refresh()));
-  return h("div", {}, ...card.screen.body(card), footer);
+  return h("div", {}, ...card.screen.body(card), card.below(), footer);
 }
 
 /** @param {Card} card */

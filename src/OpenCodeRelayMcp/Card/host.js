@@ -13,6 +13,9 @@
 /** Longer than any look or tap takes the server. */
 export const GIVE_UP_MS = 70_000;
 
+/** More time for a call's files, on a phone's slowest uplink of 10 kB a second. @param {Arguments} args */
+export const uploadTime = ({ attach = "" }) => String(attach).length / 10;
+
 /** @type {Host} */
 export let host;
 
@@ -25,7 +28,9 @@ export async function callTool(tool, args, call = host.call) {
   try {
     return toResult(await call(tool, Object.fromEntries(given)));
   } catch (error) {
-    return unanswered(`The relay did not answer: ${error instanceof Error ? error.message : error}`);
+    const reason = error instanceof Error ? error.message : String(error);
+    if (!args.attach || !/\b413\b|too large/i.test(reason)) return unanswered(`The relay did not answer: ${reason}`);
+    return { text: "A gateway on the way refused it as too large. Try fewer or smaller files.", isError: true, pictures: [], data: { at: "", delivered: false } };
   }
 }
 

@@ -40,8 +40,8 @@ function entriesOf(card, step, isWaiting) {
 }
 
 /** @param {Step} step */
-function prompt(step) {
-  return h("div.prompt", {}, h("p", { dir: "auto" }, prose(step.text?.slice(0, 600) ?? "")));
+function prompt({ text = "", attached = [] }) {
+  return h("div.prompt", {}, h("p", { dir: "auto" }, prose(text.slice(0, 600))), h("p", {}, attached.length > 0 && exact(`Attached: ${attached.join(", ")}`)));
 }
 
 /** @param {Card} card @param {Step} step @param {Markdown[]} words */

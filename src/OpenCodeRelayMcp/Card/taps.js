@@ -69,18 +69,18 @@ export class Taps {
       // The buttons come back only if the next look finds the same thing still open.
       this.#sent.delete(key);
       this.trouble = { key, text: whyFailed(result) };
-      this.#tell(`tried this, and it may not have taken effect: ${told}`);
+      this.tell(`tried this, and it may not have taken effect: ${told}`);
     } else {
       if (done) this.#sent.set(key, done);
       else this.#sent.delete(key);
       if (!args.request) this.#remarks = result.data?.remarks ?? [];
-      if (!args.abort || result.data?.outcome === "aborted") this.#tell(told);
+      if (!args.abort || result.data?.outcome === "aborted") this.tell(told);
     }
     this.#card.refresh();
   }
 
-  /** @param {string} told */
-  #tell(told) {
+  /** @param {string} told For the model, after "The user". */
+  tell(told) {
     this.#told = [...this.#told, `The user ${told}.`].slice(-MOST_TOLD);
     host.tellModel?.(["On the OpenCode card:", ...this.#told, "Call read to see what came of it."].join("\n"));
   }

@@ -30,6 +30,13 @@ internal sealed class Delivery(Resend resend, Timeouts timeouts, DeliveryState s
 
     private Resend _resend = resend;
     private TimeSpan? _absentSince;
+    private TimeSpan? _lastAnswered;
+
+    /// <summary>The pauses between looks that did not find it. While OpenCode 1 works on a picture it answers nothing, so no look's own time counts.</summary>
+    private TimeSpan _absentWhileAnswering;
+
+    /// <summary>How long OpenCode may work on the prompt's files before it stores anything.</summary>
+    public TimeSpan ToPrepare { get; init; }
 
     public DeliveryState State { get; private set; } = state;
 
@@ -49,7 +56,7 @@ internal sealed class Delivery(Resend resend, Timeouts timeouts, DeliveryState s
     {
         State = DeliveryState.InFlight;
         ShouldSend = false;
-        _absentSince = null;
+        (_absentSince, _lastAnswered, _absentWhileAnswering) = (null, null, default);
     }
 
     public void Arrived()
@@ -71,7 +78,7 @@ internal sealed class Delivery(Resend resend, Timeouts timeouts, DeliveryState s
     /// <summary>Absence counts only while the link holds: a prompt stuck in it may come out when it returns.</summary>
     public void LinkBroke()
     {
-        _absentSince = null;
+        (_absentSince, _lastAnswered) = (null, null);
         ShouldSend = false;
     }
 
@@ -91,10 +98,12 @@ internal sealed class Delivery(Resend resend, Timeouts timeouts, DeliveryState s
         if (State == DeliveryState.InDoubt && _resend != Resend.AtOnce)
         {
             _absentSince ??= answered;
+            _absentWhileAnswering += asked - _lastAnswered ?? TimeSpan.Zero;
+            _lastAnswered = answered;
             var absentFor = asked - _absentSince;
             if (_resend == Resend.Never)
                 return absentFor < timeouts.Doubt ? null : Unstarted();
-            if (absentFor < Settling)
+            if (absentFor < Settling || _absentWhileAnswering < ToPrepare)
                 return null;
             State = DeliveryState.NotSent;
         }

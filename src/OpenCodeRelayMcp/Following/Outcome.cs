@@ -29,6 +29,13 @@ internal sealed record Outcome(Verdict Verdict, Instance Instance, DeliveryState
     /// <summary>The mark of the call's own prompt.</summary>
     public string? OwnMark { get; init; }
 
+    /// <summary>The files of the call's own prompt.</summary>
+    public IReadOnlyList<Attachment> OwnFiles { get; init; } = [];
+
+    /// <summary>Those, or else the files that came with the turn's prompts.</summary>
+    public IReadOnlyList<Attachment> Attached =>
+        OwnFiles.Count > 0 ? OwnFiles : [.. Turn?.Messages.SelectMany(message => message.Attached) ?? []];
+
     /// <summary>The call's own prompt, while OpenCode still holds it.</summary>
     public HeldPrompt? Held { get; init; }
 

@@ -107,9 +107,9 @@ internal sealed class PromptRequest(
                 _linkFailure = failure;
             });
         }
-        catch (OperationCanceledException)
+        catch (OperationCanceledException hungUp)
         {
-            tracker.Change(locked => locked.Delivery.Failed(neverSent: false));
+            tracker.Change(locked => locked.Delivery.Failed(hungUp is UnansweredException { NeverSent: true }));
         }
 
         ResolveIfCallIsOver();

@@ -51,7 +51,8 @@ internal sealed class TurnFollower
                 return _connection.Clock.Wait;
             if (_prompt is null || _tracker.Delivery != DeliveryState.Delivered)
                 return _latestStart;
-            return Durations.Min(_latestStart, Durations.Max(_connection.Clock.Wait, _prompt.HandedOverAt + _connection.Timeouts.Start));
+            var toStart = _connection.Timeouts.Start + _tracker.Use(locked => locked.Delivery.ToPrepare);
+            return Durations.Min(_latestStart, Durations.Max(_connection.Clock.Wait, _prompt.HandedOverAt + toStart));
         }
     }
 

@@ -43,7 +43,7 @@ internal sealed class TurnTracker
         StartId = (target as StoredTurn)?.StartId;
         Delivery = target switch
         {
-            NewTurn turn => new(turn.Resend, timeouts, turn.Delivery),
+            NewTurn turn => new(turn.Resend, timeouts, turn.Delivery) { ToPrepare = turn.Prompt.Files.Count > 0 ? timeouts.Prepare : default },
             _ => new(Resend.Never, timeouts, DeliveryState.Delivered),
         };
         _heldJudge = target is NewTurn { MayBeHeld: true } ? new() : null;

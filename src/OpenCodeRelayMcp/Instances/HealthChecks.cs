@@ -89,7 +89,7 @@ internal sealed partial class HealthChecks(Timeouts timeouts, TimeProvider time,
         var ((latest, end), elsewhere, workload) = await instance.AskAsync(
             client => Concurrently.All(
                 SessionGuess.ReadBesideAsync(
-                    instance.LatestSessionAsync(cancellation), guessedId, id => client.GetMessagesAsync(id, 1, null, false, cancellation)),
+                    instance.LatestSessionAsync(cancellation), guessedId, id => client.GetLastStepAsync(id, cancellation)),
                 instance.LatestSessionElsewhereAsync(cancellation),
                 instance.FindAllWorkAsync(cancellation)),
             cancellation,

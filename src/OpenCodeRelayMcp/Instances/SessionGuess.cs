@@ -10,7 +10,7 @@ internal sealed class SessionGuess(Instance instance)
 
     /// <returns>The session that was chosen, and what was read if the guess was right.</returns>
     public static async Task<(Session? Session, T? Read)> ReadBesideAsync<T>(Task<Session?> choosing, string? guessedId, Func<string, Task<T>> read)
-        where T : class
+        where T : class?
     {
         var (session, guessed) = await Concurrently.Both(
             choosing, guessedId is null ? Task.FromResult<T?>(null) : read(guessedId).UnlessRejected());

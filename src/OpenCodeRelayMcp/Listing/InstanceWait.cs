@@ -54,10 +54,13 @@ internal sealed class InstanceWait(InstanceRegistry registry, Instance instance,
     private static async Task<TimeSpan> TimeSinceStoredActivityAsync(Instance current, CancellationToken cancellation)
     {
         var workload = await current.GetWorkloadAsync(cancellation);
-        var pages = await Task.WhenAll(workload.Running.Select(running =>
-            current.Client.GetMessagesAsync(running.Session.Id, limit: 1, page: null, withToolOutput: false, cancellation)));
-        var lastTouched = pages.SelectMany(page => page.Messages).Max(message => (DateTimeOffset?)message.Touched);
-        return current.Link.RemoteNow - lastTouched ?? TimeSpan.Zero;
+        var times = await Task.WhenAll(workload.Running.Select(running => LastTouchedAsync(running.Session.Id)));
+        return times.Length == 0 ? TimeSpan.Zero : current.Link.RemoteNow - times.Max();
+
+        async Task<DateTimeOffset> LastTouchedAsync(string sessionId) =>
+            await current.Client.GetLastStepAsync(sessionId, cancellation) is { Messages: [var step] }
+                ? step.Touched
+                : (await current.Client.GetSessionAsync(sessionId, cancellation)).Updated;
     }
 
     private void Hear(TurnEvent? heard)

@@ -18,7 +18,8 @@ internal sealed record AwaitedSession(string SessionId, IReadOnlyList<string> Jo
 /// <param name="wasShown">Whether the caller knows of a request already.</param>
 internal sealed class SessionWait(AwaitedSession awaited, Func<Request, bool> wasShown, UnstartedPrompts unstarted, Timeouts timeouts)
 {
-    private const int PageSize = 10;
+    /// <summary>The last step nearly always shows how a turn ended, and the prompt before it may hold files.</summary>
+    private const int PageSize = 1;
 
     /// <summary>A job ends a moment before it wakes the agent.</summary>
     private static readonly TimeSpan ToBeWoken = TimeSpan.FromSeconds(2);

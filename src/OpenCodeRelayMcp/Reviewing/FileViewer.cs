@@ -34,6 +34,15 @@ internal sealed class FileViewer(ReviewedFolder folder)
         bool IsClosed(FolderEntry entry) => closed.KindOf(path.Child(entry.Name).Relative) is not null;
     }
 
+    /// <summary>The caller must check that it holds no secret.</summary>
+    /// <returns>Null for a folder. A file that is longer gives one byte too many.</returns>
+    /// <exception cref="CallException">It is missing, or closed by its name.</exception>
+    public async Task<ReadOnlyMemory<byte>?> ReadBytesAsync(ProjectPath path, int mostBytes)
+    {
+        ClosedFiles.Anywhere.RequireOpen(path);
+        return (await WalkAsync(path, mostBytes + 1)).Answer.Bytes("bytes");
+    }
+
     private async Task<Review> WalkAsync(ProjectPath path, int mostBytes)
     {
         var walk = await PathWalk.RunAsync(folder, path, mostBytes);

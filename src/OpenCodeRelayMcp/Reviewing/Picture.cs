@@ -66,7 +66,7 @@ internal sealed record Picture(string Name, string MediaType, ReadOnlyMemory<byt
         (int)((BinaryPrimitives.ReadUInt32LittleEndian(bytes) >> from) & ((1u << count) - 1));
 
     /// <returns>Null if its header is cut short.</returns>
-    private (int Width, int Height)? Measure()
+    public (int Width, int Height)? Measure()
     {
         var bytes = Bytes.Span;
         return MediaType switch

@@ -19,6 +19,8 @@ internal sealed class EarlierAttempts(
 {
     private static readonly TimeSpan BetweenTurns = TimeSpan.FromMilliseconds(500);
 
+    private readonly string? _filesChecksum = PromptFile.ChecksumOf(order.Files);
+
     private bool MayRepeatMidTurnMessage => order is { Kind: PromptKind.Text, InFork: false, WantsNewSession: false };
 
     public async Task<EarlierAttempt?> FindAsync(OpenSession open)
@@ -44,7 +46,7 @@ internal sealed class EarlierAttempts(
         if (open.Work.IsBusy || open.IsForeign || !MayRepeatMidTurnMessage)
             return false;
         if (FindHeldRepeat(open) is not { } held)
-            return await new PassedOverPrompt(connection).TakeBackAsync(open, message => IsSameText(message.Text));
+            return await new PassedOverPrompt(connection).TakeBackAsync(open, IsSame);
 
         await connection.RetryAsync(instance => instance.Client.WithdrawPromptAsync(open.Session.Id, held.Id, connection.Token));
         return true;
@@ -64,11 +66,11 @@ internal sealed class EarlierAttempts(
             return true;
         await connection.PauseAsync(BetweenTurns);
         var later = await new SessionFinder(connection).FindExistingAsync(open.Session.Id);
-        return later.Work.IsBusy || !later.Held.Contains(held);
+        return later.Work.IsBusy || later.Held.All(still => still.Id != held.Id);
     }
 
     private HeldPrompt? FindHeldRepeat(OpenSession open) =>
-        open.Held.FirstOrDefault(held => MayRepeatMidTurnMessage && held.Mark is not null && IsSameText(held.Text));
+        open.Held.FirstOrDefault(held => MayRepeatMidTurnMessage && held.Mark is not null && IsSame(held.Text, held.FilesChecksum));
 
     private async Task<Outcome?> WaitBehindAsync(UnstartedPrompt other)
     {
@@ -99,7 +101,7 @@ internal sealed class EarlierAttempts(
     private bool IsRepeatOf(NewTurn earlier)
     {
         var prompt = earlier.Prompt;
-        if (prompt.Kind != order.Kind || prompt.Command != names.Command || !IsSameText(prompt.Text))
+        if (prompt.Kind != order.Kind || prompt.Command != names.Command || !IsSame(prompt.Text, PromptFile.ChecksumOf(prompt.Files)))
             return false;
         if (!order.WantsNewSession)
             return true;
@@ -117,13 +119,13 @@ internal sealed class EarlierAttempts(
 
         var isRepeat = order.WantsNewSession
             ? await BeganSessionTheSameWayAsync(reader, open.Session, turn)
-            : turn.Added.Prepend(turn.Start).Any(message => IsSameText(message.Text));
+            : turn.Added.Prepend(turn.Start).Any(IsSame);
         return isRepeat ? turn : null;
     }
 
     private async Task<bool> BeganSessionTheSameWayAsync(SessionReader reader, Session session, Turn turn)
     {
-        if (!IsSameText(turn.Start.Text))
+        if (!IsSame(turn.Start))
             return false;
         var backToEarlierPrompt = await reader.ReadBackAsync(taken => IsPrompt(taken[0]) && !turn.Holds(taken[0].Id));
         var isFirstTurn = backToEarlierPrompt.First(IsPrompt).Id == turn.Start.Id;
@@ -132,7 +134,9 @@ internal sealed class EarlierAttempts(
         static bool IsPrompt(Message message) => message.Kind == MessageKind.Prompt;
     }
 
-    private bool IsSameText(string text) => text.Trim() == order.Text.Trim();
+    private bool IsSame(Message message) => IsSame(message.Text, message.FilesChecksum);
+
+    private bool IsSame(string text, string? filesChecksum) => text.Trim() == order.Text.Trim() && filesChecksum == _filesChecksum;
 
     // The same first message under another agent or model is a comparison, not a retry.
     private bool IsSameSelection(Selection earlier) => names.SelectOver(earlier) == earlier;

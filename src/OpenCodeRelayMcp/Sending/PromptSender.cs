@@ -11,6 +11,7 @@ namespace OpenCodeRelayMcp.Sending;
 internal sealed class PromptSender(InstanceConnection connection, UnstartedPrompts unstarted, InstanceLocks locks)
 {
     private readonly SessionCreator _creator = new(connection);
+    private readonly FileCheck _files = new(connection);
 
     public async Task<Outcome> SendAsync(PromptOrder order)
     {
@@ -25,7 +26,7 @@ internal sealed class PromptSender(InstanceConnection connection, UnstartedPromp
 
             var outcome = attempt.Sent is { } sent ? await passedOver.SettleAsync(attempt.Outcome, sent) : attempt.Outcome;
             if (outcome is not null)
-                return outcome with { Remarks = [.. remarks, .. outcome.Remarks] };
+                return _files.AddTo(outcome with { Remarks = [.. remarks, .. outcome.Remarks] }, order);
             order = order with { Session = attempt.Outcome.SessionId, InFork = false };
         }
     }
@@ -43,10 +44,12 @@ internal sealed class PromptSender(InstanceConnection connection, UnstartedPromp
         if (search.Ready is { } ready)
             worktrees.Enter(ready);
 
-        // The names are checked first, so that a mistyped one leaves no worktree behind.
+        // All is checked first, so that a refusal leaves no worktree behind.
         var names = await CheckedNames.CheckAsync(connection, order);
-        if (search.Ready is null)
-            await new WorktreeMaker(connection, name).MakeAndEnterAsync(search);
+        if (search.Ready is not null)
+            return names;
+        await _files.RequireTakenAsync(order, names, () => names.SelectForUnusedSessionAsync(connection));
+        await new WorktreeMaker(connection, name).MakeAndEnterAsync(search);
         return names;
     }
 
@@ -68,6 +71,8 @@ internal sealed class PromptSender(InstanceConnection connection, UnstartedPromp
             return await earlier.JoinAsync() is { } joined ? new(joined, Sent: null) : null;
         }
 
+        // Nothing has been stopped, taken back or made so far.
+        await _files.RequireTakenAsync(order, names, () => SelectAsync(order.WantsNewSession ? null : open, names));
         if (open is not null && await attempts.TakeBackLeftoverAsync(open))
             open = await finder.FindExistingAsync(open.Session.Id);
 
@@ -91,7 +96,7 @@ internal sealed class PromptSender(InstanceConnection connection, UnstartedPromp
             yield return $"Forked {found.Session.Id} into {outcome.SessionId}.";
         if (found is null && connection.Place.NamedWorktree is { } worktree)
             yield return FirstTimeIn(worktree);
-        var leftHeld = found?.Held.Where(held => held.Text.Trim() != order.Text.Trim()).ToList() ?? [];
+        var leftHeld = found?.Held.Where(held => held.Text.Trim() != order.Text.Trim() || held.FilesChecksum != PromptFile.ChecksumOf(order.Files)).ToList() ?? [];
         if (leftHeld.Count > 0 && outcome.Placement == Placement.Idle && outcome.SessionId == found?.Session.Id)
         {
             var texts = Words.List(leftHeld.Select(held => SafeText.Quote(held.Text.OneLine(80))), 3);
@@ -110,7 +115,7 @@ internal sealed class PromptSender(InstanceConnection connection, UnstartedPromp
         connection.Place.WorkIn(connection.Place.NamedWorktree?.Folder);
         var selection = await names.SelectForUnusedSessionAsync(connection);
         var session = await _creator.CreateAsync();
-        var prompt = new Prompt(order.Kind, order.Text, selection, After: session.Updated) { Command = names.Command };
+        var prompt = new Prompt(order.Kind, order.Text, selection, After: session.Updated) { Command = names.Command, Files = order.Files };
         return new(session, prompt, AfterId: null, ResendRuleFor(order.Kind));
     }
 
@@ -123,11 +128,8 @@ internal sealed class PromptSender(InstanceConnection connection, UnstartedPromp
         var recent = await SessionSelection.ReadRecentAsync(connection, open);
         if (order.Kind == PromptKind.Compaction && recent.Count == 0)
             throw new CallException($"Session {open.Session.Id} is empty, so there is nothing to compact.");
-        var kept = SessionSelection.Of(open.Session, recent);
-        var isUnused = recent.Count == 0 && kept == default;
-        var selection = isUnused ? await names.SelectForUnusedSessionAsync(connection) : names.SelectOver(kept);
-
-        if (placement == Placement.Queue && selection != kept)
+        var selection = await SelectAsync(open.Session, recent, names);
+        if (placement == Placement.Queue && selection != SessionSelection.Of(open.Session, recent))
         {
             throw new CallException(
                 "OpenCode would switch the agent or model of the running turn too, so the message was not queued. "
@@ -135,7 +137,12 @@ internal sealed class PromptSender(InstanceConnection connection, UnstartedPromp
         }
 
         var lastWritten = open.NewestPage.Messages is [var newest, ..] ? newest.Created : open.Session.Updated;
-        var prompt = new Prompt(order.Kind, order.Text, selection, After: lastWritten) { Command = names.Command, Placement = placement };
+        var prompt = new Prompt(order.Kind, order.Text, selection, After: lastWritten)
+        {
+            Command = names.Command,
+            Files = order.Files,
+            Placement = placement,
+        };
         var joined = placement == Placement.Steer ? await new SessionReader(connection, open).LatestTurnAsync() : null;
         var after = joined?.Start ?? (recent is [.., var last] ? last : null);
         return new(open.Session, prompt, after?.Id, ResendRuleFor(order.Kind))
@@ -143,6 +150,18 @@ internal sealed class PromptSender(InstanceConnection connection, UnstartedPromp
             MayBeHeld = placement != Placement.Idle && connection.Client.HoldsPrompts,
             MayBePassedOver = new PassedOverPrompt(connection).IsRisked(open, prompt),
         };
+    }
+
+    /// <param name="open">Null for a new session.</param>
+    private async Task<Selection> SelectAsync(OpenSession? open, CheckedNames names) => open is null
+        ? await names.SelectForUnusedSessionAsync(connection)
+        : await SelectAsync(open.Session, await SessionSelection.ReadRecentAsync(connection, open), names);
+
+    private async Task<Selection> SelectAsync(Session session, IReadOnlyList<Message> recent, CheckedNames names)
+    {
+        var kept = SessionSelection.Of(session, recent);
+        var isUnused = recent.Count == 0 && kept == default;
+        return isUnused ? await names.SelectForUnusedSessionAsync(connection) : names.SelectOver(kept);
     }
 
     private async Task<OpenSession> ForkAsync(Session original)

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using OpenCode.Client;
 
 namespace OpenCodeRelayMcp.Sending;
@@ -26,6 +27,13 @@ internal abstract record SendOrder(string? Session)
     public string? OnlyTurnOf { get; init; }
 
     public bool WantsNewSession => Session == NewSession;
+
+    public SendOrder With(IReadOnlyList<PromptFile> files) => this switch
+    {
+        PromptOrder prompt => prompt with { Files = files },
+        RemoveWorktreeOrder removal => removal with { AsOwnCommand = removal.AsOwnCommand with { Files = files } },
+        _ => throw new UnreachableException($"{GetType().Name} takes no files"),
+    };
 }
 
 /// <param name="Command">One of the instance's own; <paramref name="Text"/> is then its arguments.</param>
@@ -33,6 +41,8 @@ internal sealed record PromptOrder(
     string? Session, PromptKind Kind, string Text, string? Command, string? Agent, string? Model)
     : SendOrder(Session)
 {
+    public IReadOnlyList<PromptFile> Files { get; init; } = [];
+
     /// <summary>Prompts a copy of the session instead.</summary>
     public bool InFork { get; init; }
 

@@ -42,8 +42,8 @@ internal sealed class WorktreeRemover(InstanceConnection connection, UnstartedPr
 
     private static string NameIn(RemoveWorktreeOrder order)
     {
-        if (order.AsOwnCommand is not { Text: "", Session: null, Agent: null, Model: null })
-            throw new UsageException("remove-worktree takes only worktree, and no message, session, agent or model. Nothing was done.");
+        if (order.AsOwnCommand is not { Text: "", Session: null, Agent: null, Model: null, Files: [] })
+            throw new UsageException("remove-worktree takes only worktree, and no message, attach, session, agent or model. Nothing was done.");
         return order.Worktree ?? throw new UsageException("worktree is missing. Name the one to remove; instances lists those of an instance.");
     }
 

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Help;
+using System.Text.Json.Nodes;
 using OpenCodeRelayMcp.Tools;
 using OpenCodeRelayMcp.Tools.Arguments;
 using OpenCodeRelayMcp.Tools.Results;
@@ -13,6 +14,9 @@ internal static class CommandLine
         Directs OpenCode instances. With no command, serves MCP on stdio.
         Exit codes: 0 finished, 1 failed, 2 usage, 3 still running or waiting.
         """;
+
+    private const string AttachHelp =
+        "Send a picture, PDF or text file too: a local one, INSTANCE:PATH or INSTANCE/WORKTREE:PATH. Give it up to 5 times.";
 
     public static async Task<int> RunAsync(string[] args)
     {
@@ -90,7 +94,7 @@ internal static class CommandLine
     }
 
     /// <returns>What reads its value, once the command line is parsed.</returns>
-    private static Func<ParseResult, string?> Add(Command command, Parameter parameter)
+    private static Func<ParseResult, JsonNode?> Add(Command command, Parameter parameter)
     {
         if (parameter.Name == ToolSpecs.Instance.Name)
             return AddPositional(command, "NAME", parameter.Description, parameter.IsRequired);
@@ -106,6 +110,13 @@ internal static class CommandLine
             return parsed => parsed.GetValue(onOff) ? "true" : null;
         }
 
+        if (parameter.Kind == ParameterKind.Files)
+        {
+            var files = new Option<string[]>(flag) { Description = AttachHelp, HelpName = "FILE", Arity = ArgumentArity.OneOrMore };
+            command.Add(files);
+            return parsed => parsed.GetValue(files) is [_, ..] given ? new JsonArray([.. given.Select(file => (JsonNode)file)]) : null;
+        }
+
         var option = new Option<string?>(flag, aliases) { Description = parameter.Description };
         if (parameter.Choices.Count > 0)
             option.HelpName = string.Join('|', parameter.Choices);
@@ -113,7 +124,7 @@ internal static class CommandLine
         return parsed => parsed.GetValue(option);
     }
 
-    private static Func<ParseResult, string?> AddPositional(
+    private static Func<ParseResult, JsonNode?> AddPositional(
         Command command, string name, string description, bool isRequired)
     {
         var argument = new Argument<string?>(name)

@@ -12,9 +12,9 @@ namespace OpenCodeRelayMcp.Shell;
 internal static class ShellCall
 {
     public static async Task<CallStatus> RunAsync(
-        Services services, ToolSpec tool, Dictionary<string, string?> arguments, bool asJson, string? pictureFile)
+        Services services, ToolSpec tool, Dictionary<string, JsonNode?> arguments, bool asJson, string? pictureFile)
     {
-        if (arguments.GetValueOrDefault(ToolSpecs.Message.Name) == "-")
+        if ((string?)arguments.GetValueOrDefault(ToolSpecs.Message.Name) == "-")
             arguments[ToolSpecs.Message.Name] = await ReadMessageAsync();
         var given = arguments.Select(argument => KeyValuePair.Create(argument.Key, ToJson(argument.Value)));
 
@@ -23,7 +23,7 @@ internal static class ShellCall
 
         // Scripts take cursors and ids out of the text field, so that stays as a chat gets it.
         CallSyntax calls = asJson ? new JsonCallSyntax { Page = page } : new ShellCallSyntax { Page = page };
-        var toolbox = new Toolbox(services, calls, outlivesCalls: false);
+        var toolbox = new Toolbox(services, calls, outlivesCalls: false) { ReadsLocalFiles = true };
         var result = await toolbox.CallAsync(tool, given, asJson ? NoProgress.Instance : printer, CancellationToken.None);
         result = PictureFile.Save(result, pictureFile);
         if (asJson)
@@ -47,7 +47,7 @@ internal static class ShellCall
         return result.Status;
     }
 
-    private static JsonElement ToJson(string? text) => JsonElement.Parse(JsonValue.Create(text)?.ToJsonString() ?? "null");
+    private static JsonElement ToJson(JsonNode? value) => JsonElement.Parse(value?.ToJsonString() ?? "null");
 
     private static async Task<string> ReadMessageAsync()
     {

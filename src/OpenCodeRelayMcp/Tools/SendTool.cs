@@ -1,4 +1,6 @@
+using System.Diagnostics;
 using OpenCode.Client;
+using OpenCodeRelayMcp.Attaching;
 using OpenCodeRelayMcp.Connections;
 using OpenCodeRelayMcp.Sending;
 using OpenCodeRelayMcp.Tools.Arguments;
@@ -8,7 +10,7 @@ using OpenCodeRelayMcp.Tools.Results;
 namespace OpenCodeRelayMcp.Tools;
 
 /// <param name="proofs">Set where only a person may allow a request.</param>
-internal sealed class SendTool(SendDispatcher dispatcher, OutcomeResults outcomes, TimeSpan? configuredWait, Proofs? proofs)
+internal sealed class SendTool(SendDispatcher dispatcher, FileGatherer gatherer, OutcomeResults outcomes, TimeSpan? configuredWait, Proofs? proofs)
 {
     private static readonly TimeSpan WithProgress = TimeSpan.FromSeconds(300);
 
@@ -28,7 +30,14 @@ internal sealed class SendTool(SendDispatcher dispatcher, OutcomeResults outcome
         if (order is AnswerOrder { Answer: Approval } approval)
             proofs?.Require(instance, approval.RequestId, arguments.Text(CardArguments.Proof));
         var wait = Wait(arguments.Seconds(ToolSpecs.Wait), configuredWait, hasProgress: progress is not null);
+
+        // Fetching a file uses up some of the wait, since a chat gives up on the call as a whole.
+        var began = Stopwatch.GetTimestamp();
+        var files = await gatherer.GatherAsync(arguments.List(ToolSpecs.Attach), cancellation);
+        if (files.Count > 0)
+            (order, wait) = (order.With([.. files.Select(file => file.Content)]), Durations.Max(wait - Stopwatch.GetElapsedTime(began), TimeSpan.Zero));
         var outcome = await dispatcher.SendAsync(instance, order, wait, progress ?? NoProgress.Instance, cancellation);
+        outcome = outcome with { Remarks = [.. outcome.Remarks, .. files.Select(file => file.Remark).OfType<string>()] };
         if (order is AbortOrder && arguments.Has(ToolSpecs.Message))
             outcome = outcome with { Remarks = [.. outcome.Remarks, "The message was not sent; send it in a call of its own."] };
         return outcomes.ToResult(outcome, order);

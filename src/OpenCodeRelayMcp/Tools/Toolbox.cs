@@ -38,6 +38,9 @@ internal sealed partial class Toolbox
     /// <summary>The page makes the card's calls, also where chats are offered none.</summary>
     public bool HasPage { get; init; }
 
+    /// <summary>Only for the shell, whose user could read them anyway.</summary>
+    public bool ReadsLocalFiles { get; init; }
+
     /// <summary>Set where only a person may allow a request.</summary>
     public Proofs? Proofs { get; init; }
 
@@ -86,7 +89,11 @@ internal sealed partial class Toolbox
 
         var pager = new Pager(settings.MaxResultChars, _calls);
         if (tool == ToolSpecs.Send)
-            return new SendTool(_dispatcher, new(pager, reported, _calls), settings.SendTimeout, Proofs).RunAsync(arguments, progress, cancellation);
+        {
+            var send = new SendTool(_dispatcher, new(registry, settings, ReadsLocalFiles), new(pager, reported, _calls), settings.SendTimeout, Proofs);
+            return send.RunAsync(arguments, progress, cancellation);
+        }
+
         if (tool == ToolSpecs.Read)
             return new ReadTool(registry, _unstarted, reported, new(settings, _calls), pager, _calls).RunAsync(arguments, progress ?? NoProgress.Instance, cancellation);
         var wait = new FleetWait(registry, reported, _unstarted);

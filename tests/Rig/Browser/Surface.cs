@@ -27,6 +27,12 @@ public abstract class Surface(string kind)
 
     public Task TypeAsync(string field, string text) => RunAsync("fill", new { name = field, text });
 
+    /// <summary>Taps the button, and chooses these in the picker that it opens.</summary>
+    public Task PickAsync(string button, params string[] paths) => RunAsync("pick", new { name = button, paths });
+
+    /// <summary>Into the field, as from the clipboard.</summary>
+    public Task PasteAsync(string field, string fileName, byte[] bytes) => RunAsync("paste", new { name = field, fileName, bytes });
+
     public async Task<string> TextAsync() => (string)(await RunAsync("text"))!;
 
     public async Task<int> CountAsync(string selector) => (int)(await RunAsync("count", new { selector }))!;

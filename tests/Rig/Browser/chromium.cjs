@@ -53,6 +53,12 @@ async function whenShown(main, pattern) {
   return Date.now();
 }
 
+function pasteInto(field, { fileName, bytes }) {
+  const clipboardData = new globalThis.DataTransfer();
+  clipboardData.items.add(new globalThis.File([Uint8Array.from(globalThis.atob(bytes), (letter) => letter.charCodeAt(0))], fileName));
+  field.dispatchEvent(new globalThis.ClipboardEvent("paste", { clipboardData, bubbles: true, cancelable: true }));
+}
+
 // Each takes the command's fields, with its page and its card's frame.
 const commands = {
   open,
@@ -70,10 +76,16 @@ const commands = {
   count: ({ frame, selector }) => frame.locator(selector).count(),
   text: ({ frame }) => frame.locator("main").innerText(),
   fill: ({ frame, name, text }) => frame.getByRole("textbox", { name }).or(frame.getByRole("combobox", { name })).fill(text),
+  paste: ({ frame, name, fileName, bytes }) => frame.getByRole("textbox", { name }).evaluate(pasteInto, { fileName, bytes }),
   typed: ({ frame, name }) => frame.getByRole("textbox", { name }).inputValue(),
   choose: ({ frame, name, option }) => frame.getByRole("combobox", { name }).selectOption(option),
   style: ({ frame, selector, property }) => frame.locator(selector).first().evaluate((element, name) => globalThis.getComputedStyle(element)[name], property),
   audit: ({ page, card, path }) => audit(page, card, path),
+
+  async pick({ page, frame, name, paths }) {
+    const [picker] = await Promise.all([page.waitForEvent("filechooser"), control(frame, "button", name).tap()]);
+    await picker.setFiles(paths);
+  },
 
   // Only the first tap waits for its target. The others land on whatever is there by then.
   async tap({ page, frame, role, name, times }) {

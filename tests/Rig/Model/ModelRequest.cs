@@ -11,7 +11,9 @@ public sealed class ModelRequest
 
     internal ModelRequest(string body)
     {
-        Body = body;
+
+        // Every request repeats all of a session's pictures, and each request is kept.
+        Body = Regex.Replace(body, "(?<=;base64,)[A-Za-z0-9+/=]{10000,}", "");
         var json = JsonNode.Parse(body)!;
         Model = (string)json["model"]!;
         Tools = [.. (json["tools"]?.AsArray() ?? []).Select(tool => (string)tool!["function"]!["name"]!)];
@@ -19,6 +21,7 @@ public sealed class ModelRequest
         var messages = json["messages"]!.AsArray().Select(message => (Role: (string)message!["role"]!, Text: TextOf(message))).ToList();
         var last = messages.FindLastIndex(message => message is ("user", not ""));
         Prompt = last < 0 ? "" : messages[last].Text;
+        Files = last < 0 ? [] : [.. FilesOf(json["messages"]![last]!)];
         StepIndex = messages.Skip(last + 1).Count(message => message.Role == "assistant");
         ToolResults = [.. messages.Skip(last + 1).Where(message => message.Role == "tool").Select(message => message.Text)];
     }
@@ -33,6 +36,9 @@ public sealed class ModelRequest
 
     /// <summary>The last user message, less the reminders that OpenCode adds by itself.</summary>
     public string Prompt { get; }
+
+    /// <summary>The pictures and PDFs in that message. An attached text is part of <see cref="Prompt"/>.</summary>
+    public IReadOnlyList<(string MediaType, byte[] Bytes)> Files { get; }
 
     /// <summary>How many replies the model has already given to that message.</summary>
     public int StepIndex { get; }
@@ -55,6 +61,12 @@ public sealed class ModelRequest
     public Task HungUpAsync(TimeSpan? within = null) => Wait.For(_hungUp.Task, "OpenCode to hang up on the model", within);
 
     internal void NoteHangUp() => _hungUp.TrySetResult();
+
+    private static IEnumerable<(string, byte[])> FilesOf(JsonNode message) => (message["content"] as JsonArray ?? [])
+        .Select(part => (string?)(part!["image_url"]?["url"] ?? part["file"]?["file_data"]))
+        .OfType<string>()
+        .Select(url => url["data:".Length..].Split(";base64,"))
+        .Select(halves => (halves[0], Convert.FromBase64String(halves[1])));
 
     private static string TextOf(JsonNode message)
     {

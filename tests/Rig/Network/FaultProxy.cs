@@ -8,6 +8,7 @@ public sealed class FaultProxy : IDisposable
 {
     private readonly Lock _lock = new();
     private readonly HashSet<ProxiedConnection> _connections = [];
+    private readonly DateTime[] _freeAt = new DateTime[2];
     private ImmutableArray<Func<Chunk, Verdict>> _hooks = [];
     private LoopbackListener? _listener;
     private TaskCompletionSource? _silence;
@@ -30,6 +31,9 @@ public sealed class FaultProxy : IDisposable
 
     /// <summary>What opening a connection costs. On a real link that is one round trip.</summary>
     public TimeSpan ConnectDelay { get; set; }
+
+    /// <summary>Each way, shared by all connections. Zero for no limit. What waits for its turn is buffered, as on a real link.</summary>
+    public int BytesPerSecond { get; set; }
 
     public long BytesToServer => Interlocked.Read(ref _bytesToServer);
 
@@ -100,6 +104,19 @@ public sealed class FaultProxy : IDisposable
     {
         lock (_lock)
             return _hooks.Select(hook => hook(chunk)).FirstOrDefault(verdict => verdict != Verdict.Pass, Verdict.Pass);
+    }
+
+    /// <summary>Waits for the time that so many bytes take, after all that came before them.</summary>
+    internal Task TakeTurnAsync(Direction direction, int bytes, CancellationToken cut)
+    {
+        if (BytesPerSecond is not (> 0 and var rate))
+            return Task.CompletedTask;
+        lock (_lock)
+        {
+            var (now, way) = (DateTime.UtcNow, (int)direction);
+            _freeAt[way] = (_freeAt[way] > now ? _freeAt[way] : now).AddSeconds((double)bytes / rate);
+            return Task.Delay(_freeAt[way] - now, cut);
+        }
     }
 
     internal void Count(Direction direction, int bytes) =>

@@ -20,6 +20,19 @@ public static class HttpFaults
     public static Task CutDuringRequest(this FaultProxy proxy, string request) =>
         Once(proxy, request, chunk => IsRequest(chunk, request), chunk => Verdict.CutAfter(chunk.Bytes.Length - 1));
 
+    /// <summary>The server sees about so many bytes of the request, never its end.</summary>
+    public static Task CutDuringRequest(this FaultProxy proxy, string request, int afterBytes)
+    {
+        int? asking = null;
+        return Once(proxy, request, HasPassedEnough, _ => Verdict.Cut);
+
+        bool HasPassedEnough(Chunk chunk)
+        {
+            asking ??= IsRequest(chunk, request) ? chunk.Connection : null;
+            return chunk.Connection == asking && (afterBytes -= chunk.Bytes.Length) < 0;
+        }
+    }
+
     /// <summary>The server has acted on the request, and the client never hears so.</summary>
     public static Task CutAfterRequest(this FaultProxy proxy, string request) =>
         Once(proxy, request, AnswerTo(request), _ => Verdict.Cut);

@@ -87,6 +87,7 @@ internal sealed class ProxiedConnection(FaultProxy proxy, int number, Socket cli
         await foreach (var parcel in link.ReadAllAsync(_cut.Token))
         {
             await TravelAsync(parcel.Due);
+            await proxy.TakeTurnAsync(direction, parcel.Bytes.Length, _cut.Token);
             proxy.Count(direction, parcel.Bytes.Length);
             for (var rest = parcel.Bytes; !rest.IsEmpty;)
                 rest = rest[await to.SendAsync(rest, _cut.Token)..];

@@ -90,7 +90,7 @@ public sealed class Sandbox : IDisposable
               "options": { "baseURL": "{{Model.Url}}/v1", "apiKey": "{{ApiKey}}" },
               "models": {
                 "one": { "cost": { "input": 3, "output": 15 }, "variants": { "high": { "reasoningEffort": "high" } } },
-                "two": {}
+                "two": { "modalities": { "input": ["text", "image", "pdf"], "output": ["text"] } }
               }
             }
           },

@@ -15,10 +15,11 @@ const WAYS_IN = { steer: ["Steer", "Add it to this turn"], queue: ["Queue", "Run
  * @param {number} known.since When the newest thing in sight was made.
  * @param {() => Partial<Detail> | undefined} known.choices May fetch them, and draws again when they have come.
  * @param {boolean} [known.isBusy]
+ * @param {string[]} [known.queued]
  */
-export function composerView(card, place, { since, choices, isBusy = false }) {
+export function composerView(card, place, { since, choices, isBusy = false, queued = [] }) {
   const outbox = Outbox.at(card, place);
-  const { draft, notice, busyWith } = outbox;
+  const { draft, notice, busyWith, tray } = outbox;
   const ifBusy = draft.if_busy ?? "steer";
 
   /** @param {keyof Draft} name @returns {(event: Event) => void} */
@@ -41,12 +42,13 @@ export function composerView(card, place, { since, choices, isBusy = false }) {
     "fieldset.composer",
     { "data-key": `${addressOf(place)} ${outbox.edition}`, disabled: busyWith === "Sending…" },
     h("textarea", { "aria-label": "Message", placeholder: hint, rows: 3, dir: "auto", oninput: keep("message") }, draft.message),
+    tray.view(card),
     !place.session && worktreeField(draft.worktree, choices()?.worktrees, keep("worktree")),
     isBusy && hasText && h("fieldset", {}, h("legend.note", {}, "The agent is at work."), ...Object.entries(WAYS_IN).map(wayIn)),
     fold(card.isUnfolded("choices"), () => card.toggleFold("choices"), [h("small", {}, chosen || "Agent and model")], more),
     notice && h(`p.${notice.look}`, { role: "alert" }, prose(notice.text)),
     !place.session && notice?.session && linkRow(card, { ...place, session: notice.session }, "Open its session"),
-    button("primary", busyWith || "Send", () => outbox.send(card, since, isBusy ? ifBusy : undefined), !hasText || !!busyWith || !card.feed.isLive),
+    button("primary", busyWith || "Send", () => outbox.send(card, { since, queued }, isBusy ? ifBusy : undefined), !hasText || !!busyWith || tray.pending > 0 || !card.feed.isLive),
   );
 }
 

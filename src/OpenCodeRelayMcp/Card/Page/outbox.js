@@ -1,6 +1,7 @@
 // One place's unsent message. It outlasts a reload, and only a tap ever sends it.
 /** @import { Card, Place, Result } from "../data.js" */
 import { sleep } from "../feed.js";
+import { Tray } from "../tray.js";
 import { addressOf, currentPlace } from "./address.js";
 import { findArrival } from "./arrival.js";
 import { callAndStream } from "./writing.js";
@@ -17,8 +18,11 @@ const MAY_ARRIVE_MS = 120_000;
  * @property {string} [agent]
  * @property {string} [model]
  * @property {string} [if_busy]
- * @property {{ message: string, since: number, at: number }} [sent] Set from the tap until its fate is known.
+ * @property {number} [files] How many were picked. They are too large to be kept through a reload.
+ * @property {import("./arrival.js").Sought & { at: number }} [sent] Set from the tap until its fate is known.
  */
+
+const FILES_LOST = "The files were not kept when the page was loaded again. Attach them anew.";
 
 /** Kept across screens, since a send goes on when the person leaves. @type {Map<string, Outbox>} */
 const outboxes = new Map();
@@ -26,6 +30,7 @@ const outboxes = new Map();
 export class Outbox {
   /** @type {Draft} */
   draft = {};
+  tray = new Tray();
 
   /** Nothing more can be sent meanwhile. @type {"" | "Sending…" | "Checking whether it arrived…"} */
   busyWith = "";
@@ -53,11 +58,13 @@ export class Outbox {
       // Without storage, a draft lasts as long as the page.
     }
     if (this.draft.sent) this.#settleDoubt(card, "");
+    else if (this.draft.files) this.notice = { look: "warning", text: FILES_LOST };
+    addEventListener("pagehide", () => this.tray.files.length && this.change({}));
   }
 
   /** @param {Draft} changes */
   change(changes) {
-    Object.assign(this.draft, changes);
+    Object.assign(this.draft, changes, { files: this.tray.files.length });
     try {
       if (this.draft.message || this.draft.sent) localStorage.setItem(addressOf(this.#place), JSON.stringify(this.draft));
       else localStorage.removeItem(addressOf(this.#place));
@@ -66,11 +73,12 @@ export class Outbox {
     }
   }
 
-  /** @param {Card} card @param {number} since See findArrival. @param {string} [ifBusy] */
-  async send(card, since, ifBusy) {
+  /** @param {Card} card @param {{ since: number, queued: string[] }} known @param {string} [ifBusy] */
+  async send(card, { since, queued }, ifBusy) {
     const { message = "", worktree, agent, model } = this.draft;
     if (this.busyWith || !message.trim()) return;
-    const sent = { message, since, at: Date.now() };
+    const attach = this.tray.files.length > 0 ? this.tray.urls : undefined;
+    const sent = { message, since, at: Date.now(), alike: attach && queued.filter((text) => text === message).length };
     this.change({ sent });
     this.#show(card, "Sending…");
     card.taps.forgetOutcome();
@@ -82,7 +90,7 @@ export class Outbox {
       const { instance } = this.#place;
       if (addressOf(currentPlace()) === addressOf({ instance })) card.open({ instance, session });
     };
-    const result = await callAndStream(card, "send", { session: "new", ...this.#place, message, worktree, agent, model, if_busy: ifBusy }, delivered);
+    const result = await callAndStream(card, "send", { session: "new", ...this.#place, message, attach, worktree, agent, model, if_busy: ifBusy }, delivered);
     if (this.draft.sent !== sent) return;
     const { data } = result;
     if (data?.delivered && data.session && data.steps?.length) return delivered(data.session);
@@ -102,7 +110,7 @@ export class Outbox {
     while (sent && sent === this.draft.sent) {
       const isLast = Date.now() - sent.at > MAY_ARRIVE_MS;
       const mayLook = !document.hidden && card.feed.isLive && currentPlace().session === this.#place.session;
-      const session = mayLook ? await findArrival(this.#place, sent.message, sent.since) : undefined;
+      const session = mayLook ? await findArrival(this.#place, sent) : undefined;
       if (sent !== this.draft.sent) return;
       if (session) {
         if (this.draft.message === sent.message) this.#empty();
@@ -110,7 +118,8 @@ export class Outbox {
         this.#show(card, "", { look: "note", text: "Your message arrived.", session });
       } else if (session === false) {
         if (isLast) this.change({ sent: undefined });
-        this.#show(card, "", { look: "warning", text: `Your message has not arrived, and was not sent again. ${why}` });
+        const hasLostFiles = sent.alike !== undefined && this.tray.files.length === 0;
+        this.#show(card, "", { look: "warning", text: `Your message has not arrived, and was not sent again. ${hasLostFiles ? FILES_LOST : why}` });
       }
       await sleep(mayLook ? (pause = Math.min(pause * 2, MAY_ARRIVE_MS / 4)) : FIRST_PAUSE_MS);
     }
@@ -118,6 +127,7 @@ export class Outbox {
 
   #empty() {
     this.draft = {};
+    this.tray = new Tray();
     this.edition++;
     this.change({});
   }

@@ -1,7 +1,7 @@
 // The gateway as the host: MCP over HTTP, with the cookie of its sign-in.
 /** @import { Arguments, Tool } from "../data.js" */
 /** @import { Host, RawResult } from "../host.js" */
-import { GIVE_UP_MS } from "../host.js";
+import { GIVE_UP_MS, uploadTime } from "../host.js";
 
 const MCP_HEADERS = { "Content-Type": "application/json", Accept: "application/json, text/event-stream", "MCP-Protocol-Version": "2025-11-25" };
 
@@ -19,8 +19,8 @@ export const pageHost = { call: (tool, args) => callGateway(tool, args) };
 export async function callGateway(tool, args, hangUp = new AbortController(), onProgress) {
   const params = { name: tool, arguments: args, _meta: onProgress && { progressToken: 1 } };
   const body = JSON.stringify({ jsonrpc: "2.0", id: 1, method: "tools/call", params });
-  const giveUpLater = () => setTimeout(() => hangUp.abort(new Error("the connection went silent.")), SILENCE_MS);
-  let silence = giveUpLater();
+  const giveUpLater = (extraTime = 0) => setTimeout(() => hangUp.abort(new Error("the connection went silent.")), SILENCE_MS + extraTime);
+  let silence = giveUpLater(uploadTime(args));
   try {
     const response = await fetch("/mcp", { method: "POST", headers: MCP_HEADERS, body, signal: hangUp.signal });
 

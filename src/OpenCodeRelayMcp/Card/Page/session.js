@@ -36,7 +36,7 @@ export class SessionScreen extends TurnScreen {
     const since = Date.parse(turn?.steps.at(-1)?.time ?? "") || 0;
     return [
       h("div.stack", {}, ...super.body(card, turn && writingView(card, turn))),
-      composerView(card, place, { since, isBusy: turn !== undefined && turn.state !== "idle", choices: () => this.#fetchChoices(card) }),
+      composerView(card, place, { since, queued: turn?.queued, isBusy: turn !== undefined && turn.state !== "idle", choices: () => this.#fetchChoices(card) }),
       h("div.commands", {}, ...(turn?.state === "idle" ? commandsOn(card, turn) : [])),
       h("section.list", {}, linkRow(card, { instance: place.instance }, h("small", {}, "A new session, or another"))),
       turn && turn.steps.length > 0 && this.#earlierThan(card, turn).view(card),

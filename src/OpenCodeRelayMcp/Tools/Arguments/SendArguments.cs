@@ -37,6 +37,8 @@ internal sealed class SendArguments(ToolArguments arguments)
             return ToAnswer();
         if (arguments.Text(ToolSpecs.Command) is { } command)
             return ToCommand(command.TrimStart('/'));
+        if (Message is null && arguments.Has(ToolSpecs.Attach))
+            throw new UsageException("message is missing. Files go with a message, which says what to do with them, or with a command.");
         if (Message is null)
             throw new UsageException("message is missing. Give a message, a command, abort, or a request with its answer.");
         return ToPrompt(PromptKind.Text);
@@ -54,7 +56,7 @@ internal sealed class SendArguments(ToolArguments arguments)
         BuiltInCommands.Fork => Only(
             command,
             ToPrompt(PromptKind.Text) with { InFork = true },
-            [ToolSpecs.Command, ToolSpecs.Message, ToolSpecs.Agent, ToolSpecs.Model]),
+            [ToolSpecs.Command, ToolSpecs.Message, ToolSpecs.Attach, ToolSpecs.Agent, ToolSpecs.Model]),
         BuiltInCommands.RemoveWorktree => new RemoveWorktreeOrder(ToPrompt(PromptKind.Command) with { Command = command }),
         _ => ToPrompt(PromptKind.Command) with { Command = command },
     };

@@ -9,6 +9,7 @@ internal sealed class ToolArguments
 {
     public const int LongestText = 1_000_000;
     private const int LongestName = 2_000;
+    private const string FilesExample = "a list of strings, such as [\"desk-api:docs/openapi.yaml\"]";
 
     /// <summary>Gemini CLI adds this to every call, for its own scheduler.</summary>
     private const string AddedByClients = "wait_for_previous";
@@ -52,6 +53,7 @@ internal sealed class ToolArguments
     {
         null or false => false,
         IReadOnlyList<IReadOnlyList<string>> lists => lists.SelectMany(list => list).Any(text => !string.IsNullOrWhiteSpace(text)),
+        IReadOnlyList<string> list => list.Count > 0,
         _ => true,
     };
 
@@ -72,9 +74,12 @@ internal sealed class ToolArguments
     public IReadOnlyList<IReadOnlyList<string>> Lists(Parameter parameter) =>
         _values.GetValueOrDefault(parameter.Name) as IReadOnlyList<IReadOnlyList<string>> ?? [];
 
+    public IReadOnlyList<string> List(Parameter parameter) => _values.GetValueOrDefault(parameter.Name) as IReadOnlyList<string> ?? [];
+
     private static object Convert(Parameter parameter, JsonElement value) => parameter.Kind switch
     {
         ParameterKind.ListsOfText => ToLists(parameter, value),
+        ParameterKind.Files => ToFiles(parameter, value),
         ParameterKind.Flag => TextOf(parameter, value).Trim().ToLowerInvariant() switch
         {
             "true" or "1" => true,
@@ -107,23 +112,30 @@ internal sealed class ToolArguments
 
     private static List<IReadOnlyList<string>> ToLists(Parameter parameter, JsonElement value)
     {
-        if (value.ValueKind == JsonValueKind.String && TextOf(parameter, value).Trim() is ['[', .., ']'] quoted)
-        {
-            try
-            {
-                value = JsonElement.Parse(quoted);
-            }
-            catch (JsonException)
-            {
-                throw Wrong(parameter, value, "one list per question, such as [[\"Yes\"], [\"a\", \"b\"]]");
-            }
-        }
-
-        return [.. Items(value).Select(list => Items(list).Select(item => TextOf(parameter, item)).ToList())];
-
-        static IEnumerable<JsonElement> Items(JsonElement element) =>
-            element.ValueKind == JsonValueKind.Array ? element.EnumerateArray() : [element];
+        var lists = Unquoted(parameter, value, "one list per question, such as [[\"Yes\"], [\"a\", \"b\"]]");
+        return [.. Items(lists).Select(list => Items(list).Select(item => TextOf(parameter, item)).ToList())];
     }
+
+    private static List<string> ToFiles(Parameter parameter, JsonElement value)
+    {
+        var items = Items(Unquoted(parameter, value, FilesExample)).Where(item => item.ValueKind is not (JsonValueKind.Null or JsonValueKind.False));
+        return [.. items.Select(item => TextOf(parameter, item)).Where(text => !string.IsNullOrWhiteSpace(text))];
+    }
+
+    /// <summary>Some models put a list in quotes.</summary>
+    private static JsonElement Unquoted(Parameter parameter, JsonElement value, string allowed)
+    {
+        try
+        {
+            return value.ValueKind == JsonValueKind.String && TextOf(parameter, value).Trim() is ['[', .., ']'] quoted ? JsonElement.Parse(quoted) : value;
+        }
+        catch (JsonException)
+        {
+            throw Wrong(parameter, value, allowed);
+        }
+    }
+
+    private static List<JsonElement> Items(JsonElement element) => element.ValueKind == JsonValueKind.Array ? [.. element.EnumerateArray()] : [element];
 
     private static string TextOf(Parameter parameter, JsonElement value)
     {
@@ -134,6 +146,7 @@ internal sealed class ToolArguments
             {
                 JsonValueKind.String => value.GetString() ?? "",
                 JsonValueKind.Number or JsonValueKind.True or JsonValueKind.False => value.GetRawText(),
+                _ when parameter.Kind == ParameterKind.Files => throw Wrong(parameter, value, FilesExample),
                 _ => throw Wrong(parameter, value, parameter.Kind == ParameterKind.ListsOfText ? "lists of text" : "a single value"),
             };
         }
@@ -143,7 +156,9 @@ internal sealed class ToolArguments
         }
 
         var longest = parameter.Kind is ParameterKind.Text or ParameterKind.ListsOfText ? LongestText : LongestName;
-        if (text.Length <= longest)
+
+        // A file that is too large is refused later, by its name.
+        if (text.Length <= longest || parameter.Kind == ParameterKind.Files)
             return text;
         var advice = longest == LongestText ? " Put the text in a file and name the file instead." : "";
         throw new UsageException($"{parameter.Name} is over the limit of {longest} characters.{advice}");
@@ -155,8 +170,11 @@ internal sealed class ToolArguments
         return new($"{tool.Name} has no argument {SafeText.Quote(name.OneLine(60))}; it takes {known}.");
     }
 
-    private static UsageException Wrong(Parameter parameter, JsonElement value, string allowed) =>
-        new($"{parameter.Name} is {value.GetRawText().OneLine(60)}; use {allowed}.");
+    private static UsageException Wrong(Parameter parameter, JsonElement value, string allowed)
+    {
+        var given = parameter.Kind == ParameterKind.Files ? "not understood" : value.GetRawText().OneLine(60);
+        return new($"{parameter.Name} is {given}; use {allowed}.");
+    }
 
     private double? Number(Parameter parameter) => _values.GetValueOrDefault(parameter.Name) as double?;
 }

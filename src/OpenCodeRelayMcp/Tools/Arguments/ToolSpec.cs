@@ -14,6 +14,9 @@ internal enum ParameterKind
     Integer,
     Seconds,
     ListsOfText,
+
+    /// <summary>A list of strings, each of which may hold a whole file.</summary>
+    Files,
 }
 
 internal sealed record Parameter(string Name, ParameterKind Kind, string Description)

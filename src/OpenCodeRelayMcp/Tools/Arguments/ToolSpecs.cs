@@ -40,6 +40,9 @@ internal static class ToolSpecs
         ParameterKind.Text,
         "The prompt, as plain text. With command: its arguments. With approve reject: the reason.");
 
+    public static readonly Parameter Attach = new(
+        "attach", ParameterKind.Files, "Up to 5 pictures, PDFs or text files of any instance: instance:path or instance/worktree:path.");
+
     public static readonly Parameter Abort = new(
         "abort", ParameterKind.Flag, "Stop the running turn and its subagents.");
 
@@ -116,13 +119,14 @@ internal static class ToolSpecs
     public static readonly ToolSpec Send = new(
         "send",
         "Give an OpenCode agent a message and get its reply. It can edit files and run commands on its machine. Also answers its requests, runs a command "
-        + "or aborts. Ends with one of: finished, waiting (for the user's answer), still running, failed, aborted, link lost.",
+        + "or aborts. Ends with one of: finished, waiting (for the user's answer), still running, failed, aborted, link lost. "
+        + "It cannot take this chat's attachments: the user can add a picture on the session's card or page.",
         IsReadOnly: false,
         [
             Instance, Message, Abort,
             Session with { Description = "Session id, id prefix, words of its title, or \"new\". Default: the latest." },
             Worktree with { Description = "Work in this git worktree, apart from the checkout. A message makes it if need be." },
-            IfBusy, Agent, Model, Command, Request, Approve, Answers,
+            IfBusy, Agent, Model, Command, Attach, Request, Approve, Answers,
             Wait with { Description = "How long to wait for the reply; the turn goes on afterwards. 0 returns once delivered. Default 50, or 300 with progress." },
         ]);
 

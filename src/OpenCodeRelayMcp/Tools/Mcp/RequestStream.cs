@@ -1,5 +1,5 @@
 using OpenCode.Client.Http;
-using OpenCodeRelayMcp.Tools.Arguments;
+using OpenCodeRelayMcp.Attaching;
 
 namespace OpenCodeRelayMcp.Tools.Mcp;
 
@@ -7,8 +7,11 @@ namespace OpenCodeRelayMcp.Tools.Mcp;
 /// <param name="ending">Runs before the reader learns of the end, while replies can still be written.</param>
 internal sealed class RequestStream(Stream input, Func<Task> ending) : ClippedJsonStream(input, LongestString)
 {
-    /// <summary>More than the longest message in its most wasteful escaping, so that a cut one is still refused as too long.</summary>
-    private const int LongestString = (6 * ToolArguments.LongestText) + 1024;
+    /// <summary>
+    /// More than the longest message in its most wasteful escaping, so that a cut one is still refused as too long. It also fits the
+    /// largest file from a client that escapes Base64's plus signs and slashes.
+    /// </summary>
+    private const int LongestString = 3 * AttachedFile.MostBytes;
 
     protected override async ValueTask<int> ReadSourceAsync(Memory<byte> buffer, CancellationToken cancellation)
     {

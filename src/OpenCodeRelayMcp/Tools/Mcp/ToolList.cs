@@ -34,7 +34,7 @@ internal static class ToolList
 
     private static JsonObject Schema(Parameter parameter) => WithoutNulls(
         ("type", TypeOf(parameter.Kind)),
-        ("items", parameter.Kind == ParameterKind.ListsOfText ? JsonNode.Parse("""{"type":"array","items":{"type":"string"}}""") : null),
+        ("items", ItemsOf(parameter.Kind)),
         ("minimum", parameter.Maximum > 0 ? 0 : null),
         ("maximum", parameter.Maximum > 0 ? parameter.Maximum : null),
         ("enum", ListOrNull(parameter.Choices)),
@@ -45,8 +45,15 @@ internal static class ToolList
         ParameterKind.Flag => "boolean",
         ParameterKind.Integer => "integer",
         ParameterKind.Seconds => "number",
-        ParameterKind.ListsOfText => "array",
+        ParameterKind.ListsOfText or ParameterKind.Files => "array",
         _ => "string",
+    };
+
+    private static JsonNode? ItemsOf(ParameterKind kind) => kind switch
+    {
+        ParameterKind.ListsOfText => JsonNode.Parse("""{"type":"array","items":{"type":"string"}}"""),
+        ParameterKind.Files => JsonNode.Parse("""{"type":"string"}"""),
+        _ => null,
     };
 
     private static JsonObject WithoutNulls(params (string Name, JsonNode? Value)[] fields) =>

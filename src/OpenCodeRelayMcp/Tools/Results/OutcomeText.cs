@@ -47,6 +47,8 @@ internal sealed class OutcomeText(CallSyntax calls, Outcome outcome, SendOrder? 
         yield return Lines.InWorktree(outcome.Worktree);
         if (outcome.SessionId is { } session)
             yield return $"session {session.OneLine()}";
+        if (outcome.Attached is [_, ..] files)
+            yield return $"attached: {Words.List(files.Select(file => file.Name), 5)}";
         if (outcome.Turn is not { } turn)
             yield break;
 
@@ -130,6 +132,11 @@ internal sealed class OutcomeText(CallSyntax calls, Outcome outcome, SendOrder? 
 
     private string WhyNotStarted() => outcome.Delivery switch
     {
+        DeliveryState.Delivered when outcome.OwnFiles.Count > 0 =>
+            $"{Subject} was accepted, and may still start: OpenCode is working on its files. Do not send it again.",
+        DeliveryState.InFlight when outcome.OwnFiles.Count > 0 =>
+            $"{Subject} may still start: its files are on their way, or OpenCode is working on them. "
+            + "Do not send it again. It may be lost if the link breaks or this server exits first.",
         DeliveryState.Delivered =>
             $"{Subject} was accepted, and may still start: OpenCode is loading, or a plugin is working on it. "
             + "Do not send it again.",
@@ -138,7 +145,7 @@ internal sealed class OutcomeText(CallSyntax calls, Outcome outcome, SendOrder? 
             + "Do not send it again. OpenCode may cancel it if the link breaks or this server exits first.",
         _ =>
             $"The link broke while {Subject.ToLowerInvariant()} was being sent, and it has not started. "
-            + "It may or may not have been delivered: a plugin or a shell template could still be working on it, "
+            + "It may or may not have been delivered: OpenCode, a plugin or a shell template could still be working on it, "
             + "so it was not sent again. Send it again only if it does not show.",
     };
 

@@ -1,5 +1,6 @@
 using OpenCode.Client;
 using OpenCodeRelayMcp.Following;
+using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Tools.Results;
 
@@ -29,10 +30,12 @@ internal static class PlacementText
     public static IEnumerable<string> Of(IReadOnlyList<HeldPrompt> held, bool isBusy)
     {
         foreach (var prompt in held.Take(MostHeld))
-            yield return $"{Heading(prompt, isBusy)}: {SafeText.Quote(prompt.Text.OneLine(300))}";
+            yield return $"{Heading(prompt, isBusy)}: {SafeText.Quote(prompt.Text.OneLine(300))}{Files(prompt)}";
         if (held.Count > MostHeld)
             yield return $"{held.Count - MostHeld} more messages are queued.";
     }
+
+    private static string Files(HeldPrompt prompt) => prompt.FileNames.Count == 0 ? "" : $", with {Words.List(prompt.FileNames, 5)}";
 
     private static string Heading(HeldPrompt prompt, bool isBusy) => (isBusy, prompt.Placement) switch
     {

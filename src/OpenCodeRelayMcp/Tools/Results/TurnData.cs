@@ -22,6 +22,7 @@ internal static class TurnData
         ["tools"] = Array(outcome.Turn?.Tools ?? [], tool => tool.Name),
         ["files"] = Array(outcome.Turn?.ChangedFiles ?? [], file => file),
         ["pictures"] = Array((outcome.Turn?.Replies ?? []).SelectMany(ToolPictures.In), picture => picture.Name),
+        ["attached"] = Array(outcome.Attached, file => file.Name),
         ["usage"] = Of(Lines.Total(outcome.Turn?.Replies ?? [])),
         ["requests"] = Array(outcome.Work?.Requests ?? [], ResultData.Of),
         ["mayStillStart"] = outcome.Verdict.MayStillStart,
@@ -105,6 +106,7 @@ internal static class TurnData
         }),
         ["files"] = Array(message.ChangedFiles, file => file),
         ["pictures"] = Array(ToolPictures.In(message), picture => picture.Name),
+        ["attached"] = Array(message.Attached, file => file.Name),
         ["usage"] = Of(message.Usage),
     };
 }
