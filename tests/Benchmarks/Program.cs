@@ -1,7 +1,13 @@
 using Benchmarks;
 
 if (args is ["soak"])
-    return await SoakCommand.RunAsync([]) | await SoakCommand.RunAsync([], throughGateway: true) | await TurnSoakCommand.RunAsync([]);
+{
+    return await SoakCommand.RunAsync([]) | await SoakCommand.RunAsync([], isHeavy: true)
+        | await SoakCommand.RunAsync([], throughGateway: true) | await TurnSoakCommand.RunAsync([]);
+}
+
+if (args is ["soak", "pictures", .. var pictures])
+    return await SoakCommand.RunAsync(pictures, isHeavy: true);
 if (args is ["soak", "turns", .. var turns])
     return await TurnSoakCommand.RunAsync(turns);
 if (args is ["soak", "gateway", .. var rounds])
@@ -24,6 +30,7 @@ var groups = new Dictionary<string, Func<Contender[], Task>>
     ["recovery"] = _ => RecoveryBench.RunAsync(),
     ["gateway"] = _ => GatewayBench.RunAsync(),
     ["card"] = _ => CardBench.RunAsync(),
+    ["attach"] = _ => AttachBench.RunAsync(),
     ["huge"] = _ => FleetBench.RunHugeAsync(),
 };
 var peerAt = Array.IndexOf(args, "--peer");

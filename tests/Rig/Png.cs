@@ -7,10 +7,11 @@ namespace Rig;
 public static class Png
 {
     /// <summary>A valid grey picture of noise, so that its file is a little over one byte a pixel.</summary>
-    public static byte[] Of(int width, int height)
+    /// <param name="noisyRows">The others are black, and take no room.</param>
+    public static byte[] Of(int width, int height, int? noisyRows = null)
     {
         var rows = new byte[(width + 1) * height];
-        new Random(width).NextBytes(rows);
+        new Random(width).NextBytes(rows.AsSpan(0, (width + 1) * (noisyRows ?? height)));
         for (var row = 0; row < height; row++)
             rows[row * (width + 1)] = 0;
         using var pixels = new MemoryStream();

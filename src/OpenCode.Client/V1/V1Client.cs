@@ -191,7 +191,7 @@ internal sealed class V1Client(FolderLink link, string version, FolderScope scop
         // message id: one made here, by another clock, can be ignored or set the model looping.
         var (agent, model) = prompt.Selection;
         var modelBody = model is null ? null : new ModelBody(model.Provider, model.Id);
-        PartBody[] files = [.. prompt.Files.Select(file => new PartBody("file", Mime: file.MediaType, Filename: file.Name, Url: new(file.MediaType, file.Bytes)))];
+        PartBody[] files = [.. prompt.Files.Select(file => new PartBody("file") { Mime = file.MediaType, Filename = file.Name, Url = new(file.MediaType, file.Bytes) })];
         return prompt.Kind switch
         {
             PromptKind.Text => there.SendAsync(

@@ -117,12 +117,13 @@ internal sealed record NewWorktreeBody(string Name);
 
 internal sealed record PromptBody(PartBody[] Parts, string? Agent, ModelBody? Model, string? Variant);
 
-internal sealed record PartBody(
-    string Type, string? Text = null, MarkWire? Metadata = null, string? Mime = null, string? Filename = null, DataUrl? Url = null);
+internal record FilePartBody(string Type, string? Mime = null, string? Filename = null, DataUrl? Url = null);
+
+internal sealed record PartBody(string Type, string? Text = null, MarkWire? Metadata = null) : FilePartBody(Type);
 
 internal sealed record ModelBody(string ProviderID, string ModelID);
 
-internal sealed record CommandBody(string? Command, string Arguments, string? Agent, string? Model, string? Variant, PartBody[] Parts);
+internal sealed record CommandBody(string? Command, string Arguments, string? Agent, string? Model, string? Variant, FilePartBody[] Parts);
 
 internal sealed record PermissionBody(string Reply, string? Message);
 

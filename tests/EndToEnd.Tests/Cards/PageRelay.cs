@@ -21,7 +21,7 @@ public sealed class PageRelay : IDisposable
     public static async Task<PageRelay> StartAsync(string version)
     {
         var relay = new PageRelay();
-        relay.Away = await Away.StartAsync(version, machine => Array.ForEach(["blog", "shop", "notes", OddName], project => machine.AddRepository(project)));
+        relay.Away = await Away.StartAsync(version, machine => Array.ForEach(["blog", "shop", "notes", "sketches", OddName], project => machine.AddRepository(project)));
         relay.Gateway = new(Patience.ForSigns.With(new Variables
         {
             ["RELAY_REGISTRY_DIR"] = relay.Away.Registry.Path,

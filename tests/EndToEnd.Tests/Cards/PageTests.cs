@@ -3,6 +3,7 @@ namespace EndToEnd.Tests.Cards;
 public class PageTests(PageRelays relays) : IClassFixture<PageRelays>
 {
     private const string Box = "Message";
+    private const string Attach = "Attach a picture or file";
 
     [Theory, BrowserOn(OpenCodeBinaries.V1, OpenCodeBinaries.V2)]
     public async Task A_task_is_started_left_answered_from_a_push_reviewed_and_steered_with_the_gateway_restarted_on_the_way(string version)
@@ -59,6 +60,58 @@ public class PageTests(PageRelays relays) : IClassFixture<PageRelays>
         Assert.Matches("(?s)Now the buttons.*all blue.*They are blue.*Finished · .*Add a dark theme", await phone.TextAsync());
         await phone.DoAsync("setViewportSize", new { width = 1280, height = 800 });
         await phone.AuditAsync("desktop");
+    }
+
+    [Theory, BrowserOn(OpenCodeBinaries.V2), InlineData(OpenCodeBinaries.Earlier, Traits = ["Suite", "Slow"])]
+    public async Task Each_kind_of_file_goes_once_whether_picked_or_pasted_and_a_reload_says_that_it_lost_them(string version)
+    {
+        var (relay, phone) = await relays.SignInAsync(version, "#instance=laptop-sketches");
+        await using var closing = phone;
+        using var picked = new PickedFiles(version);
+        var model = relay.Away.Model;
+        await phone.TypeAsync(Box, model.On("Make it look like this.", "I see them."));
+        await phone.PickAsync(Attach, picked.Notes);
+        await phone.ShowsAsync("notes.txt");
+        await phone.DoAsync("reload");
+        await phone.ShowsAsync("The files were not kept");
+
+        await phone.PickAsync(Attach, picked.Paths);
+        await phone.ShowsAsync(Path.GetFileName(picked.Paths[^1]));
+        await phone.TapTextAsync("Agent and model");
+        await phone.ChooseAsync("Model", SampleFiles.SeeingModel);
+        await phone.AuditAsync("attach");
+        await phone.TapAsync("Send");
+        await phone.ShowsAsync("I see them.", "Attached: IMG 1;.jpg", "Finished");
+        picked.AssertReceived(Assert.Single(model.RequestsWith("Make it look like this.")));
+
+        await phone.TypeAsync(Box, model.On("And like these.", "Those too."));
+        await phone.PickAsync(Attach, picked.Notes);
+        await phone.PasteAsync(Box, "image.png", SampleFiles.Png);
+        await phone.ShowsAsync("notes.txt", "image.png");
+        await phone.BreakNextSendAsync(afterDelivery: true);
+        await phone.TapAsync("Send");
+        await phone.ShowsAsync("Your message arrived.", "Those too.");
+        PickedFiles.AssertNotesAndPasted(Assert.Single(model.RequestsWith("And like these.")));
+        Assert.Equal(0, await phone.CountAsync(".tray .row"));
+    }
+
+    [Theory, BrowserOn(OpenCodeBinaries.V2)]
+    public async Task The_most_that_may_be_attached_passes_the_proxy_and_the_gateway(string version)
+    {
+        var (relay, phone) = await relays.SignInAsync(version, "#instance=laptop-sketches");
+        await using var closing = phone;
+        using var picked = new PickedFiles(version);
+        byte[] full = [.. SampleFiles.Pdf, .. SampleFiles.Heavy, .. SampleFiles.Heavy[..(5_000_000 - SampleFiles.Pdf.Length - SampleFiles.Heavy.Length)]];
+        await phone.TypeAsync(Box, relay.Away.Model.On("Read both.", "Both are read."));
+        await phone.TapTextAsync("Agent and model");
+        await phone.ChooseAsync("Model", SampleFiles.SeeingModel);
+        await phone.PickAsync(Attach, [.. "abc".Select(letter => SampleFiles.Save(picked.Folder, $"{letter}.pdf", full))]);
+        await phone.ShowsAsync("c.pdf would make more than 5 files or 10 MB");
+        await phone.TapAsync("Send");
+
+        // The oldest version cannot give a PDF to the scripted provider.
+        await phone.ShowsAsync(version == OpenCodeBinaries.Oldest ? "cannot take PDFs" : "Both are read.");
+        Assert.All(relay.Away.Model.RequestsWith("Read both."), request => Assert.Equal([full, full], request.Files.Select(file => file.Bytes)));
     }
 
     [Theory, BrowserOn(OpenCodeBinaries.V2)]

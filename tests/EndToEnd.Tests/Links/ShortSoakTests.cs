@@ -14,6 +14,17 @@ public class ShortSoakTests
         Assert.InRange(report.Events, 24, 2 * 24);
         Assert.NotEqual(0, report.Cuts);
         Assert.NotEqual(0, report.FailedRequests);
+        Assert.NotEqual(0, report.WithPictures);
+    }
+
+    [Theory, Trait("Suite", "Slow"), InlineData(OpenCodeBinaries.V1), InlineData(OpenCodeBinaries.V2)]
+    public async Task Nor_is_anything_when_each_message_has_a_large_picture(string version)
+    {
+        var report = await Soak.RunAsync(version, rounds: 16, seed: 1, isHeavy: true);
+
+        Assert.True(report.Complaints.Count == 0, string.Join("\n\n", report.Complaints));
+        Assert.Equal(report.Sends, report.WithPictures);
+        Assert.NotEqual(0, report.Cuts);
     }
 
     [Theory, Trait("Suite", "Slow"), InlineData(OpenCodeBinaries.V1), InlineData(OpenCodeBinaries.V2)]

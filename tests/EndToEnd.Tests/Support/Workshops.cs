@@ -15,7 +15,7 @@ public sealed class Workshops : Workstations
     {
         // Submodules from a folder stand in for those from a server.
         machine.Run("", "git config --global alias.local '!git -c protocol.file.allow=always'");
-        string[] projects = [Bench, "bases", "life", "included", "abandoned", "modules", "ruled", "unrecorded", "recorded", "commanded"];
+        string[] projects = [Bench, "bases", "life", "included", "abandoned", "modules", "ruled", "unrecorded", "recorded", "commanded", "specs", "painter"];
         Array.ForEach(projects, project => machine.AddRepository(project));
         machine.Run("", "git init -q --template= --object-format=sha256 sha256 && git -C sha256 commit -q --allow-empty -m Start");
         machine.Sandbox.Write(machine.PathOf("unrecorded", "opencode.json"), """{ "snapshot": false }""");

@@ -20,6 +20,20 @@ public class DeliveryTests
     }
 
     [Fact]
+    public void The_time_to_prepare_files_adds_up_over_breaks_and_does_not_pass_while_OpenCode_is_blocked()
+    {
+        var delivery = InDoubt(Resend.WhenSurelyAbsent, toPrepare: Later * 3);
+        delivery.NotFound(Later, Later * 100, sessionIsBusy: false);
+        delivery.NotFound(Later * 101, Later * 101, sessionIsBusy: false);
+        delivery.LinkBroke();
+        delivery.NotFound(Later * 200, Later * 200, sessionIsBusy: false);
+        Assert.False(delivery.ShouldSend);
+
+        delivery.NotFound(Later * 201, Later * 201, sessionIsBusy: false);
+        Assert.True(delivery.ShouldSend);
+    }
+
+    [Fact]
     public void A_command_in_doubt_is_never_sent_again_and_stays_in_doubt()
     {
         var delivery = InDoubt(Resend.Never);
@@ -49,9 +63,9 @@ public class DeliveryTests
         Assert.Equal(DeliveryState.InDoubt, delivery.State);
     }
 
-    private static Delivery InDoubt(Resend resend)
+    private static Delivery InDoubt(Resend resend, TimeSpan toPrepare = default)
     {
-        var delivery = new Delivery(resend, Usual);
+        var delivery = new Delivery(resend, Usual) { ToPrepare = toPrepare };
         delivery.Sending();
         delivery.Failed(neverSent: false);
         Assert.Null(delivery.NotFound(TimeSpan.Zero, TimeSpan.Zero, sessionIsBusy: false));

@@ -5,10 +5,11 @@ namespace Rig;
 /// <param name="Doubts">Calls that a kill of the server left in doubt.</param>
 /// <param name="TurnedAway">Calls that a new server refused during a cut, and that were made again.</param>
 /// <param name="Lost">Not stored, or its call did not end as it should have.</param>
+/// <param name="Truncated">Its reply or its picture did not arrive whole.</param>
 /// <param name="Misannounced">Sessions of which <c>watch</c> did not print exactly the events that were due.</param>
 /// <param name="Samples">The server's, or else the gateway's, resident bytes and descriptors, after each tenth of the rounds.</param>
 public sealed record SoakReport(
-    int Sends, int Cuts, int Kills, int Doubts, int TurnedAway,
+    int Sends, int WithPictures, int Cuts, int Kills, int Doubts, int TurnedAway,
     int FailedRequests, int StalledRequests, int Disturbed, int Lost, int Doubled, int Misdelivered, int Truncated, int Events, int Misannounced,
     IReadOnlyList<(long Bytes, int Descriptors)> Samples, IReadOnlyList<string> Complaints);
 
@@ -17,7 +18,7 @@ public static class Soak
 {
     private const int ChatsPerInstance = 2;
 
-    public static async Task<SoakReport> RunAsync(string version, int rounds, int seed, bool throughGateway = false)
+    public static async Task<SoakReport> RunAsync(string version, int rounds, int seed, bool throughGateway = false, bool isHeavy = false)
     {
         using var sshd = await Sshd.StartAsync();
         using var registry = new RegistryFolder();
@@ -58,6 +59,7 @@ public static class Soak
 
         return new(
             done.Count,
+            done.Sum(sent => sent.Pictures),
             cuts,
             await killing,
             server.Doubts,
@@ -69,7 +71,7 @@ public static class Soak
             Count("doubled", sent => stored[sent.Prompt].Count() > (sent.Outcome == "refused" ? 0 : 1) || sent.Laptop.Sandbox.Model.AskCount(sent.Prompt) > 1),
             Count("misdelivered", sent => stored[sent.Prompt].Any(session => session != sent.Session)
                 || laptops.Any(other => other != sent.Laptop && other.Sandbox.Model.AskCount(sent.Prompt) > 0)),
-            Count("truncated", IsTruncated),
+            Count("truncated", sent => IsTruncated(sent) || HasWrongPictures(sent)),
             watch.Events.Count,
             misannounced.Count,
             [.. samples],
@@ -77,7 +79,7 @@ public static class Soak
 
         async Task ChatAsync(Laptop laptop)
         {
-            var chat = new SoakChat(laptop, server, watch);
+            var chat = new SoakChat(laptop, server, watch, isHeavy);
             for (int number; (number = Interlocked.Increment(ref started)) <= rounds;)
             {
                 Array.ForEach(await chat.PlayRoundAsync(number), done.Enqueue);
@@ -86,6 +88,9 @@ public static class Soak
             }
         }
     }
+
+    private static bool HasWrongPictures(Sent sent) =>
+        sent.Laptop.Sandbox.Model.RequestsWith(sent.Prompt).Any(request => request.Files.Count != sent.Pictures);
 
     private static bool IsTruncated(Sent sent) => sent.Reply is { } reply
         && (!sent.Result.Text.StartsWith(reply + "\n\n[", StringComparison.Ordinal) || (sent.StreamsWholeReply && !sent.Result.WasPickedUp && sent.Result.StreamedText() != reply));

@@ -10,15 +10,22 @@ internal sealed record Sent(Laptop Laptop, string Session, string Prompt, ToolRe
 {
     /// <summary>Otherwise the call began in the middle of the reply, or was not the last to follow it.</summary>
     public bool StreamsWholeReply { get; init; } = true;
+
+    public int Pictures { get; init; }
 }
 
 /// <summary>One chat of the soak. Most of its rounds are one message; the others send a second while the first is running.</summary>
-internal sealed class SoakChat(Laptop laptop, SoakServer server, WatchProcess watch)
+/// <param name="isHeavy">Every message has a picture of 3 MB. Otherwise those of every fourth round have one of 160 kB.</param>
+internal sealed class SoakChat(Laptop laptop, SoakServer server, WatchProcess watch, bool isHeavy)
 {
-    private const int RoundsPerSession = 20;
+    private static readonly string Light = SampleFiles.Url("light.png", Png.Of(400, 400));
 
     private string _session = "new";
     private int _rounds;
+    private string? _picture;
+
+    /// <summary>Each request to the model repeats every picture of its session.</summary>
+    private int RoundsPerSession => isHeavy ? 3 : 20;
 
     private ScriptedModel Model => laptop.Sandbox.Model;
 
@@ -31,7 +38,9 @@ internal sealed class SoakChat(Laptop laptop, SoakServer server, WatchProcess wa
 
         // After a kill, a chat picks up the latest turn of its session. That is no help with two turns, or no session yet.
         using var spared = kind is -1 or 1 or 3 or 5 or 7 ? server.Spare() : null;
-        return kind switch
+        var light = number % 4 == 0 ? Light : null;
+        _picture = isHeavy ? SampleFiles.Url("heavy.png", SampleFiles.Heavy) : light;
+        Sent[] round = kind switch
         {
             1 => await SendBesideAsync(number, "steer"),
             3 => await SendBesideAsync(number, "queue"),
@@ -41,6 +50,7 @@ internal sealed class SoakChat(Laptop laptop, SoakServer server, WatchProcess wa
             11 => [await ApproveAsync(number)],
             _ => [await SendPlainAsync(number)],
         };
+        return [.. round.Select(sent => sent with { Pictures = _picture is null ? 0 : 1 })];
     }
 
     private static IEnumerable<string> WordsOf(string round) => Enumerable.Range(0, 8).Select(word => $"<{round}.{word}>");
@@ -65,7 +75,8 @@ internal sealed class SoakChat(Laptop laptop, SoakServer server, WatchProcess wa
     /// </summary>
     private async Task<ToolResult> SendAsync(string? message, string? ifBusy = null, string? request = null)
     {
-        var arguments = new { instance = laptop.Name, session = _session, message, if_busy = ifBusy, request, approve = request is null ? null : "once" };
+        var (attach, model) = (message is null ? null : _picture, _session == "new" ? SampleFiles.SeeingModel : null);
+        var arguments = new { instance = laptop.Name, session = _session, message, if_busy = ifBusy, request, approve = request is null ? null : "once", attach, model };
         while (true)
         {
             var result = await server.CallAsync("send", arguments);
