@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Threading.Channels;
+using OpenCode.Client;
 using OpenCodeRelay.Common.Processes;
 using OpenCodeConnected.Startup;
 using OpenCodeConnected.Tunnel;
@@ -121,13 +122,17 @@ internal sealed class Registrar : IAsyncDisposable
     private async Task<RegistrarAnswer> ExchangeAsync(string text, TimeSpan patience, CancellationToken ct)
     {
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(ct);
-        deadline.CancelAfter(patience);
         await using var hurry = Woke.Register(() => deadline.CancelAfter(PatienceAfterWake));
         try
         {
-            var asked = Stopwatch.GetTimestamp();
-            await WriteAsync(text, deadline.Token);
-            var answer = await _answers.Reader.ReadAsync(deadline.Token);
+            var (asked, receipts) = (Stopwatch.GetTimestamp(), _forwards.Receipts);
+            var answering = WriteAndReadAsync(text, deadline.Token);
+
+            // On a slow uplink a request can wait behind megabytes of OpenCode's answers. The link is alive while those move.
+            while (!await answering.EndsWithinAsync(patience, cancellation: CancellationToken.None) && _forwards.Receipts != receipts)
+                receipts = _forwards.Receipts;
+            await deadline.CancelAsync();
+            var answer = await answering;
             RoundTrip = Stopwatch.GetElapsedTime(asked);
             return answer;
         }
@@ -142,6 +147,12 @@ internal sealed class Registrar : IAsyncDisposable
                 ? $"The registry folder did not respond {when}. Check its disk."
                 : $"The relay was silent {when}. Check the network. {LastError}");
         }
+    }
+
+    private async Task<RegistrarAnswer> WriteAndReadAsync(string text, CancellationToken ct)
+    {
+        await WriteAsync(text, ct);
+        return await _answers.Reader.ReadAsync(ct);
     }
 
     private async Task WriteAsync(string text, CancellationToken ct)

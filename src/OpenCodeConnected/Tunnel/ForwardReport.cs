@@ -11,6 +11,9 @@ internal sealed class ForwardReport(Forward? own)
     private readonly TaskCompletionSource<bool> _bound = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private volatile TaskCompletionSource _caller = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
+    /// <summary>Rises each time that the relay confirms about 100 kB of what this machine is sending.</summary>
+    public int Receipts { get; private set; }
+
     /// <summary>Completes when the next connection comes through the forward.</summary>
     public Task NextCaller => _caller.Task;
 
@@ -28,6 +31,8 @@ internal sealed class ForwardReport(Forward? own)
             called.SetResult();
         }
 
+        if (line.Contains(": rcvd adjust ", StringComparison.Ordinal))
+            Receipts++;
         if (line.Contains($"remote forward success for: listen 127.0.0.1:{own?.RelayPort},", StringComparison.Ordinal))
             _bound.TrySetResult(true);
         if (line.TrimEnd().EndsWith($"{RemoteFailure}port {own?.RelayPort}", StringComparison.Ordinal))

@@ -15,6 +15,7 @@ internal sealed class SshCommand(string text)
         "-o", "BatchMode=yes",
         "-o", "ConnectTimeout=10",
         "-o", "IgnoreUnknown=*",    // an older ssh lacks some of what follows; a shorter list would replace the user's own
+        "-o", "LogVerbose=*:channel_input_window_adjust():*", // tells each time that the relay has taken more of a long answer
         "-o", "RemoteCommand=none",
         "-o", "PermitLocalCommand=no", // it would run at every reconnect, on the registrar's pipes
         "-o", "Tunnel=no",

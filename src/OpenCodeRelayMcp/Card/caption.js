@@ -13,8 +13,12 @@ export class Caption {
   #trouble = "";
   #isSending = false;
 
-  /** The words of a send that gave no clear answer, and a time before it. @type {{ message: string, since: string } | undefined} */
+  /** A send that gave no clear answer, and a time before it. @type {{ content: string, since: string } | undefined} */
   #doubt;
+
+  get #content() {
+    return this.#text + this.#tray.urls;
+  }
 
   /** @param {Card} card @param {Turn} turn */
   view(card, turn) {
@@ -38,7 +42,7 @@ export class Caption {
     if (!(await this.#hasArrived(place))) {
       const { isError, isUnanswered, text, data } = await callTool("send", { ...place, message, attach, if_busy: "steer", wait_seconds: 0 });
       const isUnsure = isUnanswered || (isError && data && data.delivered !== false);
-      this.#doubt = isUnsure ? { message, since: now } : undefined;
+      this.#doubt = isUnsure ? { content: this.#content, since: now } : undefined;
       if (isUnsure && !(await this.#hasArrived(place))) this.#trouble = `It has not shown up, and still may. Some gateways refuse a large call. ${data?.reason ?? text}`;
       if (isError && !isUnsure) this.#trouble = `It was not sent. ${data?.reason ?? text}`;
     }
@@ -52,8 +56,8 @@ export class Caption {
 
   /** @param {Place} place */
   async #hasArrived(place) {
-    if (this.#doubt?.message !== this.#text) return false;
-    const { message, since } = this.#doubt;
+    if (this.#doubt?.content !== this.#content) return false;
+    const [message, { since }] = [this.#text, this.#doubt];
     const { steps = [], queued = [] } = (await callTool("read", place)).data ?? {};
     return queued.includes(message) || steps.some((step) => step.text === message && between(since, step.time ?? "") >= 0);
   }

@@ -18,8 +18,7 @@ internal sealed record AwaitedSession(string SessionId, IReadOnlyList<string> Jo
 /// <param name="wasShown">Whether the caller knows of a request already.</param>
 internal sealed class SessionWait(AwaitedSession awaited, Func<Request, bool> wasShown, UnstartedPrompts unstarted, Timeouts timeouts)
 {
-    /// <summary>The last step nearly always shows how a turn ended, and the prompt before it may hold files.</summary>
-    private const int PageSize = 1;
+    private const int PageSize = 10;
 
     /// <summary>A job ends a moment before it wakes the agent.</summary>
     private static readonly TimeSpan ToBeWoken = TimeSpan.FromSeconds(2);
@@ -47,8 +46,11 @@ internal sealed class SessionWait(AwaitedSession awaited, Func<Request, bool> wa
         }
 
         var look = new Look(clock.Now);
+
+        // The last step nearly always shows how a turn ended, and the prompt before it may hold files.
+        var limit = unstarted.Of(instance).Count > 0 ? PageSize : 1;
         var newest = await instance.AskAsync(
-            client => client.GetMessagesAsync(SessionId, PageSize, page: null, withToolOutput: false, clock.Token).UnlessMissing(), clock.Token);
+            client => client.GetMessagesAsync(SessionId, limit, page: null, withToolOutput: false, clock.Token).UnlessMissing(), clock.Token);
         if (newest is null)
             return new(OutcomeKind.Failed, "the session was deleted");
         if (unstarted.Find(instance, SessionId, newest) is not null)

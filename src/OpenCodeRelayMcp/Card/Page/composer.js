@@ -42,6 +42,7 @@ export function composerView(card, place, { since, choices, isBusy = false, queu
     "fieldset.composer",
     { "data-key": `${addressOf(place)} ${outbox.edition}`, disabled: busyWith === "Sending…" },
     h("textarea", { "aria-label": "Message", placeholder: hint, rows: 3, dir: "auto", oninput: keep("message") }, draft.message),
+    outbox.hadFiles && tray.files.length === 0 && h("p.warning", {}, "The files were not kept when the page was loaded again. Attach them anew."),
     tray.view(card),
     !place.session && worktreeField(draft.worktree, choices()?.worktrees, keep("worktree")),
     isBusy && hasText && h("fieldset", {}, h("legend.note", {}, "The agent is at work."), ...Object.entries(WAYS_IN).map(wayIn)),

@@ -22,8 +22,6 @@ const MAY_ARRIVE_MS = 120_000;
  * @property {import("./arrival.js").Sought & { at: number }} [sent] Set from the tap until its fate is known.
  */
 
-const FILES_LOST = "The files were not kept when the page was loaded again. Attach them anew.";
-
 /** Kept across screens, since a send goes on when the person leaves. @type {Map<string, Outbox>} */
 const outboxes = new Map();
 
@@ -31,6 +29,9 @@ export class Outbox {
   /** @type {Draft} */
   draft = {};
   tray = new Tray();
+
+  /** The draft had some before the page was loaded again. */
+  hadFiles = false;
 
   /** Nothing more can be sent meanwhile. @type {"" | "Sending…" | "Checking whether it arrived…"} */
   busyWith = "";
@@ -58,7 +59,7 @@ export class Outbox {
       // Without storage, a draft lasts as long as the page.
     }
     if (this.draft.sent) this.#settleDoubt(card, "");
-    else if (this.draft.files) this.notice = { look: "warning", text: FILES_LOST };
+    this.hadFiles = !!this.draft.files;
     addEventListener("pagehide", () => this.tray.files.length && this.change({}));
   }
 
@@ -118,8 +119,7 @@ export class Outbox {
         this.#show(card, "", { look: "note", text: "Your message arrived.", session });
       } else if (session === false) {
         if (isLast) this.change({ sent: undefined });
-        const hasLostFiles = sent.alike !== undefined && this.tray.files.length === 0;
-        this.#show(card, "", { look: "warning", text: `Your message has not arrived, and was not sent again. ${hasLostFiles ? FILES_LOST : why}` });
+        this.#show(card, "", { look: "warning", text: `Your message has not arrived, and was not sent again. ${why}` });
       }
       await sleep(mayLook ? (pause = Math.min(pause * 2, MAY_ARRIVE_MS / 4)) : FIRST_PAUSE_MS);
     }
@@ -127,7 +127,7 @@ export class Outbox {
 
   #empty() {
     this.draft = {};
-    this.tray = new Tray();
+    [this.tray, this.hadFiles] = [new Tray(), false];
     this.edition++;
     this.change({});
   }
