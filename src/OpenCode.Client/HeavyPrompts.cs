@@ -1,20 +1,5 @@
 namespace OpenCode.Client;
 
-/// <summary>One session's messages, as a dialect serves them. A page's token is null for the newest.</summary>
-internal interface IMessageList
-{
-    string SessionId { get; }
-
-    Task<MessagePage> FetchAsync(int count, string? page, CancellationToken cancellation);
-
-    /// <summary>The token of the page that begins just before this message, as OpenCode would spell it.</summary>
-    string PageBefore(Message message);
-
-    /// <summary>Finds out whether a page begins with this prompt, without fetching the prompt.</summary>
-    /// <returns>Zero if it does, and null if that is unknown. Any other number stays the same for as long as the page's start does.</returns>
-    Task<long?> StampAsync(Message prompt, string? page, CancellationToken cancellation);
-}
-
 /// <summary>
 /// OpenCode sends a prompt's files with every page that holds the prompt, and has no way to leave them out. A stored prompt does
 /// not change, so this remembers a heavy one and where it stands, and asks for the messages on either side of it.
@@ -28,9 +13,13 @@ internal sealed class HeavyPrompts
     private const int MostGuesses = 4;
 
     private readonly RecentMap<(string SessionId, string? Page), Start> _starts = new(1_000);
+    private readonly LargeFetches _largeFetches = new();
 
     public async Task<MessagePage> ReadAsync(IMessageList list, int limit, string? page, CancellationToken cancellation)
     {
+        // A single step is seldom the prompt that is on its way.
+        if (limit > 1)
+            await _largeFetches.UntilDoneAsync(list.SessionId, cancellation);
         List<Message> taken = [];
         var guesses = 0;
         while (true)
@@ -38,44 +27,51 @@ internal sealed class HeavyPrompts
             var ahead = Ahead(list, page).Take(limit - taken.Count).ToList();
             var light = ahead.FindIndex(start => start.Heavy is not null);
             var isLast = light < 0 || (!ahead[0].IsSure && ++guesses > MostGuesses);
-            var part = isLast
-                ? await FetchAsync(list, limit - taken.Count, page, cancellation)
-                : await ReadUpToHeavyAsync(list, ahead[0], light, page, cancellation);
+            var part = isLast ? await FetchAsync(limit - taken.Count) : await ReadUpToHeavyAsync(ahead[0], light);
             taken.AddRange(part.Messages);
             page = part.Older;
             if (isLast || page is null || part.Messages.Count == 0 || taken.Count >= limit)
                 return new(taken, page);
         }
+
+        async Task<MessagePage> ReadUpToHeavyAsync(Start start, int lightOnes)
+        {
+            if (start.Heavy is not { } prompt)
+                return await FetchAsync(lightOnes);
+            var stamp = start.IsSure ? start.Stamp : await list.StampAsync(prompt, page, cancellation);
+            if (stamp != start.Stamp)
+                return await FetchAsync(1, stamp ?? 0);
+            _starts.Set((list.SessionId, page), start with { IsSure = page is not null });
+            return new([prompt], start.Older);
+        }
+
+        Task<MessagePage> FetchAsync(int count, long stamp = 0) => _largeFetches.RunAsync(
+            list.SessionId,
+            async (provesLarge, stop) =>
+            {
+                var fetched = await list.FetchAsync(count, page, provesLarge, stop);
+                Remember(list, page, fetched, [.. taken], stamp);
+                return fetched;
+            },
+            cancellation);
     }
 
-    /// <summary>For when a message is deleted from the middle of a session. Undoing deletes only the end, which is always asked about.</summary>
-    public void Forget(string sessionId)
-    {
-        foreach (var entry in _starts.Entries.Where(entry => entry.Key.SessionId == sessionId))
-            _starts.Remove(entry.Key);
-    }
+    /// <summary>OpenCode 1 can pass a prompt over, and any server process may then take it back from between two replies.</summary>
+    private static bool MayBeTakenBack(Message prompt, List<Message> newer) =>
+        newer.Count > 0 && newer.TrueForAll(message => message.Kind == MessageKind.Notice || (message.PromptId ?? prompt.Id) != prompt.Id);
 
-    /// <param name="light">How many messages at least come before the heavy one.</param>
-    private async Task<MessagePage> ReadUpToHeavyAsync(IMessageList list, Start start, int light, string? page, CancellationToken cancellation)
-    {
-        if (start.Heavy is not { } prompt)
-            return await FetchAsync(list, light, page, cancellation);
-        var stamp = start.IsSure ? start.Stamp : await list.StampAsync(prompt, page, cancellation);
-        if (stamp != start.Stamp)
-            return await FetchAsync(list, 1, page, cancellation, stamp ?? 0);
-        _starts.Set((list.SessionId, page), start with { IsSure = page is not null });
-        return new([prompt], start.Older);
-    }
-
-    private async Task<MessagePage> FetchAsync(IMessageList list, int count, string? page, CancellationToken cancellation, long stamp = 0)
+    /// <param name="newer">What was read just before this page.</param>
+    private void Remember(IMessageList list, string? page, MessagePage fetched, List<Message> newer, long stamp)
     {
         var expected = StartOf(list, page);
-        var fetched = await list.FetchAsync(count, page, cancellation);
         foreach (var message in fetched.Messages)
         {
             var isOldest = fetched.Older is null && ReferenceEquals(message, fetched.Messages[^1]);
             var older = isOldest ? null : list.PageBefore(message);
-            _starts.Set((list.SessionId, page), new(message.FileBytes >= LeastBytes ? message : null, older, IsSure: page is not null, stamp));
+            var heavy = message.FileBytes >= LeastBytes ? message : null;
+            var isSure = page is not null && (heavy is null || !MayBeTakenBack(heavy, newer));
+            _starts.Set((list.SessionId, page), new(heavy, older, isSure, stamp));
+            newer.Add(message);
             page = older;
             if (older == expected?.Older)
                 expected = null;
@@ -84,7 +80,6 @@ internal sealed class HeavyPrompts
         // If all of these are new, what used to come first is still to come.
         if (page is not null && expected is not null && StartOf(list, page) is null)
             _starts.Set((list.SessionId, page), expected with { IsSure = false });
-        return fetched;
     }
 
     private Start? StartOf(IMessageList list, string? page) => _starts.TryGet((list.SessionId, page), out var start) ? start : null;

@@ -67,12 +67,23 @@ internal static class AttachBench
         (string What, byte[][] Files)[] loads = [("no file", []), ("a 3 MB picture", [SampleFiles.Heavy]), ("two 5 MB PDFs", [pdf, pdf])];
         foreach (var (what, files) in loads)
         {
-            using var server = await StartServerAsync(registry);
-            var sample = await Sample.TakeAsync(7, () => Sample.TimeAsync(async () => Require(await server.CallAsync("send", Sending("Look.", files)))));
-            var peak = File.ReadLines($"/proc/{server.Process.Id}/status").First(line => line.StartsWith("VmHWM", StringComparison.Ordinal));
-            var memory = $"{long.Parse(peak[6..^2], null) / 1024} MiB at most, {Sample.Mebibytes(server.Process.ResidentBytes):0} after";
+            using var gateway = await GatewayProcess.StartAsync(new() { ["RELAY_REGISTRY_DIR"] = registry.Path });
+            var chat = (await gateway.SignInAsync()).Chat;
+            var sample = await Sample.TakeAsync(7, () => Sample.TimeAsync(async () => Require(await chat.CallAsync("send", Sending("Look.", files)))));
+
+            // The programs collect their garbage a second after such a call.
+            await Task.Delay(3_000);
+            var memory = $"server {MemoryOf(gateway.Servers[0].Id)}; gateway {MemoryOf(gateway.Process.Id)}";
             sample.Print($"{laptop.Sandbox.Version}: a new session with {what}, until its reply", note: memory);
         }
+    }
+
+    private static string MemoryOf(int processId)
+    {
+        var status = File.ReadAllLines($"/proc/{processId}/status");
+        return $"{Mebibytes("VmHWM:")} MiB at most, {Mebibytes("VmRSS:")} after";
+
+        long Mebibytes(string name) => long.Parse(status.First(line => line.StartsWith(name, StringComparison.Ordinal))[name.Length..^2], null) / 1024;
     }
 
     private static void Require(ToolResult result)

@@ -44,6 +44,19 @@ public class HeavyPromptsTests
         Assert.Equal(times, session.HeavyFetches);
     }
 
+    [Fact]
+    public async Task A_prompt_that_was_passed_over_is_gone_once_another_process_has_taken_it_back()
+    {
+        var (session, memory) = (new Session(knowsWhatFollows: false), new HeavyPrompts());
+        Array.ForEach([false, true, false], session.Add);
+        session.NewestFirst[0] = session.NewestFirst[0] with { Kind = MessageKind.Reply, PromptId = session.NewestFirst[2].Id };
+        await memory.ReadAsync(session, 10, null, default);
+        await memory.ReadAsync(session, 10, null, default);
+        session.NewestFirst.RemoveAt(1);
+
+        Assert.Equal(session.NewestFirst, (await memory.ReadAsync(session, 10, null, default)).Messages);
+    }
+
     /// <param name="knowsWhatFollows">As OpenCode 2 does. Otherwise it knows only whether it has changed.</param>
     private sealed class Session(bool knowsWhatFollows) : IMessageList
     {
@@ -64,7 +77,7 @@ public class HeavyPromptsTests
             _changes++;
         }
 
-        public Task<MessagePage> FetchAsync(int count, string page, CancellationToken cancellation)
+        public Task<MessagePage> FetchAsync(int count, string page, Action provesLarge, CancellationToken cancellation)
         {
             var rest = From(page);
             HeavyFetches += rest.Take(count).Count(message => message.FileBytes > 0);

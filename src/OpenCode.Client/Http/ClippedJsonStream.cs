@@ -4,9 +4,10 @@ namespace OpenCode.Client.Http;
 
 /// <summary>Reads JSON from a peer that is not trusted to keep it small.</summary>
 /// <param name="stringLimit">Longer strings are cut, and end with a note that says so.</param>
-public class ClippedJsonStream(Stream source, int stringLimit, Func<string, bool>? isBulky = null) : Stream
+public class ClippedJsonStream(
+    Stream source, int stringLimit, Func<string, bool>? isBulky = null, Func<string, string, IOverflow?>? setAside = null) : Stream
 {
-    private readonly JsonClipper _clipper = new(stringLimit, isBulky);
+    private readonly JsonClipper _clipper = new(stringLimit, isBulky, setAside);
     private readonly ArrayBufferWriter<byte> _clipped = new();
     private int _handedOut;
 

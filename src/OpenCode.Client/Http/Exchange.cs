@@ -23,6 +23,9 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
     /// <summary>Of the reply so far, after it was unpacked and before it was clipped.</summary>
     public long BytesRead { get; private set; }
 
+    /// <summary>Called while more than a megabyte of the reply has been read.</summary>
+    public Action? ProvesLarge { get; set; }
+
     /// <summary>How long its own connection may be silent, however awake the machine is.</summary>
     private TimeSpan Patience => route.Pace switch
     {
@@ -76,7 +79,9 @@ internal sealed class Exchange(Link link, Route route, CancellationToken cancell
         return new Body(await OpenContentAsync(), route.IsBulky, count =>
         {
             BytesRead += count;
-            if (Stopwatch.GetElapsedTime(opened) > longest)
+            if (BytesRead > Limits.Megabyte)
+                ProvesLarge?.Invoke();
+            if (Stopwatch.GetElapsedTime(opened) - TimeSpan.FromSeconds(BytesRead / Limits.SlowestBytesPerSecond) > longest)
                 throw new OpenCodeException(Fault.TooLarge, $"its reply had not ended after {longest.TotalSeconds:0} s");
             link.Liveness.Heard();
             _deadline.CancelAfter(Patience);

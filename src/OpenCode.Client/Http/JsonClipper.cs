@@ -9,7 +9,8 @@ namespace OpenCode.Client.Http;
 /// around it. The framework's reader cannot do this: it needs each string whole.
 /// </summary>
 /// <param name="isBulky">Given the dotted path of a long string, says whether its start is enough.</param>
-internal sealed class JsonClipper(int stringLimit, Func<string, bool>? isBulky)
+/// <param name="setAside">Given that path and how the string begins, may name a place for its rest.</param>
+internal sealed class JsonClipper(int stringLimit, Func<string, bool>? isBulky, Func<string, string, IOverflow?>? setAside = null)
 {
     /// <summary>Bytes kept of a bulky string, and of any string once a document has used its allowance.</summary>
     public const int ShortString = 2048;
@@ -21,6 +22,7 @@ internal sealed class JsonClipper(int stringLimit, Func<string, bool>? isBulky)
 
     private readonly List<string?> _keys = [];
     private readonly byte[] _stringStart = new byte[32];
+    private IOverflow? _overflow;
     private bool _inString;
     private bool _afterBackslash;
     private int _hexDigitsLeft;
@@ -77,7 +79,7 @@ internal sealed class JsonClipper(int stringLimit, Func<string, bool>? isBulky)
             case (byte)'}' when _keys.Count > 0:
                 _keys.RemoveAt(_keys.Count - 1);
                 break;
-            case (byte)':' when _keys.Count > 0 && isBulky is not null:
+            case (byte)':' when _keys.Count > 0 && (isBulky is not null || setAside is not null):
                 _keys[^1] = Encoding.UTF8.GetString(_stringStart, 0, (int)Math.Min(_length, _stringStart.Length));
                 break;
         }
@@ -92,9 +94,10 @@ internal sealed class JsonClipper(int stringLimit, Func<string, bool>? isBulky)
         if (first == '\n' || (first == '"' && !inEscape))
         {
             // A line break ends a string too, so that a stray quote spoils one line of a stream and no more.
-            if (_dropped > 0)
-                output.Write(Encoding.UTF8.GetBytes($" [... {_dropped}{AfterCount}"));
+            if (_dropped > 0 || _overflow is not null)
+                output.Write(Encoding.UTF8.GetBytes(_overflow?.Note ?? $" [... {_dropped}{AfterCount}"));
             output.Write(input[..1]);
+            _overflow = null;
             _inString = false;
             _afterBackslash = false;
             _hexDigitsLeft = 0;
@@ -114,6 +117,7 @@ internal sealed class JsonClipper(int stringLimit, Func<string, bool>? isBulky)
 
         if (dropping)
         {
+            _overflow?.Write(input[..run]);
             _dropped += run;
             return run;
         }
@@ -133,7 +137,9 @@ internal sealed class JsonClipper(int stringLimit, Func<string, bool>? isBulky)
 
     private long LimitForLongString()
     {
-        var startIsEnough = isBulky?.Invoke(string.Join('.', _keys)) == true;
+        var path = string.Join('.', _keys);
+        _overflow = setAside?.Invoke(path, Encoding.UTF8.GetString(_stringStart));
+        var startIsEnough = _overflow is not null || isBulky?.Invoke(path) == true;
         return startIsEnough ? ShortString + 1 : Math.Clamp(Allowance - _kept, ShortString + 1, stringLimit);
     }
 }

@@ -16,4 +16,7 @@ internal static class Limits
 
     /// <summary>Ends a reply that drips in for ever.</summary>
     public static readonly TimeSpan WholeReply = TimeSpan.FromSeconds(120);
+
+    /// <summary>Each time that a reply brings so many bytes, it may take a second longer.</summary>
+    public const int SlowestBytesPerSecond = 20_000;
 }

@@ -35,6 +35,9 @@ public sealed record Message(string Id, MessageKind Kind, DateTimeOffset Created
     /// <summary>For a prompt of ours: it was to run as a turn of its own, after the one that was running.</summary>
     public bool WasQueued { get; init; }
 
+    /// <summary>Ours, and not sent to an idle session.</summary>
+    public bool IsSteered => Mark is not null && SentAfter is null && !WasQueued;
+
     /// <summary>What the next prompt must repeat. Empty where the session records it, or this message does not show it.</summary>
     public Selection Selection { get; init; }
 

@@ -118,7 +118,8 @@ internal sealed class V1Client(FolderLink link, string version, FolderScope scop
         string sessionId, int limit, string? page, bool withToolOutput, CancellationToken cancellation)
     {
         // A limit of 0 would return the whole session.
-        var read = await HeavyPrompts.ReadAsync(new V1Messages(link, sessionId, withToolOutput), Math.Max(1, limit), page, cancellation);
+        var list = new V1Messages(link, sessionId, withToolOutput, HeavyPrompts);
+        var read = await HeavyPrompts.ReadAsync(list, Math.Max(1, limit), page, cancellation);
         foreach (var prompt in read.Messages.Where(message => message.Kind is MessageKind.Prompt or MessageKind.Note))
             _promptsRead.Set(prompt.Id, true);
         return read;
@@ -205,11 +206,8 @@ internal sealed class V1Client(FolderLink link, string version, FolderScope scop
     public Task<IReadOnlyList<HeldPrompt>> ListHeldPromptsAsync(string sessionId, CancellationToken cancellation) =>
         Task.FromResult<IReadOnlyList<HeldPrompt>>([]);
 
-    public async Task WithdrawPromptAsync(string sessionId, string promptId, CancellationToken cancellation)
-    {
-        await link.SendAsync(V1Routes.DeleteMessage, [sessionId, promptId], null, cancellation);
-        HeavyPrompts.Forget(sessionId);
-    }
+    public Task WithdrawPromptAsync(string sessionId, string promptId, CancellationToken cancellation) =>
+        link.SendAsync(V1Routes.DeleteMessage, [sessionId, promptId], null, cancellation);
 
     public Task AbortAsync(string sessionId, CancellationToken cancellation) =>
         link.SendAsync(V1Routes.Abort, [sessionId], null, cancellation);

@@ -2,14 +2,18 @@ using OpenCode.Client.Http;
 
 namespace OpenCode.Client.V1;
 
-internal sealed class V1Messages(FolderLink link, string sessionId, bool withToolOutput) : IMessageList
+internal sealed class V1Messages(FolderLink link, string sessionId, bool withToolOutput, HeavyPrompts pages) : IMessageList
 {
+    /// <summary>How far back the running step is looked for.</summary>
+    private const int MostSteered = 4;
+
     public string SessionId => sessionId;
 
-    public async Task<MessagePage> FetchAsync(int count, string? page, CancellationToken cancellation)
+    public async Task<MessagePage> FetchAsync(int count, string? page, Action provesLarge, CancellationToken cancellation)
     {
         var route = withToolOutput ? V1Routes.FullMessages : V1Routes.Messages;
         using var exchange = await link.OpenAsync(route, [sessionId, count, page], null, cancellation);
+        exchange.ProvesLarge = provesLarge;
         return new([.. (await exchange.ReadAsync(route.TypedReply)).Select(V1Mapping.ToMessage).Reverse()], exchange.Header("x-next-cursor"));
     }
 
@@ -22,10 +26,12 @@ internal sealed class V1Messages(FolderLink link, string sessionId, bool withToo
     /// </summary>
     public async Task<long?> StampAsync(Message prompt, string? page, CancellationToken cancellation)
     {
-        if (page is not null)
+        if (page is not null || !prompt.IsSteered)
             return null;
         var (session, before) = await Concurrently.Both(
-            link.GetAsync(V1Routes.Session, [sessionId], cancellation), FetchAsync(1, PageBefore(prompt), cancellation).UnlessRejected());
-        return before is { Messages: [{ Kind: MessageKind.Reply, Completed: false }] } ? (long)session.Time.Updated : null;
+            link.GetAsync(V1Routes.Session, [sessionId], cancellation),
+            pages.ReadAsync(this, MostSteered, PageBefore(prompt), cancellation).UnlessRejected());
+        var step = before?.Messages.FirstOrDefault(message => message.Kind == MessageKind.Reply);
+        return step is { Completed: false } ? (long)session.Time.Updated : null;
     }
 }

@@ -6,9 +6,12 @@ internal sealed class V2Messages(FolderLink link, string sessionId, bool withToo
 {
     public string SessionId => sessionId;
 
-    public async Task<MessagePage> FetchAsync(int count, string? page, CancellationToken cancellation)
+    public async Task<MessagePage> FetchAsync(int count, string? page, Action provesLarge, CancellationToken cancellation)
     {
-        var listed = await link.GetAsync(withToolOutput ? V2Routes.FullMessages : V2Routes.Messages, [sessionId, count, page], cancellation);
+        var route = withToolOutput ? V2Routes.FullMessages : V2Routes.Messages;
+        using var exchange = await link.OpenAsync(route, [sessionId, count, page], null, cancellation);
+        exchange.ProvesLarge = provesLarge;
+        var listed = await exchange.ReadAsync(route.TypedReply);
 
         // The last page has a cursor too, so only a short page shows that there is no older one.
         return new([.. listed.Data.Select(V2Mapping.ToMessage)], listed.Data.Count < count ? null : listed.Cursor?.Next);
@@ -20,7 +23,7 @@ internal sealed class V2Messages(FolderLink link, string sessionId, bool withToo
     {
         // Nothing follows a message that has been deleted either.
         var (following, ownSize) = await Concurrently.Both(
-            FetchAsync(1, Cursor(prompt, "previous"), cancellation).UnlessRejected(),
+            FetchAsync(1, Cursor(prompt, "previous"), () => { }, cancellation).UnlessRejected(),
             link.MeasureAsync(V2Routes.MessageSize, [sessionId, prompt.Id], cancellation));
         if (following is null || ownSize is null)
             return null;

@@ -41,6 +41,8 @@ internal sealed class McpDoor(Callers callers, BrowserCookie cookie, Strangers s
         finally
         {
             Interlocked.Decrement(ref _running);
+            if (http.Request.ContentLength > Limits.StrangersBodyBytes)
+                Garbage.CollectSoon();
             strangers.Renew(http);
         }
     }

@@ -19,7 +19,7 @@ internal abstract record FileSource(string Label)
         if (text.StartsWith("data:", StringComparison.OrdinalIgnoreCase) && text.IndexOf(Base64Follows, StringComparison.OrdinalIgnoreCase) is > 0 and var end)
         {
             var name = NameIn(text[..end]);
-            return new InlineFile(name is null ? byPlace : SafeText.Quote(name.OneLine(LongestLabel)), name, text.AsMemory(end + Base64Follows.Length));
+            return new InlineFile(name is null ? byPlace : SafeText.Quote(name.OneLine(LongestLabel)), name, text[(end + Base64Follows.Length)..]);
         }
 
         if (text.Split(':', 2) is [var place, { Length: > 0 } path] && place.Split('/', 2, StringSplitOptions.TrimEntries) is [{ Length: > 0 } instance, .. var worktree])
@@ -35,6 +35,7 @@ internal abstract record FileSource(string Label)
 
 internal sealed record LocalFile(string Label, string Path) : FileSource(Label);
 
-internal sealed record InlineFile(string Label, string? Name, ReadOnlyMemory<char> Base64) : FileSource(Label);
+/// <param name="Base64">It may end in a ticket of <see cref="LongUrls"/>.</param>
+internal sealed record InlineFile(string Label, string? Name, string Base64) : FileSource(Label);
 
 internal sealed record ProjectFile(string Label, string Instance, string? Worktree, string Path) : FileSource(Label);

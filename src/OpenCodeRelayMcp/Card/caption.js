@@ -7,18 +7,23 @@ import { prose } from "./text.js";
 import { Tray } from "./tray.js";
 import { between, count } from "./words.js";
 
+/**
+ * A send that gave no clear answer.
+ * @typedef {object} Doubt
+ * @property {string} content Its words and files.
+ * @property {string} message
+ * @property {string} since A time before it.
+ * @property {number} alike How many with the same words were queued before it.
+ */
+
 export class Caption {
   #tray = new Tray();
   #text = "";
   #trouble = "";
   #isSending = false;
 
-  /** A send that gave no clear answer, and a time before it. @type {{ content: string, since: string } | undefined} */
+  /** @type {Doubt | undefined} */
   #doubt;
-
-  get #content() {
-    return this.#text + this.#tray.urls;
-  }
 
   /** @param {Card} card @param {Turn} turn */
   view(card, turn) {
@@ -35,16 +40,21 @@ export class Caption {
   }
 
   /** @param {Card} card @param {Turn} turn */
-  async #send(card, { instance, session, now }) {
+  async #send(card, { instance, session, now, queued }) {
     const [place, message, attach] = [{ instance, session }, this.#text, this.#tray.urls];
+    const content = message + attach;
     [this.#isSending, this.#trouble] = [true, ""];
     card.draw();
-    if (!(await this.#hasArrived(place))) {
-      const { isError, isUnanswered, text, data } = await callTool("send", { ...place, message, attach, if_busy: "steer", wait_seconds: 0 });
-      const isUnsure = isUnanswered || (isError && data && data.delivered !== false);
-      this.#doubt = isUnsure ? { content: this.#content, since: now } : undefined;
-      if (isUnsure && !(await this.#hasArrived(place))) this.#trouble = `It has not shown up, and still may. Some gateways refuse a large call. ${data?.reason ?? text}`;
-      if (isError && !isUnsure) this.#trouble = `It was not sent. ${data?.reason ?? text}`;
+    const hasArrived = this.#doubt?.content === content && (await arrival(place, this.#doubt));
+    if (hasArrived === undefined) this.#trouble = "It may have arrived, and the session cannot be read now. Try again later.";
+    if (hasArrived === false) {
+      const { text, data } = await callTool("send", { ...place, message, attach, if_busy: "steer", wait_seconds: 0 });
+      const why = data?.reason ?? text;
+      if (data?.delivered === false) this.#trouble = `It was not sent. ${why}`;
+      else if (!data?.delivered || data.mayStillStart || data.outcome === "failed") {
+        this.#doubt = { content, message, since: now, alike: queued.filter((other) => other === message).length };
+        if (!(await arrival(place, this.#doubt))) this.#trouble = `It has not shown up, and still may. ${why}`;
+      }
     }
 
     this.#isSending = false;
@@ -53,12 +63,11 @@ export class Caption {
     card.taps.tell(`sent ${count(attach.length, "file")} to instance ${plainId(instance)}, session ${plainId(session)}, with the message ${JSON.stringify(message)}`);
     card.open(place);
   }
+}
 
-  /** @param {Place} place */
-  async #hasArrived(place) {
-    if (this.#doubt?.content !== this.#content) return false;
-    const [message, { since }] = [this.#text, this.#doubt];
-    const { steps = [], queued = [] } = (await callTool("read", place)).data ?? {};
-    return queued.includes(message) || steps.some((step) => step.text === message && between(since, step.time ?? "") >= 0);
-  }
+/** Undefined if that cannot be told now. @param {Place} place @param {Doubt} doubt */
+async function arrival(place, { message, since, alike }) {
+  const { steps, queued = [] } = (await callTool("read", place)).data ?? {};
+  const newer = steps?.filter((step) => between(since, step.time ?? "") >= 0).map((step) => step.text);
+  return newer && [...newer, ...queued].filter((text) => text === message).length > alike;
 }

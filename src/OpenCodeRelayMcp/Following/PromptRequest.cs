@@ -80,6 +80,7 @@ internal sealed class PromptRequest(
     {
         HandedOverAt = connection.Clock.Now;
         tracker.Change(locked => locked.Delivery.Sending());
+        own?.IsRequestOpen = true;
         try
         {
             await client.PromptAsync(turn.Session, turn.Prompt, cancellation);
@@ -112,6 +113,7 @@ internal sealed class PromptRequest(
             tracker.Change(locked => locked.Delivery.Failed(hungUp is UnansweredException { NeverSent: true }));
         }
 
+        own?.IsRequestOpen = false;
         ResolveIfCallIsOver();
     }
 

@@ -62,6 +62,12 @@ internal sealed class UnstartedPrompt(NewTurn turn, DateTimeOffset sentAt, bool 
 
     public bool IsResolved { get; private set; }
 
+    /// <summary>OpenCode has not answered its request yet.</summary>
+    public bool IsRequestOpen { get; set; }
+
+    /// <summary>It is meant for a running turn, whose steps say nothing of whether it has arrived.</summary>
+    public bool IsOnItsWayIntoTurn => IsRequestOpen && turn.Prompt.Placement != Placement.Idle;
+
     /// <summary>For another call to follow. It never sends the prompt.</summary>
     public NewTurn AsSentEarlier()
     {
@@ -71,7 +77,7 @@ internal sealed class UnstartedPrompt(NewTurn turn, DateTimeOffset sentAt, bool 
 
     /// <summary>The session has moved on since, so its messages and status tell the rest.</summary>
     public bool IsOvertakenBy(MessagePage newest) =>
-        newest.Messages.Any(message => message.Kind != MessageKind.Notice && message.Created > turn.Prompt.After);
+        !IsOnItsWayIntoTurn && newest.Messages.Any(message => message.Kind != MessageKind.Notice && message.Created > turn.Prompt.After);
 
     /// <summary>It has started, or will not.</summary>
     public void Resolve(DeliveryState state)

@@ -16,10 +16,12 @@ internal sealed class ReviewedFolder
     private static readonly TimeSpan ToGiveUpFirst = TimeSpan.FromSeconds(10);
 
     private readonly InstanceConnection _connection;
+    private TimeSpan _longest;
 
     private ReviewedFolder(InstanceConnection connection, string directory, string? sessionId)
     {
         _connection = connection;
+        _longest = connection.Timeouts.Call;
         Directory = directory;
         SessionId = sessionId;
     }
@@ -49,11 +51,14 @@ internal sealed class ReviewedFolder
         return new(connection, directory, open?.Session.Id);
     }
 
+    /// <summary>Gives the call and its scripts this long, in place of the usual.</summary>
+    public void Allow(TimeSpan longest) => _connection.Clock.StopAt(_longest = longest);
+
     /// <param name="script">One that begins with <c>review.sh</c>.</param>
     /// <exception cref="CallException">This folder's files are not to be shown.</exception>
     public async Task<Review> RunAsync(Script script, IReadOnlyList<string> arguments)
     {
-        var bounded = script with { Longest = _connection.Timeouts.Call + ToGiveUpFirst };
+        var bounded = script with { Longest = _longest + ToGiveUpFirst };
         var (answer, agents) = await _connection.RetryAsync(instance => Concurrently.Both(
             instance.RunAsync(bounded, Directory, arguments, _connection.Token), _connection.Client.ListAgentsAsync(_connection.Token)));
         if (answer.Has("home"))

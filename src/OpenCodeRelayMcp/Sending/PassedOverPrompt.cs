@@ -23,9 +23,6 @@ internal sealed class PassedOverPrompt(InstanceConnection connection)
     /// <summary>A turn goes on for a moment after the last time that it records.</summary>
     private static readonly TimeSpan AfterLastWrite = TimeSpan.FromMilliseconds(250);
 
-    /// <summary>Ours, and not sent to an idle session.</summary>
-    public static bool IsSteered(Message message) => message is { Mark: not null, SentAfter: null, WasQueued: false };
-
     public bool IsRisked(OpenSession open, Prompt prompt)
     {
         if (connection.Client.HoldsPrompts || prompt.Kind != PromptKind.Text)
@@ -62,7 +59,7 @@ internal sealed class PassedOverPrompt(InstanceConnection connection)
         if (open is not { Work.IsBusy: false, IsForeign: false, SilentSibling: null } || connection.Client.HoldsPrompts)
             return false;
         var newest = open.NewestPage.Messages.Reverse().ToList();
-        var candidates = newest.Where(message => IsSteered(message) || ArrivedAsReplyClosed(message, newest));
+        var candidates = newest.Where(message => message.IsSteered || ArrivedAsReplyClosed(message, newest));
         if (candidates.FirstOrDefault(message => isTheMessage(message) && !Turn.IsAnswered(message, newest)) is not { } passedOver)
             return false;
         await connection.RetryAsync(_ => connection.Client.WithdrawPromptAsync(open.Session.Id, passedOver.Id, connection.Token));

@@ -28,8 +28,16 @@ internal sealed class TurnAborter(InstanceConnection connection, UnstartedPrompt
 
         // These go first, or one would start when a request of the stopped turn is rejected.
         var withdrawn = await WithdrawHeldAsync(open);
+        if (open.Work.IsAnythingRunning && unstarted.Of(Instance).FirstOrDefault(IsOnItsWay) is { } prompt)
+        {
+            unstarted.Withdraw(prompt);
+            withdrawn.Add($"The message {Quote(prompt.Turn.Prompt.Text)} was still on its way there, and may yet start a turn. Check with read.");
+        }
+
         var outcome = open.Work.IsAnythingRunning ? await StopAsync(open) : WithNoTurnRunning(open);
         return outcome with { Remarks = [.. outcome.Remarks, .. withdrawn], OthersHeld = [.. open.Held.Where(held => held.Mark is null)] };
+
+        bool IsOnItsWay(UnstartedPrompt sent) => sent.Turn.SessionId == open.Session.Id && sent.IsOnItsWayIntoTurn;
     }
 
     private async Task<Outcome> StopAsync(OpenSession open)
@@ -41,7 +49,7 @@ internal sealed class TurnAborter(InstanceConnection connection, UnstartedPrompt
         // OpenCode 1 stores a steered message at once, where it stays.
         var newest = open.NewestPage.Messages.Reverse().ToList();
         var unanswered = newest
-            .Where(message => PassedOverPrompt.IsSteered(message) && !Turn.IsAnswered(message, newest))
+            .Where(message => message.IsSteered && !Turn.IsAnswered(message, newest))
             .Select(message => $"The steered message {Quote(message.Text)} was not answered. It stays in the session.");
         return Outcome.WithoutTurn(Instance, open.Session.Id, remark, OutcomeKind.Aborted) with { Remarks = [remark, .. unanswered] };
     }

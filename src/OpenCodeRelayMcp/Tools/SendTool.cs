@@ -33,7 +33,7 @@ internal sealed class SendTool(SendDispatcher dispatcher, FileGatherer gatherer,
 
         // Fetching a file uses up some of the wait, since a chat gives up on the call as a whole.
         var began = Stopwatch.GetTimestamp();
-        var files = await gatherer.GatherAsync(arguments.List(ToolSpecs.Attach), cancellation);
+        var files = await gatherer.GatherAsync(arguments.List(ToolSpecs.Attach), wait, cancellation);
         if (files.Count > 0)
             (order, wait) = (order.With([.. files.Select(file => file.Content)]), Durations.Max(wait - Stopwatch.GetElapsedTime(began), TimeSpan.Zero));
         var outcome = await dispatcher.SendAsync(instance, order, wait, progress ?? NoProgress.Instance, cancellation);

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Microsoft.Extensions.Logging;
+using OpenCodeRelayMcp.Attaching;
 using OpenCodeRelayMcp.Connections;
 using OpenCodeRelayMcp.Following;
 using OpenCodeRelayMcp.Sending;
@@ -38,6 +39,8 @@ internal sealed partial class Toolbox
     /// <summary>The page makes the card's calls, also where chats are offered none.</summary>
     public bool HasPage { get; init; }
 
+    public LongUrls LongUrls { get; } = new();
+
     /// <summary>Only for the shell, whose user could read them anyway.</summary>
     public bool ReadsLocalFiles { get; init; }
 
@@ -61,8 +64,8 @@ internal sealed partial class Toolbox
         {
             result = new(refusal is UsageException ? CallStatus.Usage : CallStatus.Failed, new RefusalText(_calls).Of(refusal));
 
-            // Once a prompt may have been sent, trouble comes back as an outcome. So the page need not look for this one.
-            if (tool == ToolSpecs.Send && arguments?.Has(CardArguments.Stream) == true)
+            // Once a prompt may have been sent, trouble comes back as an outcome. So the card need not look for this one.
+            if (tool == ToolSpecs.Send && arguments?.Has(CardArguments.Card) == true && arguments.Has(ToolSpecs.Message))
                 result = result with { ForCard = new() { ["delivered"] = false } };
         }
         catch (Exception defect) when (!cancellation.IsCancellationRequested)
@@ -90,7 +93,7 @@ internal sealed partial class Toolbox
         var pager = new Pager(settings.MaxResultChars, _calls);
         if (tool == ToolSpecs.Send)
         {
-            var send = new SendTool(_dispatcher, new(registry, settings, ReadsLocalFiles), new(pager, reported, _calls), settings.SendTimeout, Proofs);
+            var send = new SendTool(_dispatcher, new(registry, settings, LongUrls, ReadsLocalFiles), new(pager, reported, _calls), settings.SendTimeout, Proofs);
             return send.RunAsync(arguments, progress, cancellation);
         }
 

@@ -116,7 +116,32 @@ public class OnceTests(Sighted sighted)
     }
 
     [Theory, Trait("Suite", "Slow"), InlineData(OpenCodeBinaries.V1), InlineData(OpenCodeBinaries.V2)]
-    public async Task Nor_is_a_tunnel_that_is_slow_both_ways(string version)
+    public async Task A_retry_joins_a_steered_upload_although_the_turn_has_moved_on(string version)
+    {
+        using var chat = await sighted.ChatAsync(version);
+        var (first, second) = (new Gate(), new Gate());
+        var running = chat.Model.Script(new Step().WaitAt(first).Call(chat.Tools.Shell("echo on")), new Step().Say("Still here.").WaitAt(second));
+        await chat.SendAsync(new { message = running, wait_seconds = 0 });
+        var steer = new { message = "Like this.", attach = Url("shot.png", Heavy), if_busy = "steer", wait_seconds = 0 };
+        chat.Proxy.BytesPerSecond = 100_000;
+
+        var (uploading, givenUp) = (chat.Proxy.SeeRequest(Prompting), chat.Begin("send", steer));
+        await uploading;
+        givenUp.Cancel();
+        first.Open();
+        await second.ReachedAsync();
+        var retry = chat.Begin("send", steer);
+        await retry.WaitForProgressAsync("has not started yet");
+        chat.Proxy.BytesPerSecond = 0;
+
+        (await retry.ResultAsync()).Has("was not sent again");
+        second.Open();
+        (await chat.ReadAsync(new { wait_seconds = 60 })).Is("finished");
+        Assert.Equal([running, steer.message], await chat.StoredPromptsAsync());
+    }
+
+    [Theory, Trait("Suite", "Slow"), InlineData(OpenCodeBinaries.V1), InlineData(OpenCodeBinaries.V2)]
+    public async Task A_tunnel_that_is_slow_both_ways_is_kept(string version)
     {
         using var relay = await Sshd.StartAsync();
         using var registry = new RegistryFolder();

@@ -42,6 +42,7 @@ public class TrafficTests(Sighted sighted)
         using var chat = await sighted.ChatAsync(version, WithCards);
         var gate = new Gate();
         await chat.KeepBusyAsync(gate);
+        (await chat.SendAsync(new { message = "One thing more.", if_busy = "steer", wait_seconds = 0 })).Is("still running");
         (await chat.SendAsync(new { message = "Also this.", attach = Url("shot.png", Picture), if_busy = "steer", wait_seconds = 0 })).Is("still running");
         await chat.ReadAsync();
 
@@ -56,6 +57,35 @@ public class TrafficTests(Sighted sighted)
         (await chat.ReadAsync()).Has("Also this.", "Typed at the desk.");
         gate.Open();
         (await chat.ReadAsync(new { wait_seconds = 30 })).Is("finished").Has("attached: shot.png");
+    }
+
+    /// <summary>A call has 6 s here, and the picture needs 10.</summary>
+    [Theory, Trait("Suite", "Slow"), InlineData(OpenCodeBinaries.V1)]
+    public async Task A_picture_that_takes_longer_than_a_call_may_goes_on_arriving_for_the_next(string version)
+    {
+        using var chat = await sighted.ChatAsync(version);
+        (await chat.SendAsync(new { message = "Look.", attach = Url("shot.png", Heavy) })).Is("finished");
+        var server = await chat.StartServerAsync(new() { ["CALL_TIMEOUT_MS"] = "2000" });
+        var before = chat.Proxy.BytesToClient;
+        chat.Proxy.BytesPerSecond = 300_000;
+
+        (await chat.Begin("read", null, server).ResultAsync()).IsRefused("still crossing its link");
+        chat.Proxy.BytesPerSecond = 0;
+        (await chat.Begin("read", null, server).ResultAsync()).Has("shot.png", "echo: Look.");
+        Assert.InRange(chat.Proxy.BytesToClient - before, Heavy.Length, Heavy.Length * 1.2);
+    }
+
+    [Theory, QuickOn(OpenCodeBinaries.V2, OpenCodeBinaries.V1)]
+    public async Task The_most_that_may_be_attached_fits_in_a_small_heap_again_and_again(string version)
+    {
+        using var chat = await sighted.ChatAsync(version, new() { ["DOTNET_GCHeapHardLimit"] = $"{160 << 20:x}" });
+        byte[] full = [.. Pdf.Concat(Heavy).Concat(Heavy).Take(5_000_000)];
+        for (var round = 0; round < 2; round++)
+        {
+            var message = chat.Model.Script("Read.");
+            (await chat.SendAsync(new { session = "new", message, attach = new[] { Url("a.pdf", full), Url("b.pdf", full) } })).Replies("Read.");
+            Assert.Equal(2, Assert.Single(chat.Model.RequestsWith(message)).Files.Count(file => file.Bytes.AsSpan().SequenceEqual(full)));
+        }
     }
 
     private static async Task LookEveryWayAsync(Chat chat, string state)

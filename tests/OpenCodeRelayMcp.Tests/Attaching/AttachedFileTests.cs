@@ -1,6 +1,9 @@
 using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
 using CsCheck;
 using OpenCodeRelayMcp.Attaching;
+using OpenCodeRelayMcp.Tools.Mcp;
 
 namespace OpenCodeRelayMcp.Tests.Attaching;
 
@@ -91,6 +94,20 @@ public class AttachedFileTests
         var source = Assert.IsType<ProjectFile>(FileSource.Parse(given, 1, mayBeLocal: false));
 
         Assert.Equal((instance, worktree, path), (source.Instance, source.Worktree, source.Path));
+    }
+
+    [Fact]
+    public async Task A_long_URL_passes_the_request_as_a_ticket_however_it_is_escaped_and_a_message_like_it_stays_whole()
+    {
+        var url = SampleFiles.Url("shot.png", Png.Of(200, 200));
+        var request = JsonSerializer.Serialize(new { @params = new { arguments = new { attach = new[] { url, url }, message = url } } }).Replace("/", "\\/");
+        var urls = new LongUrls();
+        await using var input = new RequestStream(new MemoryStream(Encoding.UTF8.GetBytes(request)), urls, () => Task.CompletedTask);
+        var arguments = (await JsonNode.ParseAsync(input))["params"]["arguments"];
+
+        Assert.Equal(url, (string)arguments["message"]);
+        Assert.InRange(arguments["attach"].ToJsonString().Length, 1, 5_000);
+        Assert.All(arguments["attach"].AsArray(), given => Assert.Equal(url, Encoding.UTF8.GetString(urls.Take((string)given).Span)));
     }
 
     private static string Refusal(string name, byte[] bytes) => Assert.Throws<CallException>(() => AttachedFile.Of(name, bytes)).Message;

@@ -43,6 +43,9 @@ export class Outbox {
   edition = 0;
   #place;
 
+  /** @type {Tray["files"]} */
+  #sentFiles = [];
+
   /** @param {Card} card @param {Place} place */
   static at(card, place) {
     const outbox = outboxes.get(addressOf(place)) ?? new Outbox(card, place);
@@ -80,6 +83,7 @@ export class Outbox {
     if (this.busyWith || !message.trim()) return;
     const attach = this.tray.files.length > 0 ? this.tray.urls : undefined;
     const sent = { message, since, at: Date.now(), alike: attach && queued.filter((text) => text === message).length };
+    this.#sentFiles = [...this.tray.files];
     this.change({ sent });
     this.#show(card, "Sending…");
     card.taps.forgetOutcome();
@@ -95,6 +99,7 @@ export class Outbox {
     if (this.draft.sent !== sent) return;
     const { data } = result;
     if (data?.delivered && data.session && data.steps?.length) return delivered(data.session);
+    sent.at = Date.now();
     if (data?.delivered !== false) return this.#settleDoubt(card, whyUnsure(result));
     this.change({ sent: undefined });
     this.#show(card, "", { look: "error", text: data.outcome ? `It was not sent: ${data.reason ?? "it was withdrawn"}.` : `It was not sent. ${result.text}` });
@@ -114,7 +119,7 @@ export class Outbox {
       const session = mayLook ? await findArrival(this.#place, sent) : undefined;
       if (sent !== this.draft.sent) return;
       if (session) {
-        if (this.draft.message === sent.message) this.#empty();
+        if (this.draft.message === sent.message && this.tray.files.every((file) => this.#sentFiles.includes(file))) this.#empty();
         else this.change({ sent: undefined });
         this.#show(card, "", { look: "note", text: "Your message arrived.", session });
       } else if (session === false) {

@@ -29,7 +29,7 @@ internal sealed class StdioServer(
             CardResource.Offer(options);
         if (toolbox.HasPage)
             options.Filters.Message.IncomingFilters.Add(PageRequest.Filter);
-        await using var input = new RequestStream(Console.OpenStandardInput(), StopAfterLastAnswersAsync);
+        await using var input = new RequestStream(Console.OpenStandardInput(), toolbox.LongUrls, StopAfterLastAnswersAsync);
         var transport = new StreamServerTransport(input, new BufferedStream(Console.OpenStandardOutput()), Product.Name, logging);
 
         // Cancelling the server would drop the answers of running calls. Those end by themselves when the host stops.
@@ -81,7 +81,17 @@ internal sealed class StdioServer(
         finally
         {
             Interlocked.Decrement(ref _callsRunning);
+            LetGoOfFiles(request.Params);
         }
+    }
+
+    private void LetGoOfFiles(CallToolRequestParams call)
+    {
+        // Every string that names a file has a colon.
+        if (call.Arguments?.TryGetValue(ToolSpecs.Attach.Name, out var files) != true || !files.GetRawText().Contains(':', StringComparison.Ordinal))
+            return;
+        toolbox.LongUrls.Discard(files.GetRawText());
+        Garbage.CollectSoon();
     }
 
     private ProgressRelay? ProgressFor(RequestContext<CallToolRequestParams> request)
