@@ -33,17 +33,19 @@ internal static class AttachBench
     private static async Task MeasureBytesAsync(Laptop laptop, RegistryFolder registry)
     {
         using var server = await StartServerAsync(registry);
-        var (model, tools, firstWord) = (laptop.Sandbox.Model, laptop.Sandbox.Tools, new Gate());
+        var (model, tools, firstStep) = (laptop.Sandbox.Model, laptop.Sandbox.Tools, new Gate());
         var steps = Enumerable.Range(0, 10).Select(step => (Step)tools.Shell($"sleep 1; echo {step}"));
-        var message = model.Script([new Step().WaitAt(firstWord).Call(tools.Shell("echo")), .. steps, "Done."]);
+        var message = model.Script([new Step().Say("Looking.").WaitAt(firstStep).Call(tools.Shell("echo")), .. steps, "Done."]);
         await server.CallAsync("send", Sending("Warm up.", []));
 
         await CountAsync("send, until its turn runs", () => server.CallAsync("send", Sending(message, [SampleFiles.Heavy], wait: 0)));
         await CountAsync("following it for 10 s of its first step", () => server.CallAsync("read", new { instance = Name, wait_seconds = 10 }));
-        await CountAsync("a card's poll", () => server.CallAsync("read", new { instance = Name, card = true }));
-        await CountAsync("a card's poll, in a new process", () => CallAfreshAsync("read", new { instance = Name, card = true }));
+        var seen = (string?)(await server.CallAsync("read", new { instance = Name, card = true })).ForCard!["seen"];
+        await CountAsync("a card's poll", () => server.CallAsync("read", new { instance = Name, card = true, seen }));
+        await CountAsync("a card's poll, in a new process", () => CallAfreshAsync("read", new { instance = Name, card = true, seen }));
+        await CountAsync("a read, in a new process", () => CallAfreshAsync("read", new { instance = Name }));
         await CountAsync("a listing, in a new process", () => CallAfreshAsync("instances", new { }));
-        firstWord.Open();
+        firstStep.Open();
         await CountAsync("following its 12 steps", () => server.CallAsync("read", new { instance = Name, wait_seconds = 120 }));
 
         async Task<ToolResult> CallAfreshAsync(string tool, object arguments)

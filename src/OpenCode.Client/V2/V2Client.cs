@@ -111,9 +111,12 @@ internal sealed class V2Client(FolderLink link, InfoWire detected, FolderScope s
     public async Task<Session> ForkAsync(string sessionId, CancellationToken cancellation) =>
         (await link.CallAsync(V2Routes.Fork, [sessionId], null, cancellation)).Data.ToSession();
 
-    // Each turn also has an idle entry, which the caller does not count.
-    public Task<MessagePage> GetMessagesAsync(string sessionId, int limit, string? page, bool withToolOutput, CancellationToken cancellation) =>
-        HeavyPrompts.ReadAsync(new V2Messages(link, sessionId, withToolOutput), Math.Clamp(limit + (limit / 2) + 1, 1, LargestPage), page, cancellation);
+    public Task<MessagePage> GetMessagesAsync(string sessionId, int limit, string? page, bool withToolOutput, CancellationToken cancellation)
+    {
+        // Each turn also has an idle entry, which the caller does not count. The newest page usually begins with one.
+        var entries = limit + (limit / 2) + (page is null ? 1 : 0);
+        return HeavyPrompts.ReadAsync(new V2Messages(link, sessionId, withToolOutput), Math.Clamp(entries, 1, LargestPage), page, cancellation);
+    }
 
     public Task<MessagePage?> GetLastStepAsync(string sessionId, CancellationToken cancellation) =>
         new V2Messages(link, sessionId).GetLastStepAsync(cancellation);

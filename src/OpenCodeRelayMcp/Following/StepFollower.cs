@@ -15,6 +15,10 @@ internal sealed record Glimpse(Outcome Outcome, Session Session, string Seen);
 internal sealed class StepFollower(InstanceConnection connection, string? seen, TimeSpan wait)
 {
     private const char Separator = ' ';
+
+    /// <summary>Ends <c>seen</c> once a prompt had files, so that a new process too keeps clear of that prompt.</summary>
+    private const string NearFiles = " files";
+
     private const int FirstPage = 10;
     private const int LaterPage = 3;
 
@@ -24,6 +28,7 @@ internal sealed class StepFollower(InstanceConnection connection, string? seen, 
     private static readonly TimeSpan WithoutEvents = TimeSpan.FromSeconds(4);
 
     private readonly WakeSignal _mayHaveChanged = new(connection.Registry.Time);
+    private readonly bool _isNearFiles = seen?.EndsWith(NearFiles, StringComparison.Ordinal) == true;
     private volatile string? _sessionId;
 
     /// <param name="session">Null for the default session.</param>
@@ -60,10 +65,18 @@ internal sealed class StepFollower(InstanceConnection connection, string? seen, 
         return ToGlimpse(open, turn, new(open.Session.Id, IsBusy: false));
     }
 
-    private static string Summarise(Outcome outcome, Work work, Session session)
+    /// <summary>Where the next look must begin: at the last step that has finished, and if possible after any prompt with files.</summary>
+    private static Message FirstToReadAgain(Turn turn)
+    {
+        var afterFiles = turn.Messages.Reverse().TakeWhile(message => !message.Attached.Any()).Reverse().ToList();
+        var firstStepAfter = afterFiles.Count < turn.Messages.Count ? afterFiles.Find(message => message.Kind == MessageKind.Reply) : null;
+        return turn.Replies.LastOrDefault(reply => reply.Completed || ReferenceEquals(reply, firstStepAfter)) ?? turn.Start;
+    }
+
+    private string Summarise(Outcome outcome, Work work, Session session)
     {
         var turn = outcome.Turn;
-        var settled = turn?.Replies.LastOrDefault(reply => reply.Completed) ?? turn?.Start;
+        var settled = turn is null ? null : FirstToReadAgain(turn);
         var since = turn?.Messages.SkipWhile(message => message.Id != settled?.Id) ?? [];
         object?[] facts =
         [
@@ -72,7 +85,8 @@ internal sealed class StepFollower(InstanceConnection connection, string? seen, 
             .. since.Select(message => $"{message.Id} {message.Text.Length} {message.ChangedFiles.Count}"),
             .. since.SelectMany(message => message.Parts.OfType<ToolPart>()).Select(tool => $"{tool.Status} {tool.Subject.Length}"),
         ];
-        return $"{settled?.Id ?? "-"}{Separator}{Checksum.Of(string.Join('\n', facts)):x}";
+        var warning = _isNearFiles || outcome.Attached.Count > 0 ? NearFiles : "";
+        return $"{settled?.Id ?? "-"}{Separator}{Checksum.Of(string.Join('\n', facts)):x}{warning}";
     }
 
     /// <summary>Another session's change of state may be a subagent's request.</summary>
@@ -84,7 +98,7 @@ internal sealed class StepFollower(InstanceConnection connection, string? seen, 
 
     private async Task<Glimpse?> LookAsync(string? session)
     {
-        var finder = new SessionFinder(connection) { PageSize = seen is null ? FirstPage : LaterPage };
+        var finder = new SessionFinder(connection) { PageSize = seen is null ? FirstPage : LaterPage, ReadsStepByStep = _isNearFiles };
         if (await finder.FindToShowAsync(session) is not { } open)
             return null;
         _sessionId = open.Session.Id;

@@ -27,11 +27,15 @@ internal sealed class MessageHistory(IOpenCode client, string sessionId, int pag
 {
     public const int LargestPage = 100;
 
+    private const int MostReadSingly = 5;
     private const int MostMessagesPassed = 50_000;
     private const int MostMessagesHeld = 10_000;
     private const long MostCharsHeld = 32L * 1024 * 1024;
 
     public bool WithToolOutput { get; init; }
+
+    /// <summary>The first few messages are fetched singly, because a larger page could reach back to a prompt with files.</summary>
+    public bool ReadsStepByStep { get; init; }
 
     /// <summary>The newest page, if it has been fetched already.</summary>
     public MessagePage? NewestPage { get; init; }
@@ -122,6 +126,8 @@ internal sealed class MessageHistory(IOpenCode client, string sessionId, int pag
         for (var size = Math.Min(pageSize, LargestPage); ; size = Math.Min(size * 3, LargestPage))
         {
             var page = pageToken is null ? NewestPage : null;
+            if (ReadsStepByStep && passed < MostReadSingly)
+                size = 1;
             page ??= await client.GetMessagesAsync(sessionId, size, pageToken, WithToolOutput, cancellation);
             foreach (var message in page.Messages)
                 yield return (message, pageToken, IsOldest: page.Older is null && ReferenceEquals(message, page.Messages[^1]));

@@ -24,6 +24,9 @@ internal sealed record OpenSession(Session Session, MessagePage NewestPage, Work
     /// <summary>It is foreign because its folder is gone.</summary>
     public bool HasLostFolder { get; init; }
 
+    /// <inheritdoc cref="MessageHistory.ReadsStepByStep"/>
+    public bool ReadsStepByStep { get; init; }
+
     public bool HasOpenReply => NewestPage.Messages.FirstOrDefault(message => message.Kind == MessageKind.Reply) is { Completed: false };
 
     public bool IsForeign => ForeignTo is not null;
@@ -48,5 +51,5 @@ internal sealed record OpenSession(Session Session, MessagePage NewestPage, Work
     }
 
     public MessageHistory History(IOpenCode client, int pageSize = 10, bool withToolOutput = false) =>
-        new(client, Session.Id, pageSize) { NewestPage = NewestPage, WithToolOutput = withToolOutput };
+        new(client, Session.Id, pageSize) { NewestPage = NewestPage, WithToolOutput = withToolOutput, ReadsStepByStep = ReadsStepByStep };
 }

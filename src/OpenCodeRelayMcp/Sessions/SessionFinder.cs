@@ -12,6 +12,9 @@ internal sealed class SessionFinder(InstanceConnection connection)
 {
     public int PageSize { get; init; } = 2;
 
+    /// <inheritdoc cref="MessageHistory.ReadsStepByStep"/>
+    public bool ReadsStepByStep { get; init; }
+
     public bool WithToolOutput { get; init; }
 
     /// <summary>Also fetches what only a reader needs: to-dos, and the work in every worktree.</summary>
@@ -73,7 +76,7 @@ internal sealed class SessionFinder(InstanceConnection connection)
         instance.Ancestry.Learn(session);
         contents ??= await ReadContentsAsync(client, session.Id);
         var open = await EnterFolderAsync(
-            instance, new(session, contents.NewestPage, workload) { Todos = contents.Todos, Held = contents.Held });
+            instance, new(session, contents.NewestPage, workload) { Todos = contents.Todos, Held = contents.Held, ReadsStepByStep = ReadsStepByStep });
         if (open.Work.IsAnythingRunning || await open.History(client).EndOfLatestTurnAsync(Position.NewestOf(session), Token) is not { } turn)
             return open;
         var verdict = new SessionObserver(connection.Timeouts).Glance(turn, instance.Link.RemoteNow);
@@ -115,12 +118,18 @@ internal sealed class SessionFinder(InstanceConnection connection)
 
     private async Task<Contents> ReadContentsAsync(IOpenCode client, string sessionId)
     {
-        var pageSize = Math.Min(PageSize, MessageHistory.LargestPage);
         var (page, held, todos) = await Concurrently.All(
-            client.GetMessagesAsync(sessionId, pageSize, null, WithToolOutput, Token),
+            ReadNewestAsync(client, sessionId),
             client.ListHeldPromptsAsync(sessionId, Token),
             ForDisplay ? client.GetTodosAsync(sessionId, Token) : Task.FromResult<IReadOnlyList<Todo>>([]));
         return new(page, held, todos);
+    }
+
+    private async Task<MessagePage> ReadNewestAsync(IOpenCode client, string sessionId)
+    {
+        if (ReadsStepByStep && await client.GetLastStepAsync(sessionId, Token) is { } step)
+            return step;
+        return await client.GetMessagesAsync(sessionId, ReadsStepByStep ? 1 : Math.Min(PageSize, MessageHistory.LargestPage), null, WithToolOutput, Token);
     }
 
     private sealed record Contents(MessagePage NewestPage, IReadOnlyList<HeldPrompt> Held, IReadOnlyList<Todo> Todos);

@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using static Rig.SampleFiles;
 
 namespace EndToEnd.Tests.Attaching;
@@ -36,8 +37,37 @@ public class TrafficTests(Sighted sighted)
         (await chat.ReadAsync()).Has("Before.", "Instead.").Lacks("shot.png");
     }
 
+    [Theory, QuickOn(OpenCodeBinaries.V2, OpenCodeBinaries.V1, AllInCi = true)]
+    public async Task A_card_that_has_seen_a_picture_spares_it_even_with_a_new_process_for_each_poll(string version)
+    {
+        using var chat = await sighted.ChatAsync(version);
+        Gate[] gates = [new(), new(), new()];
+        var steps = gates.Select((gate, index) => new Step().Say($"Step {index}.").WaitAt(gate).Call(chat.Tools.Shell("echo on")));
+        await chat.SendAsync(new { message = chat.Model.Script([.. steps]), attach = Url("shot.png", Picture), wait_seconds = 0 });
+        await Wait.Until(async () => (await chat.ReadAsync()).Text.Contains("(in progress)"), "the first step to be stored");
+        async Task<JsonNode> PollAsync(JsonNode last) =>
+            (await chat.Begin("read", new { card = true, seen = (string)last?["seen"] }, await chat.StartServerAsync(WithCards)).ResultAsync()).ForCard;
+
+        var look = await PollAsync(null);
+        Assert.Equal("shot.png", (string)look["steps"][0]["attached"][0]);
+        var before = chat.Proxy.BytesToClient;
+        foreach (var gate in gates)
+        {
+            await gate.ReachedAsync();
+            look = await PollAsync(look);
+            Assert.Equal("still running", (string)look["outcome"]);
+            gate.Open();
+        }
+
+        await chat.Desk.TurnClosedAsync();
+        look = await PollAsync(look);
+        Assert.Equal("finished", (string)look["outcome"]);
+        Assert.Matches("Step 2.*done", look["steps"].ToJsonString());
+        Assert.InRange(chat.Proxy.BytesToClient - before, 1, Picture.Length / 2);
+    }
+
     [Theory, QuickOn(OpenCodeBinaries.V1, OpenCodeBinaries.V2, AllInCi = true)]
-    public async Task So_is_a_picture_that_waits_behind_a_running_step_and_what_follows_it_is_seen(string version)
+    public async Task A_picture_that_waits_behind_a_running_step_is_spared_too_and_what_follows_it_is_seen(string version)
     {
         using var chat = await sighted.ChatAsync(version, WithCards);
         var gate = new Gate();
