@@ -29,6 +29,10 @@ export class Tray {
   pending = 0;
   #refusals = "";
 
+  constructor(onPick = () => {}) {
+    this.onPick = onPick;
+  }
+
   get urls() {
     return this.files.map(({ url }) => url);
   }
@@ -65,6 +69,7 @@ export class Tray {
       }
     }
     this.pending--;
+    this.onPick();
     card.draw();
   }
 }

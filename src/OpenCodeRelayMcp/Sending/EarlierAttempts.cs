@@ -19,8 +19,6 @@ internal sealed class EarlierAttempts(
 {
     private static readonly TimeSpan BetweenTurns = TimeSpan.FromMilliseconds(500);
 
-    private readonly string? _filesChecksum = PromptFile.ChecksumOf(order.Files);
-
     private bool MayRepeatMidTurnMessage => order is { Kind: PromptKind.Text, InFork: false, WantsNewSession: false };
 
     public async Task<EarlierAttempt?> FindAsync(OpenSession open)
@@ -70,7 +68,7 @@ internal sealed class EarlierAttempts(
     }
 
     private HeldPrompt? FindHeldRepeat(OpenSession open) =>
-        open.Held.FirstOrDefault(held => MayRepeatMidTurnMessage && held.Mark is not null && IsSame(held.Text, held.FilesChecksum));
+        open.Held.FirstOrDefault(held => MayRepeatMidTurnMessage && held.Mark is not null && order.Is(held.Text, held.FilesChecksum));
 
     private async Task<Outcome?> WaitBehindAsync(UnstartedPrompt other)
     {
@@ -101,7 +99,7 @@ internal sealed class EarlierAttempts(
     private bool IsRepeatOf(NewTurn earlier)
     {
         var prompt = earlier.Prompt;
-        if (prompt.Kind != order.Kind || prompt.Command != names.Command || !IsSame(prompt.Text, PromptFile.ChecksumOf(prompt.Files)))
+        if (prompt.Kind != order.Kind || prompt.Command != names.Command || !order.Is(prompt.Text, PromptFile.ChecksumOf(prompt.Files)))
             return false;
         if (!order.WantsNewSession)
             return true;
@@ -134,9 +132,7 @@ internal sealed class EarlierAttempts(
         static bool IsPrompt(Message message) => message.Kind == MessageKind.Prompt;
     }
 
-    private bool IsSame(Message message) => IsSame(message.Text, message.FilesChecksum);
-
-    private bool IsSame(string text, string? filesChecksum) => text.Trim() == order.Text.Trim() && filesChecksum == _filesChecksum;
+    private bool IsSame(Message message) => order.Is(message.Text, message.FilesChecksum);
 
     // The same first message under another agent or model is a comparison, not a retry.
     private bool IsSameSelection(Selection earlier) => names.SelectOver(earlier) == earlier;

@@ -96,7 +96,7 @@ internal sealed class PromptSender(InstanceConnection connection, UnstartedPromp
             yield return $"Forked {found.Session.Id} into {outcome.SessionId}.";
         if (found is null && connection.Place.NamedWorktree is { } worktree)
             yield return FirstTimeIn(worktree);
-        var leftHeld = found?.Held.Where(held => held.Text.Trim() != order.Text.Trim() || held.FilesChecksum != PromptFile.ChecksumOf(order.Files)).ToList() ?? [];
+        var leftHeld = found?.Held.Where(held => !order.Is(held.Text, held.FilesChecksum)).ToList() ?? [];
         if (leftHeld.Count > 0 && outcome.Placement == Placement.Idle && outcome.SessionId == found?.Session.Id)
         {
             var texts = Words.List(leftHeld.Select(held => SafeText.Quote(held.Text.OneLine(80))), 3);

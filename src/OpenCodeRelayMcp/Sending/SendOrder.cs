@@ -48,6 +48,9 @@ internal sealed record PromptOrder(
 
     /// <summary>It has a message, and needs no session that exists.</summary>
     public bool MayMakeWorktree => Text.Length > 0 && !InFork && (Session is null || WantsNewSession);
+
+    /// <summary>Whether another message has the same words and the same files.</summary>
+    public bool Is(string text, string? filesChecksum) => text.Trim() == Text.Trim() && filesChecksum == PromptFile.ChecksumOf(Files);
 }
 
 internal sealed record AbortOrder(string? Session) : SendOrder(Session);

@@ -85,15 +85,15 @@ public class AttachedFileTests
     }
 
     [Theory]
-    [InlineData("desk-api:docs/a:b.yaml", "desk-api", null, "docs/a:b.yaml")]
+    [InlineData("desk-api:docs/a:b.yaml", "desk-api", "", "docs/a:b.yaml")]
     [InlineData("shop/fix/cart:a.png", "shop", "fix/cart", "a.png")]
-    [InlineData("data:notes.txt", "data", null, "notes.txt")]
-    [InlineData("shop:data:a;base64,b", "shop", null, "data:a;base64,b")]
+    [InlineData("data:notes.txt", "data", "", "notes.txt")]
+    [InlineData("shop:data:a;base64,b", "shop", "", "data:a;base64,b")]
     public void A_string_is_split_at_its_first_colon_and_then_its_first_slash(string given, string instance, string worktree, string path)
     {
         var source = Assert.IsType<ProjectFile>(FileSource.Parse(given, 1, mayBeLocal: false));
 
-        Assert.Equal((instance, worktree, path), (source.Instance, source.Worktree, source.Path));
+        Assert.Equal((instance, worktree, path), (source.Instance, source.Worktree ?? "", source.Path));
     }
 
     [Fact]

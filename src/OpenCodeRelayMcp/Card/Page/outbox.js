@@ -28,7 +28,7 @@ const outboxes = new Map();
 export class Outbox {
   /** @type {Draft} */
   draft = {};
-  tray = new Tray();
+  tray = new Tray(() => this.change({}));
 
   /** The draft had some before the page was loaded again. */
   hadFiles = false;
@@ -63,7 +63,6 @@ export class Outbox {
     }
     if (this.draft.sent) this.#settleDoubt(card, "");
     this.hadFiles = !!this.draft.files;
-    addEventListener("pagehide", () => this.tray.files.length && this.change({}));
   }
 
   /** @param {Draft} changes */
@@ -132,7 +131,7 @@ export class Outbox {
 
   #empty() {
     this.draft = {};
-    [this.tray, this.hadFiles] = [new Tray(), false];
+    [this.tray.files, this.hadFiles] = [[], false];
     this.edition++;
     this.change({});
   }
