@@ -1,5 +1,7 @@
+using System.Buffers;
 using System.Collections.Concurrent;
 using System.Text;
+using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Threading.Channels;
@@ -17,7 +19,7 @@ internal sealed class ServerLink
 {
     private static readonly byte[] EndOfLine = [(byte)'\n'];
 
-    private readonly Channel<byte[]> _toServer = Channel.CreateUnbounded<byte[]>();
+    private readonly Channel<ReadOnlyMemory<byte>> _toServer = Channel.CreateUnbounded<ReadOnlyMemory<byte>>();
     private readonly ConcurrentDictionary<RequestId, Waiting> _waiting = new();
     private long _lastId;
 
@@ -63,7 +65,14 @@ internal sealed class ServerLink
     public void Notify(string method, JsonObject? parameters = null) => Send(new JsonRpcNotification { Method = method, Params = parameters });
 
     /// <summary>Queued whole and never cancelled, since half a line would spoil another chat's request.</summary>
-    private void Send(JsonRpcMessage message) => _toServer.Writer.TryWrite(JsonSerializer.SerializeToUtf8Bytes(message, McpJson.Of<JsonRpcMessage>()));
+    private void Send(JsonRpcMessage message)
+    {
+        // For an attached file, the serializer's own buffer and its escaping of plus signs would fill pools with many times its size.
+        var line = new ArrayBufferWriter<byte>();
+        using (var writer = new Utf8JsonWriter(line, new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+            JsonSerializer.Serialize(writer, message, McpJson.Of<JsonRpcMessage>());
+        _toServer.Writer.TryWrite(line.WrittenMemory);
+    }
 
     private async Task WriteAsync(Stream input)
     {
