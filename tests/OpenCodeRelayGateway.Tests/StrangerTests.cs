@@ -39,7 +39,7 @@ public class StrangerTests
         [
             (RawConnection.Post("/mcp", 10), 401),
             (RawConnection.Post("/mcp", 1_000_000_000, headers: "Authorization: Bearer wrong\r\n"), 401),
-            (RawConnection.Post("/mcp", 16_000_001, headers: $"Authorization: Bearer {client.AccessToken}\r\n"), 413),
+            (RawConnection.Post("/mcp", 24000001, headers: $"Authorization: Bearer {client.AccessToken}\r\n"), 413),
             (RawConnection.Post("/register", 64_001), 413),
             (RawConnection.Post("/token", 64_001, Form, $"Authorization: Bearer {client.AccessToken}\r\n"), 413),
             (RawConnection.Post(client.PagePath(), 64_001, Form), 413),

@@ -105,7 +105,7 @@ internal sealed class SessionObserver(Timeouts timeouts)
         if (turn is { Replies: [.., { Completed: false }] })
             return idleFor >= toClose ? Conclude(turn) : null;
         if (Error is not null)
-            return idleFor >= ToRecover ? new(OutcomeKind.Failed, Error) : null;
+            return idleFor >= ToRecover ? new(OutcomeKind.Failed, Error) { StoredNothing = turn is null } : null;
 
         // A prompt that is not stored can be with a plugin for any length of time, so waiting never makes it a failure.
         if (turn is null)

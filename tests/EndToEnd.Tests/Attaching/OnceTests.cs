@@ -56,7 +56,7 @@ public class OnceTests(Sighted sighted)
         await cut;
     }
 
-    [Theory, QuickOn(OpenCodeBinaries.V1)]
+    [Theory, Trait("Suite", "Slow"), InlineData(OpenCodeBinaries.V1, Traits = ["Extra", "Ci"]), InlineData(OpenCodeBinaries.V2)]
     public async Task A_prompt_that_OpenCode_is_slow_to_store_is_not_sent_again_after_a_cut(string version)
     {
         using var chat = await sighted.ChatAsync(version);
@@ -96,8 +96,8 @@ public class OnceTests(Sighted sighted)
         await lost;
     }
 
-    /// <summary>The upload takes three times as long as a machine may be silent.</summary>
-    [Theory, QuickOn(OpenCodeBinaries.V1)]
+    /// <summary>The upload takes twice as long as a machine may be silent.</summary>
+    [Theory, Trait("Suite", "Slow"), InlineData(OpenCodeBinaries.V1, Traits = ["Extra", "Ci"]), InlineData(OpenCodeBinaries.V2)]
     public async Task A_slow_link_is_no_silence(string version)
     {
         using var chat = await sighted.ChatAsync(version, new() { ["SILENCE_TIMEOUT_MS"] = "3000" });

@@ -68,6 +68,18 @@ public class RefusalTests(Sighted sighted)
             audit.IsRefused("runs in a subagent", "dot.jpg");
     }
 
+    [Theory, QuickOn(OpenCodeBinaries.V1, OpenCodeBinaries.V2)]
+    public async Task A_picture_that_only_decoding_shows_to_be_damaged_fails_with_the_reason_and_spoils_nothing(string version)
+    {
+        using var chat = await sighted.ChatAsync(version);
+        byte[] damaged = [.. Webp[..20], .. new byte[6], .. Webp[26..]];
+
+        var result = (await chat.SendAsync(new { message = "Look.", attach = Url("dot.webp", damaged) })).Is("failed").Lacks("UklGR");
+        result.Has("could not be decoded", chat.IsV2 ? "was not delivered" : "stored nothing of it");
+        Assert.Empty(await chat.StoredPromptsAsync());
+        (await chat.SendAsync("Next.")).Replies("echo: Next.");
+    }
+
     [Theory, Trait("Suite", "Slow"), InlineData(OpenCodeBinaries.V1), InlineData(OpenCodeBinaries.Oldest)]
     public async Task With_no_model_configured_the_one_that_OpenCode_would_choose_is_checked(string version)
     {

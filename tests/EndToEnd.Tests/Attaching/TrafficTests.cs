@@ -105,7 +105,7 @@ public class TrafficTests(Sighted sighted)
         Assert.InRange(chat.Proxy.BytesToClient - before, Heavy.Length, Heavy.Length * 1.2);
     }
 
-    [Theory, QuickOn(OpenCodeBinaries.V2, OpenCodeBinaries.V1)]
+    [Theory, Trait("Suite", "Slow"), InlineData(OpenCodeBinaries.V1), InlineData(OpenCodeBinaries.V2, Traits = ["Extra", "Ci"])]
     public async Task The_most_that_may_be_attached_fits_in_a_small_heap_again_and_again(string version)
     {
         using var chat = await sighted.ChatAsync(version, new() { ["DOTNET_GCHeapHardLimit"] = $"{160 << 20:x}" });

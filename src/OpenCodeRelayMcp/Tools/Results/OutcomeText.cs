@@ -179,6 +179,7 @@ internal sealed class OutcomeText(CallSyntax calls, Outcome outcome, SendOrder? 
             return null;
         return outcome.Delivery switch
         {
+            DeliveryState.Delivered when outcome.Verdict.StoredNothing => $"{Subject} was delivered, but OpenCode has stored nothing of it.",
             DeliveryState.Delivered => $"{Subject} was delivered.",
             DeliveryState.NotSent => $"{Subject} was not delivered, so it is safe to send again.",
             _ => $"{Subject} may or may not have been delivered; check with read.",
