@@ -1,6 +1,6 @@
 namespace OpenCodeRelayGateway;
 
-/// <summary>Every size and time that docs/gateway.md promises.</summary>
+/// <summary>Every size and time that docs/reference/gateway.md promises.</summary>
 internal static class Limits
 {
     public const int HeaderBytes = 16 * 1024;

@@ -2,7 +2,7 @@ using System.Text.Json.Nodes;
 
 namespace OpenCodeRelayGateway.Tests;
 
-/// <summary>Random lives of sign-ins on the built program, held to a model that knows only the rules in docs/gateway.md.</summary>
+/// <summary>Random lives of sign-ins on the built program, held to a model that knows only the rules in docs/reference/gateway.md.</summary>
 public class ModelTests
 {
     private const int Day = 86_400;

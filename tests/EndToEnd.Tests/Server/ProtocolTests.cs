@@ -32,7 +32,7 @@ public sealed class ProtocolTests : IDisposable
     [Fact]
     public void The_manual_lists_exactly_the_arguments_of_the_snapshot()
     {
-        var sections = File.ReadAllText(Path.Combine(Repository.Root, "docs/tools.md")).Split("\n## ");
+        var sections = File.ReadAllText(Path.Combine(Repository.Root, "docs/reference/tools.md")).Split("\n## ");
         Assert.All(JsonNode.Parse(File.ReadAllText(Snapshot)).AsArray(), tool => Assert.Equal(
             tool["inputSchema"]["properties"].AsObject().Select(property => property.Key),
             FirstColumn(sections.Single(section => section.StartsWith($"{tool["name"]}\n", StringComparison.Ordinal)))));
@@ -42,7 +42,7 @@ public sealed class ProtocolTests : IDisposable
     public void The_manual_and_the_example_file_list_exactly_the_variables_that_are_read()
     {
         var example = Regex.Matches(File.ReadAllText(Path.Combine(Repository.Root, ".env.example")), "^#? ?([A-Z_]+)=", RegexOptions.Multiline).Select(match => match.Groups[1].Value);
-        var documented = FirstColumn(File.ReadAllText(Path.Combine(Repository.Root, "docs/settings.md")));
+        var documented = FirstColumn(File.ReadAllText(Path.Combine(Repository.Root, "docs/reference/settings.md")));
         string[] setForChildren = ["NO_PROXY", "JUMP_OPTIONS", "USER_SHELL", "NOTIFY_TITLE", "NOTIFY_BODY", "TAILSCALE_BE_CLI", "RELAY_SCRIPT", "NOTIFY_LINK"];
         var read = Directory.EnumerateFiles(Path.Combine(Repository.Root, "src"), "*.cs", SearchOption.AllDirectories)
             .SelectMany(file => Regex.Matches(File.ReadAllText(file), "\"(TRANSPORT|CARDS|APPROVALS|[A-Z]+(_[A-Z]+)+)\"").Select(match => match.Groups[1].Value))

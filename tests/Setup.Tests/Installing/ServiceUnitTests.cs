@@ -5,9 +5,9 @@ namespace Setup.Tests.Installing;
 public class ServiceUnitTests
 {
     [Theory]
-    [InlineData("docs/launcher.md")]
-    [InlineData("docs/notifications.md")]
-    [InlineData("docs/phone.md")]
+    [InlineData("docs/reference/launcher.md")]
+    [InlineData("docs/guides/notifications.md")]
+    [InlineData("docs/guides/phone.md")]
     public async Task The_manual_s_systemd_unit_passes_verification(string page)
     {
         Assert.SkipUnless(OperatingSystem.IsLinux(), "systemd is Linux's.");
