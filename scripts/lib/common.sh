@@ -16,6 +16,17 @@ die() {
 
 have() { command -v "$1" >/dev/null 2>&1; }
 
+# Prints its name as npm spells it. Fails on a system that is not supported.
+this_system() {
+  case $(uname -sm) in
+    "Linux x86_64") echo linux-x64 ;;
+    "Linux aarch64") echo linux-arm64 ;;
+    "Darwin x86_64") echo darwin-x64 ;;
+    "Darwin arm64") echo darwin-arm64 ;;
+    *) return 1 ;;
+  esac
+}
+
 # MCP clients often start a server with a bare PATH, so the usual install folders are tried too.
 need_dotnet() {
   local folder

@@ -1,5 +1,5 @@
 # shellcheck shell=sh
-# What is in dist/. Every start through a script runs this, so it is plain sh and starts only one process.
+# What is in dist/. Every start through a script runs this, so it is plain sh and starts few processes.
 
 # Takes a program, and its folder if that is not dist/. Folders are compared too, which notices a deleted file.
 is_up_to_date() {
@@ -14,9 +14,13 @@ is_up_to_date() {
   )" ]
 }
 
+# The native program if it is up to date. Otherwise a quick build, since a native one takes minutes.
 exec_built() {
-  is_up_to_date "$1" || "$root/scripts/build" "$1" </dev/null >&2 || exit
   program=$root/dist/$1
+  if ! is_up_to_date "$1"; then
+    program=$root/dist/quick/$1
+    is_up_to_date "$1" "$root/dist/quick" || "$root/scripts/build" --quick "$1" </dev/null >&2 || exit
+  fi
   shift
   exec "$program" "$@"
 }

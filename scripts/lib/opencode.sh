@@ -14,13 +14,7 @@ missing_opencode_versions() {
 
 opencode_package() {
   local platform
-  case "$(uname -s) $(uname -m)" in
-    "Linux x86_64") platform=linux-x64 ;;
-    "Linux aarch64") platform=linux-arm64 ;;
-    "Darwin x86_64") platform=darwin-x64 ;;
-    "Darwin arm64") platform=darwin-arm64 ;;
-    *) die "OpenCode has no build for $(uname -sm)." ;;
-  esac
+  platform=$(this_system) || die "OpenCode has no build for $(uname -sm)."
   case $1 in
     1.*) echo "opencode-$platform@$1" ;;
     *) echo "@opencode/cli-$platform@$1" ;;

@@ -3,6 +3,7 @@ using OpenCodeConnected.Commands;
 using OpenCodeConnected.Startup;
 using OpenCodeConnected.State;
 using OpenCodeConnected.Terminal;
+using OpenCodeRelay.Common.Services;
 
 try
 {
@@ -13,6 +14,9 @@ try
         return 0;
     }
 
+    if (invocation.Verb is Verb.UninstallService)
+        return await ServiceInstaller.UninstallAsync(Usage.Program);
+
     var settings = await Settings.ReadAsync(Environment.GetEnvironmentVariable);
     var state = new StateFolder(settings.StateFolder);
     using var collecting = Garbage.CollectEvery(settings.Timeouts.Rescan);
@@ -21,6 +25,7 @@ try
         Verb.Status => await StatusCommand.RunAsync(settings, state),
         Verb.Sessions => await SessionsCommand.RunAsync(state),
         Verb.Cleanup => await CleanupCommand.RunAsync(settings, state),
+        Verb.InstallService => await InstallServiceCommand.RunAsync(args, invocation, settings, state),
         _ => await Launch.RunAsync(invocation, settings, state),
     };
 }

@@ -21,6 +21,9 @@ public sealed record Registration(string Name, int Port)
     /// <summary>With the fingerprint and <see cref="Cwd"/>, it lets a new process ask its questions while it checks who answers.</summary>
     public string? OpenCodeVersion { get; init; }
 
+    /// <summary>Null from the launchers of 0.1.0, which give only a <see cref="LaunchId"/>.</summary>
+    public string? LauncherVersion { get; init; }
+
     /// <summary>The user name that goes with the key file's password, where it is not OpenCode's default.</summary>
     public string? Username { get; init; }
 

@@ -31,6 +31,7 @@ public static class RegistrationFormat
             WriteIfSet(json, "launchId", registration.LaunchId);
             WriteIfSet(json, "fingerprint", registration.Fingerprint);
             WriteIfSet(json, "openCodeVersion", registration.OpenCodeVersion);
+            WriteIfSet(json, "launcherVersion", registration.LauncherVersion);
             WriteIfSet(json, "username", registration.Username);
             WriteIfSet(json, "launchAgent", registration.LaunchAgent);
             WriteIfSet(json, "launchModel", registration.LaunchModel);
@@ -100,6 +101,7 @@ public static class RegistrationFormat
             LaunchId = fields.Text("launchId"),
             Fingerprint = fields.Text("fingerprint"),
             OpenCodeVersion = fields.Text("openCodeVersion"),
+            LauncherVersion = fields.Text("launcherVersion"),
             Username = fields.Text("username"),
             LaunchAgent = fields.Text("launchAgent"),
             LaunchModel = fields.Text("launchModel"),

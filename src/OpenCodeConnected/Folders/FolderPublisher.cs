@@ -17,8 +17,6 @@ internal sealed class FolderPublisher(
 
     private static readonly TimeSpan Recently = TimeSpan.FromDays(1);
 
-    private readonly OpenFolders _open = new(openCode, TimeProvider.System);
-
     private readonly Chores _chores = new(log);
 
     /// <summary>Each folder that was opened, and null for any other reason to look again.</summary>
@@ -34,10 +32,15 @@ internal sealed class FolderPublisher(
     /// <summary>How long a publication waits for OpenCode. New projects must be published even while that hangs or restarts.</summary>
     public TimeSpan Patience { get; init; } = TimeSpan.FromSeconds(5);
 
+    /// <inheritdoc cref="OpenFolders.Heard"/>
+    public Action<TurnEvent>? Heard { get; init; }
+
+    private OpenFolders Open => field ??= new(openCode, TimeProvider.System) { Heard = Heard };
+
     /// <summary>Publishes once at the start, and then at every change until it is cancelled.</summary>
     public async Task RunAsync(Action<FolderReport> publish, TimeSpan rescan, CancellationToken ct)
     {
-        _ = _chores.RunAsync("Listening for opened folders", () => _open.ListenAsync(opened => _news.Writer.TryWrite(opened), ct));
+        _ = _chores.RunAsync("Listening for opened folders", () => Open.ListenAsync(opened => _news.Writer.TryWrite(opened), ct));
         using var timer = TimeProvider.System.CreateTimer(_ => Rescan(), null, rescan, rescan);
         Rescan();
         while (await _news.Reader.WaitToReadAsync(ct))
@@ -50,9 +53,9 @@ internal sealed class FolderPublisher(
 
             var open = report.InUse.Where(folder => folder.IsOpen).Select(folder => folder.Directory).Distinct().ToList();
             foreach (var folder in open.Intersect(opened).OfType<string>())
-                _ = _chores.RunAsync($"Loading {folder}", () => _open.MendIfInterruptedAsync(folder, ct));
+                _ = _chores.RunAsync($"Loading {folder}", () => Open.MendIfInterruptedAsync(folder, ct));
             if (ReleasesIdleFolders)
-                _ = _chores.RunAsync("Releasing idle folders", () => _open.ReleaseIdleAsync(open, ct));
+                _ = _chores.RunAsync("Releasing idle folders", () => Open.ReleaseIdleAsync(open, ct));
         }
     }
 
@@ -95,7 +98,7 @@ internal sealed class FolderPublisher(
         limit.CancelAfter(Patience);
         try
         {
-            _openFolders = await _open.ListAsync(limit.Token);
+            _openFolders = await Open.ListAsync(limit.Token);
             _sessions = roots.Paths.Count > 0
                 ? await openCode.Folders.ListAllSessionsAsync(SessionsSearched, limit.Token)
                 : await openCode.ListSessionsAsync(1, limit.Token);

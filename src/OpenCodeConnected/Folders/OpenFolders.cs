@@ -13,6 +13,9 @@ internal sealed class OpenFolders(IOpenCode openCode, TimeProvider time)
 
     private readonly ConcurrentDictionary<string, DateTimeOffset> _lastUsed = new(concurrencyLevel: 1, capacity: 1);
 
+    /// <summary>Each event of any folder, for whoever else needs the stream.</summary>
+    public Action<TurnEvent>? Heard { get; init; }
+
     /// <param name="changed">Told of each folder that is opened, or with null of one that is released.</param>
     public async Task ListenAsync(Action<string?> changed, CancellationToken ct)
     {
@@ -69,6 +72,7 @@ internal sealed class OpenFolders(IOpenCode openCode, TimeProvider time)
 
     private void Hear(TurnEvent heard, Action<string?> changed)
     {
+        Heard?.Invoke(heard);
         if (heard.Directory is not { } folder)
             return;
         if (heard is FolderReleased)

@@ -20,8 +20,11 @@ internal sealed partial class ConfigurationFiles(string globalFolder, string fol
         new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip, MaxDepth = 256 };
 
     /// <summary>What <c>server.hostname</c> may be. OpenCode takes it from its global files alone.</summary>
-    public IEnumerable<string> Hostnames() =>
-        Names.Append("config.json").SelectMany(name => Hostname().Matches(Read(Path.Join(globalFolder, name)))).Select(match => match.Groups[1].Value);
+    public IEnumerable<string> Hostnames() => FindInGlobalFiles(Hostname()).Select(match => match.Groups[1].Value);
+
+    /// <summary>The environment variables that the global files take values from.</summary>
+    public IEnumerable<string> Variables() =>
+        FindInGlobalFiles(Placeholder()).Where(match => match.Groups[1].Value == "env").Select(match => match.Groups[2].Value);
 
     /// <summary>OpenCode 2 passes over a file that it cannot parse, its permission rules too, and only logs that.</summary>
     /// <returns>A sentence that names the first such file, and quotes nothing of it.</returns>
@@ -78,8 +81,11 @@ internal sealed partial class ConfigurationFiles(string globalFolder, string fol
     [GeneratedRegex(@"""hostname""\s*:\s*""([\w.:-]+)""")]
     private static partial Regex Hostname();
 
-    [GeneratedRegex(@"\{(env|file):[^}]+\}")]
+    [GeneratedRegex(@"\{(env|file):([^}]+)\}")]
     private static partial Regex Placeholder();
+
+    private IEnumerable<Match> FindInGlobalFiles(Regex pattern) =>
+        Names.Append("config.json").SelectMany(name => pattern.Matches(Read(Path.Join(globalFolder, name))));
 
     /// <summary>The working folder and those above it, up to the repository's root.</summary>
     private IEnumerable<string> ProjectFolders()

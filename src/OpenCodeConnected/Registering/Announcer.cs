@@ -1,4 +1,5 @@
 using OpenCode.Client;
+using OpenCodeConnected.Awake;
 using OpenCodeConnected.Folders;
 using OpenCodeConnected.Hosting;
 using OpenCodeConnected.Startup;
@@ -12,6 +13,8 @@ internal sealed class Announcer(LaunchRequest request, Log log, LocalServer serv
 {
     private static readonly TimeSpan AtFirst = TimeSpan.FromMilliseconds(200);
     private static readonly TimeSpan Later = TimeSpan.FromSeconds(10);
+
+    private readonly WorkWatch _work = new(TimeProvider.System);
 
     public bool UsesService { get; init; }
 
@@ -38,6 +41,7 @@ internal sealed class Announcer(LaunchRequest request, Log log, LocalServer serv
             };
             using var own = new LaunchRecordFile(state, record, credentials?.Password);
             launches.RemoveRecordsOfDeadLaunches();
+            await using var awake = new SleepGuard(Settings.KeepAwake, _work, Inhibitor.FindAll(), words => own.Change(was => was with { Awake = words }));
 
             await answered;
             _ = server.KeepLoadedAsync(ct);
@@ -53,9 +57,13 @@ internal sealed class Announcer(LaunchRequest request, Log log, LocalServer serv
             var configuration = new ConfigurationFiles(Settings.OpenCodeFolder, folder);
             running.Update(identity, server.Version, configuration);
 
+            var home = identity?.Directory ?? folder;
+            if (awake.FollowsWork)
+                _ = _work.RunAsync(server.OpenCode, home, new(log.Write), ct);
+
             // The first registration already has the folders, so that no listing takes the machine for one without projects.
             var hasFolders = running.NextChange;
-            var publishing = PublishFoldersAsync(identity?.Directory ?? folder, record.Name, running, report, ct);
+            var publishing = PublishFoldersAsync(home, record.Name, running, report, ct);
             await await Task.WhenAny(hasFolders, publishing);
             await Task.WhenAll(
                 RegisterAsync(running, ct), running.KeepFreshAsync(server, configuration, Settings.Timeouts.Rescan, ct), publishing);
@@ -73,6 +81,7 @@ internal sealed class Announcer(LaunchRequest request, Log log, LocalServer serv
         var publisher = new FolderPublisher(server.OpenCode, own, request.Roots, names, Settings.OpenCodeFolder, log.Write)
         {
             ReleasesIdleFolders = request.Headless,
+            Heard = _work.Hear,
         };
         return publisher.RunAsync(Publish, Settings.Timeouts.Rescan, ct);
 
@@ -89,6 +98,7 @@ internal sealed class Announcer(LaunchRequest request, Log log, LocalServer serv
         LocalPort = launch.LocalPort,
         Cwd = launch.Folder,
         LaunchId = launch.Id,
+        LauncherVersion = Release.Version,
         Username = credentials?.Username is Credentials.DefaultUsername ? null : credentials?.Username,
         LaunchAgent = request.Arguments.Agent,
         LaunchModel = request.Arguments.Model,

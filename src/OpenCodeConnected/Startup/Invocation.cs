@@ -1,6 +1,8 @@
+using OpenCodeRelay.Common.Services;
+
 namespace OpenCodeConnected.Startup;
 
-internal enum Verb { Launch, Status, Sessions, Cleanup, Help, Version }
+internal enum Verb { Launch, Status, Sessions, Cleanup, InstallService, UninstallService, Help, Version }
 
 /// <summary>The launcher's own part of the command line. Whatever it does not know is OpenCode's, so no parser library fits.</summary>
 internal sealed record Invocation(Verb Verb, bool Headless, bool Protect, IReadOnlyList<string> ForOpenCode)
@@ -15,18 +17,22 @@ internal sealed record Invocation(Verb Verb, bool Headless, bool Protect, IReadO
         var end = Array.IndexOf(args, "--");
         var (own, passed) = end < 0 ? (args, []) : (args[..end], args[(end + 1)..]);
         var (roots, others) = TakeProjectRoots(own);
-        string[] rest = [.. others.Where(word => word is not ("--headless" or "--protect"))];
+        string[] rest = [.. others.Where(word => word is not ("--headless" or "--protect" or Service.InstallFlag))];
         var verb = rest switch
         {
             ["--help" or "-h", ..] or ["status" or "sessions" or "cleanup", "--help" or "-h"] => Verb.Help,
             ["--version" or "-v", ..] => Verb.Version,
+            _ when rest.Contains(Service.UninstallFlag) => Verb.UninstallService,
             ["status", ..] => Verb.Status,
             ["sessions", ..] => Verb.Sessions,
             ["cleanup", ..] => Verb.Cleanup,
+            _ when own.Contains(Service.InstallFlag) => Verb.InstallService,
             _ => Verb.Launch,
         };
         if (verb is Verb.Status or Verb.Sessions or Verb.Cleanup && args.Length > 1)
             throw new UserError($"\"{rest[0]}\" takes no arguments. To open a folder of that name, write ./{rest[0]}.");
+        if (verb is Verb.UninstallService && args.Length > 1)
+            throw Service.UninstallTakesNoArguments();
         return new(verb, own.Contains("--headless"), own.Contains("--protect"), [.. rest, .. passed]) { ProjectRoots = roots };
     }
 

@@ -1,5 +1,6 @@
 using System.Text;
 using OpenCode.Client;
+using OpenCodeConnected.Awake;
 using OpenCodeConnected.Tunnel;
 using OpenCodeRelay.Registry;
 
@@ -18,6 +19,8 @@ internal sealed record Settings(
 
     public Timeouts Timeouts { get; init; } = Timeouts.Default;
 
+    public KeepAwake KeepAwake { get; init; }
+
     /// <summary>Leaves room for a suffix such as "-2".</summary>
     public const int MaxNameLength = RegistrationFormat.MaxNameLength - 8;
 
@@ -32,6 +35,7 @@ internal sealed record Settings(
 
         List<string> errors = [];
         var timeouts = Timeouts.Read(Text, errors);
+        var keepAwake = ReadKeepAwake(Text("KEEP_AWAKE"), errors);
         if (ssh is not null && !await ssh.IsWellFormedAsync())
             errors.Add("RELAY_SSH_CMD is not one shell command; check its quotes. An example: ssh -i '/my keys/relay' user@relay");
         if (folder.Any(char.IsControl))
@@ -48,9 +52,10 @@ internal sealed record Settings(
             ssh, folder, name, Text("OPENCODE_BIN"), Text("OPENCODE_SERVER_USERNAME") ?? Credentials.DefaultUsername, password,
             Path.Combine(state, "opencode-connected"))
         {
-            OpenCodeFolder = Path.Combine(Text("XDG_CONFIG_HOME") ?? Path.Combine(UserFolders.Home, ".config"), "opencode"),
+            OpenCodeFolder = Path.Combine(UserFolders.Configuration(Text("XDG_CONFIG_HOME")), "opencode"),
             OpenCodeStateFolder = Path.Combine(state, "opencode"),
             Timeouts = timeouts,
+            KeepAwake = keepAwake,
         };
     }
 
@@ -63,4 +68,17 @@ internal sealed record Settings(
 
     // A record would otherwise print the password.
     public override string ToString() => nameof(Settings);
+
+    private static KeepAwake ReadKeepAwake(string? text, List<string> errors)
+    {
+        foreach (var choice in Enum.GetValues<KeepAwake>())
+        {
+            if (choice.ToString().Equals(text, StringComparison.OrdinalIgnoreCase))
+                return choice;
+        }
+
+        if (text is not null)
+            errors.Add($"KEEP_AWAKE is \"{text}\"; use working, always or never.");
+        return KeepAwake.Working;
+    }
 }

@@ -27,6 +27,9 @@ internal sealed record LaunchRecord(
 
     /// <summary><see cref="LocalPort"/> then leads to OpenCode 2's background service.</summary>
     public bool UsesService { get; init; }
+
+    /// <summary>Whether the machine is being kept awake, in words.</summary>
+    public string? Awake { get; init; }
 }
 
 [JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true)]

@@ -27,6 +27,8 @@ internal sealed class SshCommand(string text)
         "-o", "ServerAliveCountMax=3",
     ];
 
+    private bool HidesAgent { get; init; }
+
     private string Script
     {
         get
@@ -37,6 +39,9 @@ internal sealed class SshCommand(string text)
             return $"exec env {command} \"$@\"";
         }
     }
+
+    /// <summary>As a service would run it.</summary>
+    public SshCommand WithoutAgent() => new(text) { HidesAgent = true };
 
     public async Task<bool> IsWellFormedAsync()
     {
@@ -59,6 +64,8 @@ internal sealed class SshCommand(string text)
             ["SSH_ASKPASS_REQUIRE"] = Environment.GetEnvironmentVariable("SSH_ASKPASS_REQUIRE") ?? "never",
             ["OPENCODE_SERVER_PASSWORD"] = null,
         };
+        if (HidesAgent)
+            variables["SSH_AUTH_SOCK"] = null;
         if (workarounds.JumpShell is { } shell)
         {
             variables["USER_SHELL"] = Environment.GetEnvironmentVariable("SHELL");

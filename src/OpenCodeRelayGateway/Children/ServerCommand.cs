@@ -15,8 +15,7 @@ internal static class ServerCommand
     private static string Find()
     {
         var chosen = Product.Variable("RELAY_MCP_BIN");
-        var onPath = (Product.Variable("PATH") ?? "").Split(':', StringSplitOptions.RemoveEmptyEntries);
-        var found = Executables.Find(chosen ?? Product.Server, [Path.GetDirectoryName(Environment.ProcessPath) ?? "/", .. onPath], UserFolders.Home);
+        var found = Executables.Find(chosen ?? Product.Server, [Path.GetDirectoryName(Environment.ProcessPath) ?? "/", .. Executables.SearchPath], UserFolders.Home);
         return found.FirstOrDefault() ?? throw new UserError(chosen is null
             ? $"{Product.Server} is neither beside the gateway nor on PATH. Install it, or set RELAY_MCP_BIN to it."
             : $"RELAY_MCP_BIN is \"{chosen}\", which is not a program that can be run. Correct it, or unset it.");

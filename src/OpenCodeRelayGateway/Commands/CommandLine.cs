@@ -1,6 +1,8 @@
 using System.CommandLine;
 using System.CommandLine.Help;
 using System.Net;
+using OpenCodeRelay.Common.Services;
+using OpenCodeRelayGateway.SigningIn;
 
 namespace OpenCodeRelayGateway.Commands;
 
@@ -19,7 +21,7 @@ internal static class CommandLine
             return 0;
         }
 
-        var parsed = Serve().Parse(args, new() { ResponseFileTokenReplacer = null });
+        var parsed = Serve(args).Parse(args, new() { ResponseFileTokenReplacer = null });
         if (parsed.Errors.Count > 0 && parsed.Action is not HelpAction)
             throw new UserError($"{string.Join('\n', parsed.Errors.Select(error => error.Message))}\nSee {Product.Name} --help.");
         return await parsed.InvokeAsync(new()
@@ -31,7 +33,7 @@ internal static class CommandLine
         });
     }
 
-    private static RootCommand Serve()
+    private static RootCommand Serve(string[] args)
     {
         var url = new Option<string?>("--url") { Description = "The public origin, such as https://relay.example.com.", HelpName = "URL" };
         var listen = new Option<string>("--listen") { Description = "Where the proxy finds the gateway.", HelpName = "ADDRESS:PORT", DefaultValueFactory = _ => "127.0.0.1:8787" };
@@ -40,10 +42,23 @@ internal static class CommandLine
             Description = "Let clients return to this host too, beside loopback, claude.ai, claude.com and chatgpt.com. May be repeated.",
             HelpName = "HOST",
         };
-        var root = new RootCommand(Description) { url, listen, hosts, Pair(), SignIns(), Revoke() };
+        var install = new Option<bool>(Service.InstallFlag)
+        {
+            Description = "Keep it running with these arguments and settings, under systemd or launchd.",
+            Arity = ArgumentArity.Zero,
+        };
+        var uninstall = new Option<bool>(Service.UninstallFlag) { Description = "Stop that service, and remove it. Sign-ins are kept.", Arity = ArgumentArity.Zero };
+        var root = new RootCommand(Description) { url, listen, hosts, install, uninstall, Pair(), SignIns(), Revoke() };
         root.Directives.Clear();
-        root.SetAction((parsed, _) => new Gateway(
-            PublicUrl.Parse(parsed.GetValue(url) ?? ""), ParseListen(parsed.GetRequiredValue(listen)), new(parsed.GetValue(hosts) ?? []), RelayStateFolder.Open()).RunAsync());
+        root.SetAction((parsed, _) =>
+        {
+            if (parsed.GetValue(uninstall))
+                return args.Length == 1 ? ServiceInstaller.UninstallAsync(Product.Name) : throw Service.UninstallTakesNoArguments();
+            var (origin, address) = (PublicUrl.Parse(parsed.GetValue(url) ?? ""), ParseListen(parsed.GetRequiredValue(listen)));
+            var redirects = new RedirectPolicy(parsed.GetValue(hosts) ?? []);
+            var state = RelayStateFolder.Open();
+            return parsed.GetValue(install) ? InstallServiceCommand.RunAsync(args, address, state) : new Gateway(origin, address, redirects, state).RunAsync();
+        });
         return root;
     }
 

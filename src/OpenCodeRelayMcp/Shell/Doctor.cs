@@ -16,11 +16,13 @@ internal static class Doctor
         var fleet = await services.Registry.RefreshAsync(CancellationToken.None);
         if (fleet.Candidates.Count > 0)
             fleet = await services.Registry.LookAtAsync(fleet.Candidates, CancellationToken.None);
-        List<Line> lines = [.. CheckSettings()];
+        List<Line> lines = [Fine($"this is {Product.Name} {Release.Version}"), .. CheckSettings()];
         if (fleet.Candidates.Count > 0)
             lines.Add(Fine($"no OpenCode answers on {Words.List(fleet.Candidates.Select(candidate => candidate.Name), 30)}"));
         foreach (var (source, count) in fleet.Launchers.CountBy(instance => instance.Endpoint.Source))
             lines.Add(Fine($"{source} lists {Words.Count(count, "instance")}"));
+        foreach (var launcher in fleet.Launchers.Where(instance => instance.Endpoint.LauncherVersion is not null))
+            lines.Add(Fine($"{launcher.Name} runs opencode-connected {launcher.Endpoint.LauncherVersion}"));
         foreach (var launcher in fleet.Launchers.Where(instance => instance.Endpoint.ServesProjects))
             lines.Add(Fine($"{launcher.Name} serves {Words.Count(fleet.ProjectNamesOf(launcher).Count(), "project")}"));
         lines.AddRange(fleet.Problems.Select(problem => ToFix(problem.Text)));

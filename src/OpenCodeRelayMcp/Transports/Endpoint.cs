@@ -17,6 +17,9 @@ internal sealed record Endpoint(string Name, string Source, string Launch, IRout
     /// <summary>Of its OpenCode. A launcher that gives it also spells the directory as OpenCode does.</summary>
     public string? Version { get; init; }
 
+    /// <summary>Null where no launcher of ours registered it.</summary>
+    public string? LauncherVersion { get; init; }
+
     /// <summary>Equal for the launchers of one user on one machine. Null where the registration does not show it.</summary>
     public string? MachineMark { get; init; }
 

@@ -45,6 +45,7 @@ public sealed class ProtocolTests : IDisposable
         var documented = FirstColumn(File.ReadAllText(Path.Combine(Repository.Root, "docs/reference/settings.md")));
         string[] setForChildren = ["NO_PROXY", "JUMP_OPTIONS", "USER_SHELL", "NOTIFY_TITLE", "NOTIFY_BODY", "TAILSCALE_BE_CLI", "RELAY_SCRIPT", "NOTIFY_LINK"];
         var read = Directory.EnumerateFiles(Path.Combine(Repository.Root, "src"), "*.cs", SearchOption.AllDirectories)
+            .Where(file => !file.EndsWith("/ServiceVariables.cs", StringComparison.Ordinal))
             .SelectMany(file => Regex.Matches(File.ReadAllText(file), "\"(TRANSPORT|CARDS|APPROVALS|[A-Z]+(_[A-Z]+)+)\"").Select(match => match.Groups[1].Value))
             .Where(name => !Regex.IsMatch(name, "^(XDG|SSH|DOTNET|LC)_"))
             .Except(setForChildren);

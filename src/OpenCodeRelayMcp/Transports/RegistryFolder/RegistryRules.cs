@@ -49,6 +49,7 @@ internal static class RegistryRules
                 Directory = registration.Cwd,
                 Fingerprint = registration.Fingerprint,
                 Version = registration.OpenCodeVersion,
+                LauncherVersion = registration.LauncherVersion ?? (registration.LaunchId is null ? null : "0.1.0"),
                 MachineMark = registration.LaunchId?.Split('-')[0],
                 ServesProjects = registration.Folders is { Roots.Count: > 0 },
                 LaunchAgent = registration.LaunchAgent,

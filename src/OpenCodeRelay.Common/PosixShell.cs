@@ -1,7 +1,7 @@
-namespace OpenCodeRelayMcp.Wording;
+namespace OpenCodeRelay.Common;
 
 /// <summary>Makes one word of a shell command out of any text.</summary>
-internal static class PosixShell
+public static class PosixShell
 {
     private const string PlainPunctuation = "_-.,:/@%+";
 

@@ -1,6 +1,6 @@
 using System.Collections.Concurrent;
 
-namespace OpenCodeConnected.Folders;
+namespace OpenCodeConnected;
 
 /// <summary>
 /// Runs work whose failure must not stop the launcher. Each chore runs once at a time, so an OpenCode that hangs holds one
