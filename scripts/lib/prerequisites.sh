@@ -16,6 +16,8 @@ missing_packages() (
       ip) [ "$(uname -s)" != Linux ] || echo iproute2 ;;
       systemd-analyze) [ "$(uname -s)" != Linux ] || echo systemd ;;
       node) echo nodejs ;;
+      dbus-daemon) echo dbus ;;
+      */polkitd) echo polkitd ;;
       aarch64-linux-gnu-gcc) echo gcc-aarch64-linux-gnu libc6-dev-arm64-cross ;;
       qemu-aarch64) echo qemu-user ;;
       *) echo "$command" ;;
@@ -67,6 +69,11 @@ need_opencode() {
 need_clients() {
   need_commands node npm openssl
   fetch_clients
+}
+
+# For the test computers, which run a real systemd and logind.
+need_service_tools() {
+  [ "$(uname -s)" != Linux ] || need_commands dbus-daemon /usr/lib/polkit-1/polkitd
 }
 
 need_arm_tools() {

@@ -10,7 +10,9 @@ internal sealed class Systemd(string systemctl, string name) : ServiceManager(To
 
     public override string? Lack => File.Exists($"/var/lib/systemd/linger/{Environment.UserName}")
         ? null
-        : "Lingering is off, so the service stops when you log out, and does not start at boot. To turn it on, run: loginctl enable-linger";
+        : $"Lingering is off, so the service stops when you log out, and does not start at boot. To turn it on, run: {Linger}";
+
+    private static string Linger => $"sudo loginctl enable-linger {PosixShell.QuoteIfNeeded(Environment.UserName)}";
 
     public override string ComposeUnit(string scriptPath) => $"""
         # {Mark(name)}. It may be replaced, so make changes with: systemctl --user edit {name}
@@ -59,7 +61,7 @@ internal sealed class Systemd(string systemctl, string name) : ServiceManager(To
         if (!succeeded && !Directory.Exists("/run/systemd/system"))
             return "systemd is not running on this system.";
         if (!succeeded)
-            return $"Your systemd is not running ({said.TrimEnd('.')}). Run loginctl enable-linger, or log in as this user without su or sudo, and try again.";
+            return $"Your systemd is not running ({said.TrimEnd('.')}). Log in as this user without su or sudo, or run {Linger}, and try again.";
 
         // A unit of this name may lie in any of systemd's folders.
         var usual = Path.Combine(UserFolders.Configuration(Environment.GetEnvironmentVariable("XDG_CONFIG_HOME")), "systemd/user", _unit);

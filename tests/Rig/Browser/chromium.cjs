@@ -9,7 +9,8 @@ const say = (message) => console.log(JSON.stringify(message));
 const hostScript = buildSync({ entryPoints: [`${__dirname}/host.js`], bundle: true, write: false, nodePaths: [process.env.NODE_PATH] }).outputFiles[0].text;
 
 // A sandboxed frame can lose a scale that is only emulated, after a screenshot. Taps then land at half their distance.
-const args = ["--force-device-scale-factor=2", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1", "--no-proxy-server"];
+const hosts = "MAP relay.example.com 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1";
+const args = ["--force-device-scale-factor=2", `--host-resolver-rules=${hosts}`, "--no-proxy-server"];
 const starting = chromium.launch({ executablePath: process.argv[2], args, timeout: 0 });
 
 const tabs = new Map();

@@ -19,14 +19,16 @@ public class CloneTests
     }
 
     [Fact]
-    public async Task Without_a_C_toolchain_the_first_run_and_the_install_fall_back_and_say_so()
+    public async Task Without_a_C_toolchain_the_first_run_works_and_the_install_falls_back_and_says_so()
     {
         using var prefix = new TempFolder();
         using (var clone = Checkout.Clone().WithoutCToolchain())
         {
+            // As an MCP client starts it, with no DOTNET_ROOT.
+            clone.Environment["DOTNET_ROOT"] = null;
             var firstRun = (await clone.RunAsync("opencode-relay-mcp", "--version")).Succeeded();
             Assert.Equal($"opencode-relay-mcp {Installed.Version}", firstRun.Stdout);
-            Assert.Contains("there is no C toolchain", firstRun.Stderr);
+            Assert.Contains("Building dist/quick/opencode-relay-mcp", firstRun.Stderr);
             Assert.Contains("opencode-connected without Native AOT", (await clone.RunAsync("install", "--prefix", prefix.Path)).Succeeded().Stderr);
         }
 

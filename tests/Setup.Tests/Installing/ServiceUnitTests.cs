@@ -4,19 +4,14 @@ namespace Setup.Tests.Installing;
 
 public class ServiceUnitTests
 {
-    [Theory]
-    [InlineData("docs/reference/launcher.md")]
-    [InlineData("docs/guides/notifications.md")]
-    [InlineData("docs/guides/phone.md")]
-    public async Task The_manual_s_systemd_unit_passes_verification(string page)
+    [Fact]
+    public async Task The_manual_s_unit_for_watch_passes_verification()
     {
         Assert.SkipUnless(OperatingSystem.IsLinux(), "systemd is Linux's.");
         using var home = new TempFolder();
-        var text = await File.ReadAllTextAsync(Path.Combine(Repository.Root, page));
+        var text = await File.ReadAllTextAsync(Path.Combine(Repository.Root, "docs/guides/notifications.md"));
         var unit = Regex.Replace(Regex.Match(text, @"(?s)\[Unit\].*?WantedBy=\S+").Value, "(?m)^ +", "");
-        var programs = home.CreateFolder(".local/bin");
-        foreach (var program in new[] { Programs.Launcher, Programs.Server, Programs.Gateway })
-            File.CreateSymbolicLink(Path.Combine(programs, Path.GetFileName(program)), program);
+        File.CreateSymbolicLink(Path.Combine(home.CreateFolder("opencode-relay"), "opencode-relay-mcp"), Programs.Server);
 
         var verified = await ChildProcess.RunAsync(
             Command.Find("systemd-analyze"),

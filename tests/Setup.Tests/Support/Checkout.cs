@@ -3,7 +3,7 @@ namespace Setup.Tests;
 /// <summary>A checkout outside the real one, which a test may build in and delete.</summary>
 public sealed class Checkout : IDisposable
 {
-    private static readonly string[] Sources = ["src", "scripts", "Directory.Build.props", "Directory.Packages.props", "global.json", ".editorconfig"];
+    private static readonly string[] Sources = ["src", "scripts", "README.md", "Directory.Build.props", "Directory.Packages.props", "global.json", ".editorconfig"];
 
     private readonly TempFolder _folder = new();
 
@@ -38,6 +38,7 @@ public sealed class Checkout : IDisposable
     /// The slow suite does the same things with the real SDK.
     /// </summary>
     public Checkout WithStandInSdk() => Shadow("dotnet", """
+        [ "$1" = publish ] || exit 0
         echo "warning: chatter from the compiler"
         cat >/dev/null
         [ -z "$COMPILE_ERROR" ] || { echo "$COMPILE_ERROR"; exit 1; }

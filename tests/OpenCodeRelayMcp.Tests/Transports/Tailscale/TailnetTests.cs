@@ -7,7 +7,7 @@ using static OpenCodeRelayMcp.Tests.Transports.Tailscale.StandInTailscale;
 namespace OpenCodeRelayMcp.Tests.Transports.Tailscale;
 
 /// <summary>These use tailnet addresses, so <see cref="TailnetNamespaceTests"/> runs them where no packet can leave.</summary>
-[Trait("Suite", "Tailnet")]
+[Trait("Suite", "OwnNetwork")]
 public sealed class TailnetTests : TransportContract
 {
     private const int Port = 4096;
@@ -18,7 +18,7 @@ public sealed class TailnetTests : TransportContract
 
     public TailnetTests()
     {
-        Assert.SkipWhen(Environment.GetEnvironmentVariable(TailnetNamespaceTests.Marker) is null, $"{nameof(TailnetNamespaceTests)} runs this.");
+        Assert.SkipUnless(OwnNetwork.IsHere, $"{nameof(TailnetNamespaceTests)} runs this.");
         _tailscale = Own(new StandInTailscale());
     }
 
