@@ -1,5 +1,3 @@
-using OpenCodeRelayMcp.Wording;
-
 namespace OpenCodeRelayMcp.Tools.Results;
 
 /// <summary>As in <c>opencode-relay-mcp read laptop --wait-seconds 45</c>.</summary>

@@ -1,5 +1,4 @@
 using OpenCodeRelayMcp.Transports.RegistryFolder;
-using OpenCodeRelayMcp.Wording;
 
 namespace OpenCodeRelayMcp.Transports.SshRelay;
 
