@@ -15,7 +15,7 @@ public sealed class KeepAwakeTests : IDisposable
     public KeepAwakeTests()
     {
         // The system's own inhibitors must not be on this PATH.
-        foreach (var program in new[] { "sh", "cat", "mv", "sleep", "ps", "awk", "git" })
+        foreach (var program in new[] { "sh", "cat", "echo", "mv", "sleep", "ps", "awk", "git" })
             File.CreateSymbolicLink(_path.PathOf(program), Rig.Command.Find(program));
     }
 
