@@ -133,7 +133,7 @@ get_demo_prerequisites() {
 
 get_prerequisites() {
   need_dotnet
-  need_commands git ssh sshd ps tmux ip openssl faketime node apprise systemd-analyze caddy
+  need_commands git ssh sshd ps tmux ip openssl faketime node python3 apprise systemd-analyze caddy
   # So that CI tests the native build. For anyone else, scripts/build falls back and says so.
   if [ "$(id -u)" = 0 ] && have apt-get && ! have_c_toolchain; then install_packages gcc libc6-dev binutils; fi
   need_opencode "$opencode_oldest" "$opencode_v1" "$opencode_v2"
