@@ -55,10 +55,10 @@ internal static class StatusCommand
             rows.Add(DescribeProjects(launch, roots));
         var label = launch.Tunnelled ? "  tunnel" : "  registry";
         rows.Add(new(label, DescribeRegistration(launch, answers), Ok: launch.RegisteredPort is not null));
-        if (launch.Awake is { } awake)
-            rows.Add(new("  awake", awake));
         if (launch.LastError is { } error)
             rows.Add(new("  last error", $"{Age.Of(launch.LastErrorAt)} ago: {error}"));
+        if (launch.Awake is { } awake)
+            rows.Add(new("  awake", awake));
         return [.. rows];
     }
 

@@ -19,7 +19,7 @@ public class StartPageTests
         await PrepareAsync(relay, [laptop, desk], ntfy);
         var model = laptop.Sandbox.Model;
         model.On("What is in this project?", "It is a small blog.");
-        var task = model.On("Read /etc/hostname", laptop.Sandbox.Tools.Read("/etc/hostname"), "That is its name.");
+        var task = model.On("Try to read hello.env", laptop.Sandbox.Tools.Read("hello.env"), "There is no such file.");
         var steps = Regex.Matches(Page, @"(?s)```sh (\w+)\n(.*?)\n```(?:\n\n```text\n(.*?)\n```)?").Select(Step.Of).ToList();
         var toThePhone = steps.FindAll(step => step.Machine != "desk");
         Assert.InRange(toThePhone.Sum(step => step.Commands.Split('\n').Length), 1, 6);
@@ -48,10 +48,10 @@ public class StartPageTests
         await laptop.UntilAsync("systemd-inhibit --list | grep -c '^opencode-connected' | grep -x 1", "the new launcher alone to keep it awake");
 
         await phone.OpenAsync(push.Headers["Click"]);
-        await phone.ShowsAsync("/etc");
+        await phone.ShowsAsync("hello.env");
         await phone.AuditAsync("start-request");
         await phone.TapAsync("Allow once");
-        await phone.ShowsAsync("That is its name.", "Finished");
+        await phone.ShowsAsync("There is no such file.", "Finished");
         Assert.Equal(1, model.AskCount(task));
         await phone.OpenAsync("https://relay.example.com");
         await phone.ShowsAsync("Projects on desk");
