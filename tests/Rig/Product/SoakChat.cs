@@ -121,7 +121,10 @@ internal sealed class SoakChat(Laptop laptop, SoakServer server, WatchProcess wa
     private async Task<Sent> ApproveAsync(int number)
     {
         var prompt = Model.Script(laptop.Sandbox.Tools.Shell($"touch {number}.txt"), Saying($"{number}"));
-        var request = Regex.Match((await SendAsync(prompt)).Text, "\"request\": \"(\\w+)\"").Groups[1].Value;
+        var asking = await SendAsync(prompt);
+        var request = Regex.Match(asking.Text, "\"request\": \"(\\w+)\"").Groups[1].Value;
+        if (request.Length == 0)
+            return new(laptop, _session, prompt, asking, "waiting", Reply: null, "waiting");
 
         // A request that is answered while the watch is cut off was never due.
         await watch.WaitForAsync(heard => (string?)heard.Json["request"]?["id"] == request, $"the announcement of {request}");
