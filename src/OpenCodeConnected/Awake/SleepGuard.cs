@@ -14,12 +14,13 @@ internal sealed class SleepGuard : IAsyncDisposable
     public SleepGuard(KeepAwake setting, WorkWatch work, IEnumerable<Inhibitor> inhibitors, Action<string> report)
     {
         (_setting, _inhibitors) = (setting, [.. inhibitors]);
+        void Report(string words) => report($"{words} (KEEP_AWAKE={$"{setting}".ToLowerInvariant()})");
         if (setting == KeepAwake.Never)
-            report("may sleep, since KEEP_AWAKE is never");
+            Report("may sleep");
         else if (_inhibitors.Count == 0)
-            report($"cannot be kept awake: none of {string.Join(", ", Inhibitor.Names)} is on PATH");
+            Report($"cannot be kept awake: none of {string.Join(", ", Inhibitor.Names)} is on PATH");
         else
-            _guarding = GuardAsync(work, report, _ending.Token);
+            _guarding = GuardAsync(work, Report, _ending.Token);
     }
 
     /// <summary>Whether anything depends on what OpenCode is doing.</summary>

@@ -61,10 +61,11 @@ internal static partial class InstallServiceCommand
             return server.ConfigurationFault is { } fault ? throw new UserError($"{fault}.") : null;
 
         var where = launch.Tunnelled ? "on the relay" : "on this machine";
+        var noRelay = launch.Tunnelled ? "" : " It has no tunnel to a relay, since RELAY_SSH_CMD is not set.";
         var projects = request.ServesProjects ? $", with {launch.ProjectCount} {(launch.ProjectCount == 1 ? "project" : "projects")}" : "";
         var wanted = request.Settings.NameFor(request.Folder, request.ServesProjects);
         var renamed = launch.Name == wanted ? "" : $" Another launcher has the name {wanted}: stop it or set INSTANCE_NAME, and run this again.";
-        return $"{launch.Name} is registered {where}{projects}.{renamed}";
+        return $"{launch.Name} is registered {where}{projects}.{noRelay}{renamed}";
     }
 
     private static async Task<bool> NeedsAgentAsync(Settings settings) =>

@@ -95,6 +95,9 @@ internal static class StatusCommand
 
     private static async Task<Row> CheckRegistryAsync(Settings settings, LocalLaunches launches)
     {
+        // A service has settings of its own, and this machine's empty registry would say nothing about its relay.
+        if (settings.Ssh is null && launches.Running() is [_, ..] running && running.TrueForAll(launch => launch.Tunnelled))
+            return new("Relay", "see the tunnel row; this shell has no RELAY_SSH_CMD with which to try a second login");
         await using var registrar = new Registrar(settings.Ssh);
         try
         {
@@ -102,7 +105,7 @@ internal static class StatusCommand
             if (!listing.Writable)
                 throw RegistrationException.Unwritable(registrar.Folder!, "");
             var dead = listing.Files.Count(file => launches.IsDead(file.Registration));
-            var login = settings.Ssh is null ? "none (RELAY_SSH_CMD is not set)" : "login works";
+            var login = settings.Ssh is null ? "none (RELAY_SSH_CMD is not set in this shell)" : "login works";
             var text = $"{login}; {listing.Files.Count} registered in {registrar.Folder}";
             if (dead > 0)
                 text += $", {dead} of them dead: run opencode-connected cleanup";

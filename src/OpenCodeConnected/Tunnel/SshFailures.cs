@@ -30,7 +30,8 @@ internal static class SshFailures
     private const string HostKeyChanged =
         "If you expected that, remove the old one with ssh-keygen -R and log in once by hand.";
     private const string AddKey =
-        "Load your key with ssh-add, or add it to the relay's authorized_keys; passwords cannot be asked for.";
+        "Check the user and the host in RELAY_SSH_CMD, and that your key is in that user's authorized_keys. "
+        + "A password cannot be asked for, and a key with a passphrase works only after ssh-add.";
 
     public static bool IsWorthKeeping(string line) =>
         !Chatter.Any(start => line.StartsWith(start, StringComparison.Ordinal));
@@ -46,7 +47,7 @@ internal static class SshFailures
         var said = lines.Count > 0 ? string.Join(' ', lines.TakeLast(2)).TrimEnd('.') : $"exit code {exitCode}";
         return exitCode switch
         {
-            126 or 127 => new(FailureKind.Refused, $"A program is missing ({said}). Check RELAY_SSH_CMD, and that the relay has sh."),
+            126 or 127 => new(FailureKind.Refused, $"A program is missing ({said}). RELAY_SSH_CMD must be a whole command, such as ssh me@relay, and the relay must have sh."),
             > 128 => new(FailureKind.Unreachable, $"The link to the relay closed ({said}). Check the network if this goes on."),
             _ => new(FailureKind.Refused, $"RELAY_SSH_CMD ended ({said}). Check that it can run a command on the relay."),
         };

@@ -52,6 +52,8 @@ public sealed class ServiceInstaller
         await manager.StopAsync();
         await installer.RemoveAsync();
         Say(installer.WasInstalled ? $"Stopped and removed the service {name}." : $"No service {name} is installed.");
+        if (File.Exists(installer._script.AdditionsPath))
+            Say($"{installer._script.AdditionsPath} is your own file, and is still there.");
         return 0;
     }
 

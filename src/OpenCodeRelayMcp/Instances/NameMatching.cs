@@ -82,7 +82,7 @@ internal static class NameMatching
             return $"Nearest: {Suggestions.Nearest(query, present)}. Call instances to list them all.";
         if (blindSpot is not null)
             return "None can be seen.";
-        return "None is connected: start opencode-connected on the machine that you want to reach.";
+        return $"None is connected. {Faults.CureForNoInstances}";
     }
 
     // A launcher numbers itself when its name is taken, so "shop-2" proves that a "shop" exists or existed.

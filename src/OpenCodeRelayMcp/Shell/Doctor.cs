@@ -24,14 +24,10 @@ internal static class Doctor
         foreach (var launcher in fleet.Launchers.Where(instance => instance.Endpoint.LauncherVersion is not null))
             lines.Add(Fine($"{launcher.Name} runs opencode-connected {launcher.Endpoint.LauncherVersion}"));
         foreach (var launcher in fleet.Launchers.Where(instance => instance.Endpoint.ServesProjects))
-            lines.Add(Fine($"{launcher.Name} serves {Words.Count(fleet.ProjectNamesOf(launcher).Count(), "project")}"));
+            lines.Add(Fine($"{launcher.Name} serves {Words.Count(fleet.ProjectNamesOf(launcher).Count(), "project")}, each a further instance"));
         lines.AddRange(fleet.Problems.Select(problem => ToFix(problem.Text)));
         if (fleet.Launchers.Count == 0)
-        {
-            lines.Add(ToFix(
-                "no instance is registered. Start opencode-connected with the same RELAY_REGISTRY_DIR, "
-                + "and see what its status command says."));
-        }
+            lines.Add(ToFix($"no instance is registered. {Faults.CureForNoInstances} Both programs need the same RELAY_REGISTRY_DIR; opencode-connected status says more."));
 
         foreach (var batch in fleet.Launchers.Chunk(ChecksAtOnce))
             lines.AddRange(await Task.WhenAll(batch.Select(instance => CheckAsync(services.Registry, instance))));
@@ -60,6 +56,9 @@ internal static class Doctor
             Failing failing => ToFix(
                 $"{instance.Name}: {Faults.Explain(failing.Fault, failing.Reason)} On its machine, opencode-connected status says more."),
             Slow slow => ToFix($"{instance.Name} is slow: {slow.Reason}."),
+
+            // Its state is that of its own folder, and would be read as that of its projects.
+            Answering answering when instance.Endpoint.ServesProjects => Fine($"{instance.Name} answers: OpenCode {answering.Version} in {instance.Directory}"),
             _ => Fine($"{instance.Name} is {health.State.Name()}: OpenCode {(health as Answering)?.Version} in {instance.Directory}"),
         };
     }

@@ -4,6 +4,9 @@ namespace OpenCodeRelayMcp.Wording;
 
 internal static class Faults
 {
+    public const string CureForNoInstances =
+        "Start opencode-connected on the machine that you want to reach. One that runs with RELAY_SSH_CMD is seen only from its relay.";
+
     public static string Explain(this OpenCodeException failure) => Explain(failure.Fault, failure.Message);
 
     /// <summary>The cause, and the next step where the cause does not hold it.</summary>

@@ -30,12 +30,12 @@ public sealed class KeepAwakeTests : IDisposable
         var registration = await laptop.RegisteredAsync();
         var session = await laptop.AskAsync(registration, (openCode, ct) => openCode.CreateSessionAsync(ct));
         Assert.Equal(Release.Version, (string)registration["launcherVersion"]);
-        await StatusSaysAsync(laptop, "may sleep until a turn runs");
+        await StatusSaysAsync(laptop, "may sleep until a turn runs (KEEP_AWAKE=working)");
         Assert.DoesNotContain(inhibitors, File.Exists);
 
         using var desk = OpenCodeServer.ClientFor(Machine.PortOf(registration), laptop.Registry.ReadKey(Machine.Name));
         await desk.PostAsJsonAsync($"/api/session/{session.Id}/prompt", new { text = "Hello" });
-        await StatusSaysAsync(laptop, "kept awake by systemd-inhibit and gnome-session-inhibit and caffeinate");
+        await StatusSaysAsync(laptop, "kept awake by systemd-inhibit and gnome-session-inhibit and caffeinate (KEEP_AWAKE=working)");
         var held = Array.ConvertAll(inhibitors, file => File.ReadAllText(file).Split(' ', 2));
         Assert.Matches("^--what=idle .*\n--inhibit idle .*\n-i cat\n$", string.Concat(held.Select(words => words[1])));
 
@@ -49,7 +49,7 @@ public sealed class KeepAwakeTests : IDisposable
     [InlineData("always", "#!/bin/sh\necho 'Access denied' >&2; exit 1", "cannot be kept awake: gnome-session-inhibit failed: Access denied")]
     [InlineData("always", "#!/bin/sh\necho 'Failed to call Inhibit' >&2; exec cat", "cannot be kept awake: gnome-session-inhibit failed: Failed to call Inhibit")]
     [InlineData("Always", "#!/bin/sh\n[ -e \"$0.tried\" ] && exec cat; : >\"$0.tried\"", "kept awake by gnome-session-inhibit")]
-    [InlineData("never", Holds, "may sleep, since KEEP_AWAKE is never")]
+    [InlineData("never", Holds, "may sleep")]
     public async Task Status_says_how_it_stands_and_all_else_works(string setting, string inhibitor, string words)
     {
         using var laptop = Machine.WithStandIn();
@@ -59,7 +59,7 @@ public sealed class KeepAwakeTests : IDisposable
         laptop.Start("--headless");
         await laptop.LoggedAsync("Registered as");
 
-        await StatusSaysAsync(laptop, words);
+        await StatusSaysAsync(laptop, $"{words} (KEEP_AWAKE={setting.ToLowerInvariant()})");
 
         Assert.Equal(0, (await laptop.RunAsync("status")).ExitCode);
     }

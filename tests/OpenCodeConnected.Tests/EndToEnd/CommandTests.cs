@@ -19,6 +19,13 @@ public sealed class CommandTests
         Assert.Matches($"shop +{laptop.Sandbox.Directory} .*\n +OpenCode +2.2.5 on port .*protected\n +tunnel +connected .* relay port {Machine.PortOf(registration)}", up.Stdout);
         Assert.Contains("login works; 1 registered", up.Stdout);
 
+        // As when the launcher is a service.
+        laptop.Settings.Remove("RELAY_SSH_CMD");
+        Assert.Matches("\nRelay +see the tunnel row", (await laptop.RunAsync("status")).Stdout);
+        laptop.Settings["RELAY_SSH_CMD"] = "me@relay.example.com";
+        Assert.Matches("\nRelay +.*must be a whole command, such as ssh me@relay", (await laptop.RunAsync("status")).Stdout);
+        laptop.Settings["RELAY_SSH_CMD"] = relay.Command;
+
         relay.Link.Refuse();
         relay.Link.Cut();
         await laptop.LoggedAsync("cannot be reached");

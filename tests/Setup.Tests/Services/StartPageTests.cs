@@ -55,7 +55,9 @@ public class StartPageTests
         Assert.Equal(1, model.AskCount(task));
         await phone.OpenAsync("https://relay.example.com");
         await phone.ShowsAsync("Projects on desk");
-        Assert.Contains($"desk runs opencode-connected {Installed.Version}", await relay.DoAsync("~/opencode-relay/opencode-relay-mcp doctor"));
+        var report = await relay.DoAsync("~/opencode-relay/opencode-relay-mcp doctor");
+        Assert.Matches($"(?s)desk runs opencode-connected {Installed.Version}.*desk serves 2 projects.*desk answers: OpenCode", report);
+        Assert.Contains("is seen only from its relay", (await desk.RunAsync("~/opencode-relay/opencode-relay-mcp send blog Hello")).Stderr);
     }
 
     private static async Task KillAsync(Computer computer, string service)

@@ -5,6 +5,7 @@ public class SystemdTests
 {
     private const string Launcher = "opencode-connected";
     private const string Gateway = "opencode-relay-gateway";
+    private const string NoRelay = "It has no tunnel to a relay, since RELAY_SSH_CMD is not set.";
     private const string Odd = "it's \"50%h\" $(id) ${HOME} `id` \\n;#é日本";
 
     [Fact]
@@ -19,7 +20,7 @@ public class SystemdTests
         var secrets = "ANTHROPIC_API_KEY=hidden OPENCODE_CONFIG_CONTENT=hidden OPENCODE_AUTH_CONTENT=hidden HTTPS_PROXY=http://me:hidden@proxy";
         var installed = await laptop.DoAsync($"cd {folder} && {secrets} INSTANCE_NAME={odd} OPENCODE_SERVER_PASSWORD=ours KEEP_AWAKE=always {Launcher} --projects ~/{odd} --install-service");
 
-        Assert.EndsWith($"{Odd} is registered on this machine, with 1 project.", installed, StringComparison.Ordinal);
+        Assert.EndsWith($"{Odd} is registered on this machine, with 1 project. {NoRelay}", installed, StringComparison.Ordinal);
         Assert.Contains("does not get ANTHROPIC_API_KEY, HTTPS_PROXY, OPENCODE_AUTH_CONTENT, OPENCODE_CONFIG_CONTENT from this shell", installed);
         Assert.Contains("run: sudo loginctl enable-linger me", installed);
         Assert.DoesNotMatch("hidden|ours", installed);
@@ -37,7 +38,7 @@ public class SystemdTests
         await laptop.DoAsync($"echo ANTHROPIC_API_KEY=added >\"$XDG_CONFIG_HOME\"/opencode-relay/{Launcher}.env");
         var updated = await laptop.DoAsync($"ANTHROPIC_API_KEY=hidden {Launcher} --install-service code/blog");
         Assert.StartsWith("Note: The earlier service had INSTANCE_NAME, KEEP_AWAKE, OPENCODE_SERVER_PASSWORD, and this one does not.", updated, StringComparison.Ordinal);
-        Assert.EndsWith("\nlaptop-blog is registered on this machine.", updated, StringComparison.Ordinal);
+        Assert.EndsWith($"\nlaptop-blog is registered on this machine. {NoRelay}", updated, StringComparison.Ordinal);
         await laptop.DoAsync($"grep -qz ANTHROPIC_API_KEY=added /proc/{await laptop.ShowAsync(Launcher, "MainPID")}/environ && ! systemd-inhibit --list | grep {Launcher}");
 
         await laptop.WriteAsync("broken", "#!/bin/sh\n[ \"$1\" != --version ] || exec echo 1.19.5\necho 'The database is locked' >&2; exit 3\n");
@@ -46,10 +47,10 @@ public class SystemdTests
         Assert.Matches("(?s)The database is locked.*The earlier service is started again", failed.Stderr);
         await laptop.UntilAsync("opencode-relay-mcp send laptop-blog back | grep 'echo: back'", "the earlier service to answer");
 
-        Assert.Equal($"Stopped and removed the service {Launcher}.", await laptop.DoAsync($"{Launcher} --uninstall-service"));
+        Assert.Matches($"^Stopped and removed the service {Launcher}.\n.*/{Launcher}.env is your own file, and is still there.$", await laptop.DoAsync($"{Launcher} --uninstall-service"));
         await AssertGoneAsync(laptop, Launcher);
         Assert.Equal($"{Launcher}.env", await laptop.DoAsync("ls \"$XDG_CONFIG_HOME\"/opencode-relay; ls /tmp/opencode-relay"));
-        Assert.Equal($"No service {Launcher} is installed.", await laptop.DoAsync($"{Launcher} --uninstall-service"));
+        Assert.StartsWith($"No service {Launcher} is installed.", await laptop.DoAsync($"{Launcher} --uninstall-service"), StringComparison.Ordinal);
     }
 
     [Fact]

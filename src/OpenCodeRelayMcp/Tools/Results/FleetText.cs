@@ -61,7 +61,7 @@ internal sealed class FleetText(CallSyntax calls)
 
         if (problems.Any(problem => problem.HidesInstances))
             return "No instances can be seen.";
-        return "No instances are connected. Start opencode-connected on the machine that you want to reach.";
+        return $"No instances are connected. {Faults.CureForNoInstances}";
     }
 
     private static string? NoteOnCandidates(Fleet fleet)
