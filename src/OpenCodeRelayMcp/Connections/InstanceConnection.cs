@@ -118,6 +118,7 @@ internal sealed class InstanceConnection : IDisposable
     {
         while (true)
         {
+            var began = Clock.Now;
             try
             {
                 var result = await step(Instance);
@@ -127,7 +128,9 @@ internal sealed class InstanceConnection : IDisposable
             }
             catch (OpenCodeException failure) when (Outage.IsOne(failure, IsAttached))
             {
-                await ReconnectAsync(_outage ??= new(Clock.Now, _callWaits, Timeouts), failure);
+                _outage ??= new(Clock.Now, _callWaits, Timeouts);
+                _outage.StartAgainIfLinkStood(failure, began, Instance.Link.Liveness.Silence, Clock.Now);
+                await ReconnectAsync(_outage, failure);
             }
         }
     }
@@ -143,9 +146,12 @@ internal sealed class InstanceConnection : IDisposable
         {
             outage.Note(failure, Instance, IsAttached, Clock.Now);
             await Task.Delay(pauses.Next(), Registry.Time, Token);
+            var (candidate, began) = (Instance, Clock.Now);
             try
             {
-                Instance = await Reconnection.AttemptAsync(Registry, Instance, _attachedTo, Clock.Now - outage.Since, Token);
+                candidate = await Reconnection.FindAsync(Registry, Instance, _attachedTo, began - outage.Since, Token);
+                await Reconnection.VerifyAsync(candidate, _attachedTo, Token);
+                Instance = candidate;
                 if (IsAttached)
                     AttachTo(Instance);
                 return;
@@ -153,6 +159,7 @@ internal sealed class InstanceConnection : IDisposable
             catch (OpenCodeException again) when (Outage.IsOne(again, IsAttached))
             {
                 failure = again;
+                outage.StartAgainIfLinkStood(failure, began, candidate.Link.Liveness.Silence, Clock.Now);
             }
         }
     }

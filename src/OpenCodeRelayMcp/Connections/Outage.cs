@@ -15,9 +15,12 @@ internal sealed class Outage(TimeSpan since, bool callWaits, Timeouts timeouts)
     /// <summary>For any other outage at the start of a call, and in a call that does not wait.</summary>
     private static readonly TimeSpan Briefly = TimeSpan.FromSeconds(5);
 
+    /// <summary>A port that refuses does so sooner, also while its launcher gives signs of life.</summary>
+    private static readonly TimeSpan LinkStandsAfter = TimeSpan.FromSeconds(1);
+
     private TimeSpan _patience;
 
-    public TimeSpan Since => since;
+    public TimeSpan Since { get; private set; } = since;
 
     /// <summary>What is wrong. Null until a request has failed, and while an answer is only late.</summary>
     public string? Reason { get; private set; }
@@ -32,6 +35,15 @@ internal sealed class Outage(TimeSpan since, bool callWaits, Timeouts timeouts)
         return isAttached && failure.Fault is Fault.Unauthorized or Fault.NotOpenCode;
     }
 
+    /// <summary>If the link came back and stood while an attempt waited for its answer, what broke the attempt is a new cut.</summary>
+    /// <param name="silence">How long ago the instance that was asked gave a sign of life.</param>
+    public void StartAgainIfLinkStood(OpenCodeException failure, TimeSpan attemptBegan, TimeSpan silence, TimeSpan now)
+    {
+        var lasted = now - attemptBegan;
+        if (failure.IsLinkFault && lasted > LinkStandsAfter && silence < lasted)
+            Since = Durations.Max(Since, now - silence);
+    }
+
     /// <exception cref="LinkLostException">It has lasted too long.</exception>
     public void Note(OpenCodeException failure, Instance instance, bool isAttached, TimeSpan now)
     {
@@ -41,9 +53,9 @@ internal sealed class Outage(TimeSpan since, bool callWaits, Timeouts timeouts)
         _patience = Durations.Max(_patience, PatienceWith(failure.Fault, isAttached));
 
         // To find an instance silent takes a timeout, which is all that a call that does not wait can spare.
-        var hasWaitedEnough = now - since > _patience || (failure.Fault == Fault.Silent && !callWaits);
+        var hasWaitedEnough = now - Since > _patience || (failure.Fault == Fault.Silent && !callWaits);
         if (Reason is not null && hasWaitedEnough)
-            throw new LinkLostException(instance, now - since > Briefly ? $"{Reason} (for {Words.Span(now - since)} so far)" : Reason);
+            throw new LinkLostException(instance, now - Since > Briefly ? $"{Reason} (for {Words.Span(now - Since)} so far)" : Reason);
     }
 
     private TimeSpan PatienceWith(Fault fault, bool isAttached) => (callWaits, isAttached, fault) switch

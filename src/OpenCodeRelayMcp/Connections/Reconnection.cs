@@ -12,24 +12,26 @@ internal static class Reconnection
     /// <param name="attachedTo">Set if only the same launch will do. Otherwise any instance of the same name does.</param>
     /// <exception cref="OpenCodeException">It is not back yet.</exception>
     /// <exception cref="LinkLostException">It will not come back.</exception>
-    public static async Task<Instance> AttemptAsync(
+    public static async Task<Instance> FindAsync(
         InstanceRegistry registry, Instance lost, Identity? attachedTo, TimeSpan downFor, CancellationToken cancellation)
     {
         var fleet = await registry.RefreshAsync(cancellation);
         var namesake = fleet.FindNamesake(lost.Endpoint);
         var candidate = attachedTo is null ? namesake : fleet.FindLaunch(lost.Endpoint);
-        if (candidate is null)
-        {
-            var wasRestarted = attachedTo is not null && namesake?.Endpoint.Fingerprint == attachedTo.Fingerprint;
-            if (wasRestarted && downFor > ToReturn)
-                throw new LinkLostException(lost, "its OpenCode was restarted, which ends any turn that was running");
-            throw new OpenCodeException(Fault.Unreachable, "it disconnected from its relay");
-        }
+        if (candidate is not null)
+            return candidate;
+        var wasRestarted = attachedTo is not null && namesake?.Endpoint.Fingerprint == attachedTo.Fingerprint;
+        if (wasRestarted && downFor > ToReturn)
+            throw new LinkLostException(lost, "its OpenCode was restarted, which ends any turn that was running");
+        throw new OpenCodeException(Fault.Unreachable, "it disconnected from its relay");
+    }
 
+    /// <exception cref="OpenCodeException">It does not answer yet, or another does.</exception>
+    public static async Task VerifyAsync(Instance candidate, Identity? attachedTo, CancellationToken cancellation)
+    {
         await VerifyInTimeAsync(candidate, cancellation);
         if (attachedTo is not null && !await HasIdentityAsync(candidate, attachedTo, cancellation))
             throw new OpenCodeException(Fault.WrongInstance, "another OpenCode answers in its place");
-        return candidate;
     }
 
     private static async Task<bool> HasIdentityAsync(Instance candidate, Identity attachedTo, CancellationToken cancellation) =>

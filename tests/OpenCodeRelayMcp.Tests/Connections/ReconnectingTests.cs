@@ -43,6 +43,46 @@ public class ReconnectingTests
         _progress.Received(1).Status("the link to laptop is down; waiting for it");
     }
 
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void A_second_cut_gets_time_of_its_own_if_the_link_stood_while_an_answer_was_slow(bool isCheckSlow)
+    {
+        using var connection = Connect(isUnderWay: false);
+        _relay.Failure = () => Seconds is < 1 or (>= 7 and < 11) ? Fault.Refused : null;
+        _relay.OpenCode.IdentifyAsync(default).ReturnsForAnyArgs(_ => isCheckSlow ? AnswerSlowlyAsync(Shop) : _relay.AnswerAsync(Shop));
+
+        _relay.Clock.Run(() => connection.RetryAsync(AnswerSlowlyAsync));
+
+        Assert.InRange(Seconds, 11, 11.3);
+
+        // As while OpenCode works on a picture: only its launcher gives signs of life, until the link is cut again.
+        async Task<T> AnswerSlowlyAsync<T>(T answer)
+        {
+            if (Seconds is >= 1 and < 7)
+            {
+                await Task.Delay(TimeSpan.FromSeconds(7.01 - Seconds), _relay.Clock);
+                connection.Instance.Link.Liveness.Heard();
+            }
+
+            return await _relay.AnswerAsync(answer);
+        }
+    }
+
+    [Fact]
+    public void Signs_of_life_do_not_prolong_the_wait_for_a_port_that_refuses()
+    {
+        using var connection = Connect(isUnderWay: false);
+        _relay.Failure = () =>
+        {
+            connection.Instance.Link.Liveness.Heard();
+            return Fault.Refused;
+        };
+
+        Assert.Throws<LinkLostException>(() => Ask(connection));
+        Assert.InRange(Seconds, 5, 5.3);
+    }
+
     [Fact]
     public void A_restarted_launch_ends_a_call_that_is_under_way()
     {
