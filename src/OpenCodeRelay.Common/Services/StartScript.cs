@@ -24,9 +24,13 @@ internal sealed class StartScript(string name)
         # {ServiceManager.Mark(name)}, and replaced each time that it runs. Put further variables in {name}.env, beside this file.
         {log.Opening}
 
-        set -a
-        [ ! -f {Quote(AdditionsPath)} ] || . {Quote(AdditionsPath)}
-        set +a
+        # What sh says of a bad line can quote a secret, so it is not shown. A CR would become part of a value.
+        additions={Quote(AdditionsPath)}
+        trap 'echo "$additions has a line that sh cannot run. Write each line as NAME=value, with the value in single quotes, and save it with no BOM."' EXIT
+        set -ae
+        [ ! -f "$additions" ] || eval "$(tr -d '\r' <"$additions" && printf '\n:')" 2>/dev/null
+        set +ae
+        trap - EXIT
         {string.Join('\n', variables.Select(variable => $"{Export}{variable.Key}={Quote(variable.Value)}"))}
 
         cd {Quote(Environment.CurrentDirectory)} || exit

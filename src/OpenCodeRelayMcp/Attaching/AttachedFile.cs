@@ -43,7 +43,12 @@ internal sealed record AttachedFile(PromptFile Content, int Size, string? Remark
         if (Secrets.HeldBy(path ?? "", decoded.Text) is { } secret)
             throw Closed($"holds {secret}");
         var name = NameOf(path, "text.txt");
-        var remark = decoded.IsGuess ? $"{SafeText.Quote(name)} is not Unicode, and was read as {decoded.Encoding}, which is a guess." : null;
+        var remark = decoded switch
+        {
+            { Text: "" } => $"{SafeText.Quote(name)} is empty.",
+            { IsGuess: true } => $"{SafeText.Quote(name)} is not Unicode, and was read as {decoded.Encoding}, which is a guess.",
+            _ => null,
+        };
         return new(new(name, PromptFile.PlainText, Encoding.UTF8.GetBytes(decoded.Text)), bytes.Length, remark);
     }
 

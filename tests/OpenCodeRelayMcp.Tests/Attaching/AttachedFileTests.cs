@@ -17,6 +17,7 @@ public class AttachedFileTests
         Assert.All(SampleFiles.EachKindButText, kind => Assert.Equal(kind.MediaType, AttachedFile.Of("notes.txt", kind.Bytes).Content.MediaType));
         Assert.Equal("text/plain", AttachedFile.Of("logo.png", "<svg/>"u8.ToArray()).Content.MediaType);
         Assert.Equal("text/plain", AttachedFile.Of("empty.pdf", Array.Empty<byte>()).Content.MediaType);
+        Assert.Equal("\"empty.pdf\" is empty.", AttachedFile.Of("empty.pdf", Array.Empty<byte>()).Remark);
         Assert.Equal("picture.webp", AttachedFile.Of(null, SampleFiles.Webp).Content.Name);
         Assert.Equal("a b.pdf", AttachedFile.Of("/tmp/a\nb.pdf", SampleFiles.Pdf).Content.Name);
     }

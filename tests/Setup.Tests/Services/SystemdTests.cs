@@ -35,11 +35,11 @@ public class SystemdTests
         await laptop.UntilAsync($"{Launcher} status | grep 'awake .*kept awake by systemd-inhibit'", "the machine to be kept awake");
 
         await laptop.LingerAsync();
-        await laptop.DoAsync($"echo ANTHROPIC_API_KEY=added >\"$XDG_CONFIG_HOME\"/opencode-relay/{Launcher}.env");
+        await laptop.DoAsync($"printf 'ANTHROPIC_API_KEY=added\\r\\n' >\"$XDG_CONFIG_HOME\"/opencode-relay/{Launcher}.env");
         var updated = await laptop.DoAsync($"ANTHROPIC_API_KEY=hidden {Launcher} --install-service code/blog");
         Assert.StartsWith("Note: The earlier service had INSTANCE_NAME, KEEP_AWAKE, OPENCODE_SERVER_PASSWORD, and this one does not.", updated, StringComparison.Ordinal);
         Assert.EndsWith($"\nlaptop-blog is registered on this machine. {NoRelay}", updated, StringComparison.Ordinal);
-        await laptop.DoAsync($"grep -qz ANTHROPIC_API_KEY=added /proc/{await laptop.ShowAsync(Launcher, "MainPID")}/environ && ! systemd-inhibit --list | grep {Launcher}");
+        await laptop.DoAsync($"grep -qxz ANTHROPIC_API_KEY=added /proc/{await laptop.ShowAsync(Launcher, "MainPID")}/environ && ! systemd-inhibit --list | grep {Launcher}");
 
         await laptop.WriteAsync("broken", "#!/bin/sh\n[ \"$1\" != --version ] || exec echo 1.19.5\necho 'The database is locked' >&2; exit 3\n");
         var failed = await laptop.RunAsync($"chmod +x broken && OPENCODE_BIN=./broken {Launcher} --install-service");
@@ -70,6 +70,13 @@ public class SystemdTests
         Assert.Matches("(?s)code/blog/opencode.json.*No service was installed", misconfigured.Stderr);
         Assert.DoesNotContain("hidden", misconfigured.Stderr);
         await AssertGoneAsync(laptop, Launcher);
+
+        foreach (var line in new[] { "\uFEFFKEY=hidden", "KEY=two hidden", "KEY='hidden" })
+        {
+            await laptop.WriteAsync($".config/opencode-relay/{Launcher}.env", $"{line}\nOTHER=1\n");
+            Assert.Matches("(?s)connected.env has a line that sh cannot run.*No service was installed", (await laptop.RunAsync($"{Launcher} --install-service")).Stderr);
+            Assert.DoesNotContain("hidden", await laptop.DoAsync($"cat .local/state/{Launcher}/service.log"));
+        }
     }
 
     [Fact]
