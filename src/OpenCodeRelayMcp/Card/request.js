@@ -53,7 +53,7 @@ function permission(card, request, answer) {
     changeCut !== undefined && h("p.warning", {}, `This is only the start of the change. ${leftOut(changeCut)}`),
     input !== undefined &&
       fold(card.isUnfolded(id) === isKnown, () => card.toggleFold(id), ["All its arguments"], () => h("pre", {}, exact(input), !!inputCut && `\n${leftOut(inputCut)}`)),
-    always.length > 0 && h("p.note", {}, "“Always allow” also allows whatever matches this pattern: ", ...always.flatMap((pattern) => [h("code", {}, exact(pattern)), " "])),
+    always.length > 0 && h("p.note", {}, "“Always allow” covers all that matches ", ...always.flatMap((pattern) => [h("code", {}, exact(pattern)), " "])),
   ];
   const buttons = [
     !isPartial && button("primary.wide", "Allow once", () => answer({ approve: "once", proof }, "Allowed once.", "allowed, this once,")),
