@@ -44,8 +44,8 @@ internal sealed class WorkWatch(TimeProvider time)
             _folders[folder] = time.GetUtcNow();
         _hasNews = true;
 
-        // A short turn is over before the next look.
-        if (heard is SessionBusy)
+        // A short turn, or the rest of one after an answer, is over before the next look.
+        if (heard is SessionBusy or SessionIdle or ErrorRaised)
             NoteWork();
     }
 

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Net.Http.Json;
 using Microsoft.Extensions.Time.Testing;
 using OpenCode.Client;
@@ -17,8 +18,8 @@ public class WorkWatchTests
         using var link = new Link(server.Url, server.Password is null ? null : new(Credentials.DefaultUsername, server.Password));
         using var over = new CancellationTokenSource();
         var (openCode, time) = (await Dialects.DetectAsync(link, default), new FakeTimeProvider());
-        var work = new WorkWatch(time);
-        _ = new OpenFolders(openCode, time) { Heard = work.Hear }.ListenAsync(_ => { }, over.Token);
+        var (work, events) = (new WorkWatch(time), new ConcurrentQueue<TurnEvent>());
+        _ = new OpenFolders(openCode, time) { Heard = (Action<TurnEvent>)work.Hear + events.Enqueue }.ListenAsync(_ => { }, over.Token);
         var folder = Directory.CreateDirectory(Path.Combine(server.Sandbox.Home, "other")).FullName;
         var there = openCode.Within(FolderScope.Of(folder));
         var (thinking, tools) = (new Gate(), server.Sandbox.Tools);
@@ -42,7 +43,8 @@ public class WorkWatchTests
         Assert.False(await HasWorkAfterAsync(2 * Minute));
 
         await there.AnswerAsync((await there.GetActivityAsync(default)).Requests[0], new Approval(Always: false), default);
-        await Wait.Until(async () => (await there.GetActivityAsync(default)).Busy.Count == 0 && work.HasWork, "the turn to go on and end");
+        await Wait.Until(() => events.OfType<SessionIdle>().Any(idle => idle.SessionId == session.Id), "the turn to go on and end");
+        await Wait.Until(async () => (await there.GetActivityAsync(default)).Busy.Count == 0, "the session to be listed as idle");
         Assert.True(await HasWorkAfterAsync(WorkWatch.AfterWork - Minute));
         Assert.False(await HasWorkAfterAsync(2 * Minute));
         await over.CancelAsync();
