@@ -13,6 +13,9 @@ internal sealed record LocalPort(int Number, Reservation Reservation) : IDisposa
     /// <summary>Nothing had this port on any address, so whatever listens on it from now on is OpenCode.</summary>
     public bool WasUnused { get; private init; }
 
+    /// <summary>The UDP port of the same number. Other users' launchers cannot see the reservation, but keep away from this.</summary>
+    private Socket? Marker { get; init; }
+
     /// <summary>A port in use is refused here, or whatever answers on it would be registered.</summary>
     public static LocalPort Take(int? wanted, StateFolder state)
     {
@@ -20,9 +23,12 @@ internal sealed record LocalPort(int Number, Reservation Reservation) : IDisposa
         Random.Shared.Shuffle(candidates);
         foreach (var port in candidates)
         {
+            var marker = TryMark(port);
             var isUnused = IsUnusedOnEveryAddress(port);
-            if ((isUnused || wanted is not null) && IsFree(port) && Reservation.TryTake(state, $"port-{port}") is { } reservation)
-                return new(port, reservation) { WasUnused = isUnused };
+            var isEligible = wanted is not null || (isUnused && marker is not null);
+            if (isEligible && IsFree(port) && Reservation.TryTake(state, $"port-{port}") is { } reservation)
+                return new(port, reservation) { WasUnused = isUnused, Marker = marker };
+            marker?.Dispose();
         }
         throw new UserError(
             wanted is null
@@ -33,7 +39,20 @@ internal sealed record LocalPort(int Number, Reservation Reservation) : IDisposa
 
     public static bool Refuses(int port) => !Succeeds(socket => socket.Connect(IPAddress.Loopback, port));
 
-    public void Dispose() => Reservation.Dispose();
+    public void Dispose()
+    {
+        Reservation.Dispose();
+        Marker?.Dispose();
+    }
+
+    private static Socket? TryMark(int port)
+    {
+        var socket = new Socket(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp);
+        if (Succeeds(() => socket.Bind(new IPEndPoint(IPAddress.Loopback, port))))
+            return socket;
+        socket.Dispose();
+        return null;
+    }
 
     // Binding is not proof enough: macOS allows it while another program listens on every address.
     private static bool IsFree(int port) =>
