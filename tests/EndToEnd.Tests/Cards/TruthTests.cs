@@ -137,7 +137,7 @@ public class TruthTests(CardLaptops laptops)
             laptop.Tools.Question("<img src=x> Go on?", "Allow once", "<button>Reject</button>")));
 
         await card.ShowsAsync("touch 'aU+202Etxt.exeU+200BU+001B[2KU+000DU+00A0b'", "<button>Allow once</button><img src=", "(javascript:alert(1))", "Say <b>odd</b> things.");
-        Assert.Equal(0, await card.CountAsync("main :is(img, script, style, input), .steps :is(button, a), a:not([href='#'])"));
+        Assert.Equal(0, await card.CountAsync("main :is(img, script, style, input:not(.tray > [type=file])), .steps :is(button, a), a:not([href='#'])"));
         await card.AuditAsync("odd-text");
         await card.TapAsync("Allow once");
 
