@@ -47,10 +47,11 @@ public class SystemdTests
         Assert.Matches("(?s)The database is locked.*The earlier service is started again", failed.Stderr);
         await laptop.UntilAsync("opencode-relay-mcp send laptop-blog back | grep 'echo: back'", "the earlier service to answer");
 
-        Assert.Matches($"^Stopped and removed the service {Launcher}.\n.*/{Launcher}.env is your own file, and is still there.$", await laptop.DoAsync($"{Launcher} --uninstall-service"));
+        var kept = await laptop.DoAsync($"printf '%s' \"$XDG_CONFIG_HOME/opencode-relay/{Launcher}.env is your own file, and is still there.\"");
+        Assert.Equal($"Stopped and removed the service {Launcher}.\n{kept}", await laptop.DoAsync($"{Launcher} --uninstall-service"));
         await AssertGoneAsync(laptop, Launcher);
         Assert.Equal($"{Launcher}.env", await laptop.DoAsync("ls \"$XDG_CONFIG_HOME\"/opencode-relay; ls /tmp/opencode-relay"));
-        Assert.StartsWith($"No service {Launcher} is installed.", await laptop.DoAsync($"{Launcher} --uninstall-service"), StringComparison.Ordinal);
+        Assert.Equal($"No service {Launcher} is installed.\n{kept}", await laptop.DoAsync($"{Launcher} --uninstall-service"));
     }
 
     [Fact]
