@@ -35,11 +35,17 @@ public sealed class RigTests
         Assert.False(last.HasHungUp);
 
         // The model is ahead of OpenCode, which may not yet be reading the stream that it is to hang up on.
-        await Wait.Until(
-            async () => (await opencode.Http.GetStringAsync($"{session}/message?limit=1")).Contains("\"type\":\"text\"", StringComparison.Ordinal),
-            "OpenCode to begin the reply's text");
+        await Wait.Until(HasBegunTextAsync, "OpenCode to begin the reply's text");
         await PostAsync(opencode.Http, session + (isV2 ? "/interrupt" : "/abort"), new { });
         await last.HungUpAsync();
+
+        // Only the message's own parts count, since OpenCode 2 gives a tool's result the type "text" too.
+        async Task<bool> HasBegunTextAsync()
+        {
+            var newest = JsonNode.Parse(await opencode.Http.GetStringAsync($"{session}/message?limit=1"));
+            var parts = isV2 ? newest["data"][0]["content"] : newest[0]["parts"];
+            return parts.AsArray().Any(part => (string)part["type"] == "text");
+        }
     }
 
     [Theory]
