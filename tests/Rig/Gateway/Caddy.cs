@@ -2,7 +2,7 @@ using System.Security.Cryptography.X509Certificates;
 
 namespace Rig;
 
-/// <summary>A real Caddy in front of a loopback port, with a certificate from an authority of its own that nothing else trusts.</summary>
+/// <summary>A real Caddy, set up as the Start page says, with a certificate from an authority of its own that nothing else trusts.</summary>
 public sealed class Caddy : IDisposable
 {
     private readonly TempFolder _folder = new();
@@ -13,6 +13,7 @@ public sealed class Caddy : IDisposable
         var config = _folder.Write("Caddyfile", $$"""
             {
                 admin off
+                local_certs
                 skip_install_trust
                 auto_https disable_redirects
                 default_bind 127.0.0.1
@@ -21,10 +22,7 @@ public sealed class Caddy : IDisposable
                     protocols h1 h2
                 }
             }
-            {{Url}} {
-                tls internal
-                reverse_proxy 127.0.0.1:{{upstream}}
-            }
+            {{Manual.Caddyfile.Replace("127.0.0.1:8787", $"127.0.0.1:{upstream}").Replace("relay.example.com", Url)}}
             """);
         var folders = new Variables { ["HOME"] = _folder.Path, ["XDG_DATA_HOME"] = _folder.Path, ["XDG_CONFIG_HOME"] = _folder.Path };
         _process = ChildProcess.Start(Command.Find("caddy"), ["run", "--config", config, "--adapter", "caddyfile"], folders);

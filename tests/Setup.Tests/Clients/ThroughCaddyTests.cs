@@ -62,6 +62,20 @@ public class ThroughCaddyTests(PublicRelay relay) : IClassFixture<PublicRelay>
         await OpenCodeAsClientTests.AssertItPromptsAnotherAsync(sandbox, relay.Model);
     }
 
+    /// <summary>Without the Caddyfile's <c>request_body</c>, a busy Caddy cuts a few of these short.</summary>
+    [Fact, Trait("Suite", "Slow")]
+    public async Task None_of_many_calls_at_once_loses_its_answer()
+    {
+        using var http = relay.Caddy.Connect();
+        var chat = (await relay.Gateway.SignInAsync()).Chat with { Http = http };
+        var atOnce = new ParallelOptions { MaxDegreeOfParallelism = 16 };
+        await Parallel.ForAsync(0, 40_000, atOnce, async (_, _) =>
+        {
+            using var call = chat.Request("tools/list");
+            Assert.Equal(3, (await call.SuccessAsync())["tools"].AsArray().Count);
+        });
+    }
+
     [Fact]
     public async Task A_hang_up_and_the_server_s_death_each_leave_the_turn_running_and_send_nothing_twice()
     {

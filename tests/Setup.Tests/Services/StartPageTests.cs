@@ -89,7 +89,7 @@ public class StartPageTests
             ntfy.sh {
                 reverse_proxy 127.0.0.1:{{ntfy.Port}}
             }
-            {{Regex.Match(Page, @"(?s)```caddyfile\n(.*?)```").Groups[1].Value}}
+            {{Manual.Caddyfile}}
             """);
         await relay.DoAsRootAsync("""
             echo 127.0.0.1 ntfy.sh >>/etc/hosts
