@@ -85,6 +85,8 @@ internal sealed class InstanceConnection : IDisposable
 
     public Task<Workload> GetWorkloadAsync() => RetryAsync(instance => instance.GetWorkloadAsync(Token));
 
+    public Task<Workload> SearchForWorkAsync() => RetryAsync(instance => instance.SearchForWorkAsync(Token));
+
     public Task PauseAsync(TimeSpan pause) => WithinTimeAsync(Task.Delay(pause, Registry.Time, Token));
 
     /// <summary>Turns running out of time, and a fault that no retry will mend, into what the caller is told.</summary>

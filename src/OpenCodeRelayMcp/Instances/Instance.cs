@@ -149,10 +149,14 @@ internal sealed class Instance : IDisposable
     public async Task<Workload> GetWorkloadAsync(CancellationToken cancellation) =>
         await Ancestry.ArrangeAsync(await Client.GetActivityAsync(cancellation), Client, cancellation);
 
-    /// <summary>For a caller that must miss nothing: it also searches for worktrees in use, where no launcher publishes them.</summary>
-    public async Task<Workload> FindAllWorkAsync(CancellationToken cancellation)
+    /// <summary>Of all its folders. It searches for them only where no launcher publishes them.</summary>
+    public Task<Workload> FindAllWorkAsync(CancellationToken cancellation) =>
+        Folders.Published.Report is null ? SearchForWorkAsync(cancellation) : GetWorkloadAsync(cancellation);
+
+    /// <summary>For a caller that is about to say that nothing runs or waits, and so cannot rely on a launcher being prompt.</summary>
+    public async Task<Workload> SearchForWorkAsync(CancellationToken cancellation)
     {
-        var (workload, foundMore) = await Concurrently.Both(GetWorkloadAsync(cancellation), Folders.SearchIfUnpublishedAsync(cancellation));
+        var (workload, foundMore) = await Concurrently.Both(GetWorkloadAsync(cancellation), Folders.SearchAsync(cancellation));
         return foundMore ? await GetWorkloadAsync(cancellation) : workload;
     }
 

@@ -11,7 +11,9 @@ namespace OpenCodeRelayMcp.Instances;
 /// </summary>
 internal sealed class InstanceFolders(Instance instance, PublishedFolders published)
 {
-    /// <summary>By then a launcher has published a folder that this process began to use.</summary>
+    private const int MostJustUsed = 20;
+
+    /// <summary>By then a launcher has published a folder that has come into use.</summary>
     private static readonly TimeSpan ToBePublished = TimeSpan.FromSeconds(30);
 
     private readonly Lock _lock = new();
@@ -51,19 +53,21 @@ internal sealed class InstanceFolders(Instance instance, PublishedFolders publis
             _lastUsedHere[folder] = Stopwatch.GetTimestamp();
     }
 
-    /// <summary>With no launcher to say which worktrees are open, those with recent sessions are taken to be.</summary>
+    /// <summary>
+    /// Asks OpenCode for folders in use that no launcher has published. With no launcher, those are the worktrees with
+    /// recent sessions. With one, they are the folders that were used too lately for it.
+    /// </summary>
     /// <returns>Whether it found any that were not known.</returns>
-    public async Task<bool> SearchIfUnpublishedAsync(CancellationToken cancellation)
+    public async Task<bool> SearchAsync(CancellationToken cancellation)
     {
-        if (published.Report is not null)
-            return false;
-        var found = (await Machine.FindWorktreesInUseAsync(Home, cancellation)).Except(OthersInUse()).ToList();
+        var used = published.Report is null ? await Machine.FindWorktreesInUseAsync(Home, cancellation) : await ListJustUsedAsync(cancellation);
+        var found = used.Except(OthersInUse()).ToList();
         if (found.Count == 0)
             return false;
 
         // OpenCode counts the worktrees of other clones too.
         await ListWorktreesAsync(cancellation);
-        var own = found.FindAll(folder => WorktreeAt(folder) is not null);
+        var own = found.FindAll(ReachesAsLastListed);
         own.ForEach(NoteInUse);
         return own.Count > 0;
     }
@@ -137,6 +141,13 @@ internal sealed class InstanceFolders(Instance instance, PublishedFolders publis
     {
         if (!await ExistsAsync(folder, cancellation))
             throw new OpenCodeException(Fault.NotFound, $"the folder {folder} has been deleted or renamed. Call instances to see what there is now");
+    }
+
+    private async Task<IReadOnlyList<string>> ListJustUsedAsync(CancellationToken cancellation)
+    {
+        var sessions = await Machine.ListRepositorySessionsAsync(Home, MostJustUsed, cancellation);
+        var justUsed = sessions.Where(session => instance.Link.RemoteNow - session.Updated < ToBePublished);
+        return [.. justUsed.Select(session => session.Directory).OfType<string>().Where(folder => folder != Home)];
     }
 
     private bool ReachesAsLastListed(string folder) =>

@@ -51,7 +51,9 @@ internal sealed class RequestAnswerer(InstanceConnection connection)
     /// <summary>Some versions accept an answer to a request that is long over, so it must be seen pending first.</summary>
     private async Task<Workload> RequirePendingAsync(string requestId)
     {
-        var own = await connection.AttachAsync(instance => instance.FindAllWorkAsync(connection.Token));
+        var own = await connection.AttachAsync(instance => instance.GetWorkloadAsync(connection.Token));
+        if (!Holds(own, requestId))
+            own = await connection.SearchForWorkAsync();
         if (Holds(own, requestId))
             return own;
 

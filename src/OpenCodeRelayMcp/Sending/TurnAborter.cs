@@ -18,7 +18,7 @@ internal sealed class TurnAborter(InstanceConnection connection, UnstartedPrompt
     {
         var open = await _finder.FindAsync(order.Session);
         if (open is not { Work.IsAnythingRunning: true } && order.Session is null)
-            open = await FindOtherRunningAsync(open?.Workload ?? await connection.GetWorkloadAsync()) ?? open;
+            open = await FindOtherRunningAsync(await connection.SearchForWorkAsync()) ?? open;
         if (open is null)
             return WithNoTurnRunning(open);
         if (!open.Work.IsAnythingRunning)

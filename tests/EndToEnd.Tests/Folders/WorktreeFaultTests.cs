@@ -15,6 +15,7 @@ public class WorktreeFaultTests
         var asked = (await chat.SendAsync(new { worktree = "cut", message })).Is("waiting");
         await cuts;
         (await (await chat.StartServerAsync()).ListAsync()).Has(": waiting", asked.RequestId());
+        (await chat.CallAfreshAsync("send", new { abort = true })).IsRefused("(worktree cut)");
         (await chat.CallAfreshAsync("send", new { request = asked.RequestId(), approve = "once" })).Replies("Touched.").Has("worktree cut");
         Assert.True(File.Exists(Path.Combine(Assert.Single(WorktreesLike(chat, "cut")), "there.txt")));
     }

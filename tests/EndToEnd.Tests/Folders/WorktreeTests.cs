@@ -52,6 +52,29 @@ public class WorktreeTests(Workstations workstations)
         (await away.SendAsync(new { instance, worktree = "fix-tax", abort = true })).Is("aborted");
     }
 
+    [Theory, QuickOn(OpenCodeBinaries.V1)]
+    public async Task Work_that_a_late_launcher_has_not_published_can_be_answered_and_stopped(string version)
+    {
+        const string instance = "late";
+        var away = await workstations.OfAsync(version);
+        var gate = new Gate();
+        var message = away.Model.Script(away.Tools.Shell("touch late.txt"), new Step().Say("Working").WaitAt(gate));
+
+        // The servers get a copy of the registration, which the launcher's reports never reach.
+        using var frozen = new RegistryFolder();
+        File.Copy(away.Registry.RegistrationPath(Workstation.Name), frozen.RegistrationPath(Workstation.Name));
+        if (File.Exists(away.Registry.KeyPath(Workstation.Name)))
+            File.Copy(away.Registry.KeyPath(Workstation.Name), frozen.KeyPath(Workstation.Name));
+
+        var asked = (await SendAsync(new { instance, worktree = "unheard", message })).Is("waiting");
+        (await SendAsync(new { instance, abort = true })).IsRefused("(worktree unheard)");
+        (await SendAsync(new { instance, request = asked.RequestId(), approve = "once", wait_seconds = 0 })).Has(asked.SessionId());
+        await gate.ReachedAsync();
+        (await SendAsync(new { instance, worktree = "unheard", abort = true })).Is("aborted");
+
+        Task<ToolResult> SendAsync(object arguments) => away.CallAsync("send", arguments, new() { ["RELAY_REGISTRY_DIR"] = frozen.Path });
+    }
+
     [Theory, QuickOn(OpenCodeBinaries.V2)]
     public async Task What_cannot_have_a_worktree_says_why_and_leaves_nothing_behind(string version)
     {

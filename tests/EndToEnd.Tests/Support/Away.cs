@@ -73,7 +73,7 @@ public class Workstations : IDisposable
 
     private static readonly string[] Repositories =
         ["blog", "blog-archive", "shop", "untouched", "clients/acme", "deleted", "renamed", "races", "existing", OddName, EscapedName,
-        "files", "guarded", "changed", "forked", "huge"];
+        "files", "guarded", "changed", "forked", "huge", "late"];
 
     private readonly ConcurrentDictionary<string, Task<Away>> _byVersion = new();
 
