@@ -21,10 +21,6 @@ internal sealed class InstanceConnection : IDisposable
         Clock = new(registry.Time, wait ?? TimeSpan.Zero, Timeouts, cancellation);
         Place = new(() => Instance);
         Events = new(registry.Time);
-
-        // An outage that began before this call has used up that much of its patience.
-        if (instance.UnreachableSince - registry.Time.GetUtcNow() is { } since)
-            _outage = new(since, _callWaits, Timeouts);
     }
 
     public InstanceRegistry Registry { get; }
@@ -118,9 +114,9 @@ internal sealed class InstanceConnection : IDisposable
 
     private async Task<T> RepeatAsync<T>(Func<Instance, Task<T>> step)
     {
+        var began = Clock.Now;
         while (true)
         {
-            var began = Clock.Now;
             try
             {
                 var result = await step(Instance);
@@ -130,14 +126,26 @@ internal sealed class InstanceConnection : IDisposable
             }
             catch (OpenCodeException failure) when (Outage.IsOne(failure, IsAttached))
             {
-                _outage ??= new(Clock.Now, _callWaits, Timeouts);
+                _outage ??= new(IsAttached ? Clock.Now : await FindStartOfOutageAsync(), _callWaits, Timeouts);
                 _outage.StartAgainIfLinkStood(failure, began, Instance.Link.Liveness.Silence, Clock.Now);
-                await ReconnectAsync(_outage, failure);
+                began = await ReconnectAsync(_outage, failure);
             }
         }
     }
 
-    private async Task ReconnectAsync(Outage outage, OpenCodeException failure)
+    /// <summary>
+    /// An outage that began before this call has used up that much of its patience. The registry is read again, since the
+    /// instance may have come back while the call waited for a lock.
+    /// </summary>
+    private async Task<TimeSpan> FindStartOfOutageAsync()
+    {
+        var fleet = await Registry.RefreshAsync(Token);
+        var downFor = Registry.Time.GetUtcNow() - fleet.UnreachableSince(Instance.Endpoint);
+        return Clock.Now - (downFor ?? TimeSpan.Zero);
+    }
+
+    /// <returns>When the check that got through began. The link has stood since then.</returns>
+    private async Task<TimeSpan> ReconnectAsync(Outage outage, OpenCodeException failure)
     {
         if (failure.Fault == Fault.Late)
             Progress.Status($"an answer from {Instance.Name} is late; asking again");
@@ -156,7 +164,7 @@ internal sealed class InstanceConnection : IDisposable
                 Instance = candidate;
                 if (IsAttached)
                     AttachTo(Instance);
-                return;
+                return began;
             }
             catch (OpenCodeException again) when (Outage.IsOne(again, IsAttached))
             {

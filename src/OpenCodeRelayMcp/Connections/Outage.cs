@@ -37,10 +37,11 @@ internal sealed class Outage(TimeSpan since, bool callWaits, Timeouts timeouts)
 
     /// <summary>If the link came back and stood while an attempt waited for its answer, what broke the attempt is a new cut.</summary>
     /// <param name="silence">How long ago the instance that was asked gave a sign of life.</param>
+    public static bool HasLinkStood(TimeSpan attemptLasted, TimeSpan silence) => attemptLasted > LinkStandsAfter && silence < attemptLasted;
+
     public void StartAgainIfLinkStood(OpenCodeException failure, TimeSpan attemptBegan, TimeSpan silence, TimeSpan now)
     {
-        var lasted = now - attemptBegan;
-        if (failure.IsLinkFault && lasted > LinkStandsAfter && silence < lasted)
+        if (failure.IsLinkFault && HasLinkStood(now - attemptBegan, silence))
             Since = Durations.Max(Since, now - silence);
     }
 

@@ -81,8 +81,13 @@ internal sealed record Fleet(
         .Where(instance => instance.Endpoint.Source == endpoint.Source && instance.Endpoint.Launch == endpoint.Launch)
         .MinBy(instance => instance.Endpoint.Blocked is not null);
 
-    public Instance? FindNamesake(Endpoint endpoint) => Instances.Concat(Twins)
-        .FirstOrDefault(instance => FleetBuilder.Qualified(instance.Endpoint) == FleetBuilder.Qualified(endpoint));
+    public Instance? FindNamesake(Endpoint endpoint) => FindNamesake(endpoint, Instances.Concat(Twins));
+
+    /// <summary>Null unless the latest to have that endpoint's name is known to be out of reach.</summary>
+    public DateTimeOffset? UnreachableSince(Endpoint endpoint) => (FindNamesake(endpoint) ?? FindNamesake(endpoint, Departed))?.UnreachableSince;
+
+    private static Instance? FindNamesake(Endpoint endpoint, IEnumerable<Instance> among) =>
+        among.FirstOrDefault(instance => FleetBuilder.Qualified(instance.Endpoint) == FleetBuilder.Qualified(endpoint));
 
     private static NameCandidate ToCandidate(Endpoint endpoint, string name, bool isGone) =>
         new(name, endpoint.Name, FleetBuilder.Qualified(endpoint), isGone)

@@ -70,6 +70,27 @@ public class ReconnectingTests
     }
 
     [Fact]
+    public void A_cut_just_after_a_slow_check_got_through_has_time_of_its_own()
+    {
+        using var connection = Connect(isUnderWay: false);
+        _relay.Failure = () => Seconds is < 1 or (>= 7 and < 11) ? Fault.Refused : null;
+        _relay.OpenCode.IdentifyAsync(default).ReturnsForAnyArgs(_ => AnswerAsTheLinkIsCutAsync());
+
+        _relay.Clock.Run(() => connection.RetryAsync(_relay.AnswerAsync));
+
+        Assert.InRange(Seconds, 11, 11.3);
+
+        async Task<Identity> AnswerAsTheLinkIsCutAsync()
+        {
+            if (Seconds is < 1 or >= 7)
+                return await _relay.AnswerAsync(Shop);
+            await Task.Delay(TimeSpan.FromSeconds(7.01 - Seconds), _relay.Clock);
+            connection.Instance.Link.Liveness.Heard();
+            return Shop;
+        }
+    }
+
+    [Fact]
     public void Signs_of_life_do_not_prolong_the_wait_for_a_port_that_refuses()
     {
         using var connection = Connect(isUnderWay: false);
@@ -136,6 +157,29 @@ public class ReconnectingTests
         using var late = Connect(isUnderWay: false);
         Ask(late);
         Assert.Null(instance.UnreachableSince);
+    }
+
+    [Theory]
+    [InlineData(8, 10)]
+    [InlineData(13, 13)]
+    public void A_cut_that_ended_while_the_call_waited_for_a_lock_does_not_count_against_it(int secondCutEnds, int answeredAt)
+    {
+        _relay.Registered = () => Seconds is (>= 1 and < 2) || (Seconds >= 9 && Seconds < secondCutEnds) ? [] : [At(port: 1)];
+        RefreshAt(0);
+        RefreshAt(1);
+        using var connection = Connect(isUnderWay: false);
+        RefreshAt(2);
+        _relay.Clock.Advance(TimeSpan.FromSeconds(8));
+
+        Ask(connection);
+
+        Assert.InRange(Seconds, answeredAt, answeredAt + 0.3);
+
+        void RefreshAt(int second)
+        {
+            _relay.Clock.Advance(TimeSpan.FromSeconds(second - Seconds));
+            _relay.Clock.Run(() => _relay.Registry.RefreshAsync(CancellationToken.None));
+        }
     }
 
     [Theory]
