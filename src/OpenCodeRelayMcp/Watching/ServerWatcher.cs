@@ -34,7 +34,7 @@ internal sealed partial class ServerWatcher(
     private volatile Instance _launcher = launcher;
     private volatile bool _isReplaced;
     private Instance? _listenedTo;
-    private Outage? _outage;
+    private WatchedOutage? _outage;
     private DateTimeOffset _nextPoll;
 
     /// <summary>As it was last registered.</summary>
@@ -88,6 +88,7 @@ internal sealed partial class ServerWatcher(
     /// <returns>When to look again at the latest.</returns>
     private async Task<DateTimeOffset> LookOrNoteOutageAsync(Instance launcher, EventFeed events, CancellationToken cancellation)
     {
+        var lookBegan = Now;
         try
         {
             return await LookAsync(launcher, events, cancellation);
@@ -95,6 +96,7 @@ internal sealed partial class ServerWatcher(
         catch (Exception failure) when (failure is OpenCodeException or OperationCanceledException && !cancellation.IsCancellationRequested)
         {
             events.StopListening();
+            StartOutageAgainIfLinkStood(failure, Now - lookBegan, launcher.Link.Liveness.Silence);
             return NoteOutage(launcher, failure is OperationCanceledException timeUp ? UnansweredException.Explain(timeUp) : failure.Message);
         }
         catch (Exception defect) when (!cancellation.IsCancellationRequested)
@@ -128,6 +130,14 @@ internal sealed partial class ServerWatcher(
             _retries.Reset();
         DateTimeOffset?[] reasons = [_nextPoll, _looks.Due, isListening ? null : Now + _retries.Next()];
         return reasons.Min() ?? _nextPoll;
+    }
+
+    /// <summary>Short cuts can break off one slow look after another. An answer that is late is no cut, and may never come.</summary>
+    private void StartOutageAgainIfLinkStood(Exception failure, TimeSpan lookLasted, TimeSpan silence)
+    {
+        var isCut = failure is OpenCodeException { IsLinkFault: true, Fault: not Fault.Late };
+        if (isCut && _outage is { IsAnnounced: false } && Outage.HasLinkStood(lookLasted, silence))
+            _outage = new(Now - silence);
     }
 
     private DateTimeOffset NoteOutage(Instance launcher, string reason)
@@ -179,5 +189,5 @@ internal sealed partial class ServerWatcher(
     [LoggerMessage(LogLevel.Error, "Watching {Name} failed, and goes on")]
     private static partial void LogDefect(ILogger logger, string name, Exception defect);
 
-    private sealed record Outage(DateTimeOffset Since, bool IsAnnounced = false);
+    private sealed record WatchedOutage(DateTimeOffset Since, bool IsAnnounced = false);
 }

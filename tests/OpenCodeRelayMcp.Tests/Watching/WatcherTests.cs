@@ -70,6 +70,27 @@ public class WatcherTests
         Assert.InRange(_alerts[1].Second, 400, 415);
     }
 
+    [Theory]
+    [InlineData(Fault.Unreachable, 5, false)]
+    [InlineData(Fault.Unreachable, 0.1, true)]
+    [InlineData(Fault.Late, 5, true)]
+    public void Looks_that_keep_failing_are_no_lost_link_if_it_stands_between_cuts(Fault fault, double secondsPerLook, bool isLost)
+    {
+        _relay.OpenCode.Folders.ListAllSessionsAsync(default, default).ReturnsForAnyArgs(_ => ListAsync());
+        Watch(turn: (-1, 300));
+
+        Assert.Equal(isLost ? [AlertKind.LinkLost, AlertKind.Finished] : [AlertKind.Finished], _alerts.Select(alert => alert.Kind));
+
+        async Task<IReadOnlyList<Session>> ListAsync()
+        {
+            if (_relay.Clock.Seconds is < 5 or > 200)
+                return [Session];
+            await Task.Delay(TimeSpan.FromSeconds(secondsPerLook), _relay.Clock);
+            _relay.Registry.Current.Launchers[0].Link.Liveness.Heard();
+            throw new OpenCodeException(fault, $"it is {fault}");
+        }
+    }
+
     [Fact]
     public void An_idle_laptop_that_sleeps_is_no_news()
     {
