@@ -13,8 +13,10 @@ public class ProjectTests(Workstations workstations)
         var message = away.Model.Script(away.Tools.Shell("touch typo.txt"), "Fixed.");
 
         var asked = (await away.SendAsync(new { instance = "blog", message })).Is("waiting").Has("laptop-blog ·");
-        (await away.ListAsync()).Has("- laptop-blog: waiting", asked.RequestId(), "- laptop: idle", "laptop-untouched").Lacks("- laptop-untouched");
-        (await away.SendAsync(new { instance = "untouched", session = asked.SessionId() + "x", abort = true })).IsRefused("No session");
+
+        // A listing names only the first 20 unused projects, and their number depends on the tests that ran before. So this one sorts early.
+        (await away.ListAsync()).Has("- laptop-blog: waiting", asked.RequestId(), "- laptop: idle", "laptop-aside").Lacks("- laptop-aside");
+        (await away.SendAsync(new { instance = "aside", session = asked.SessionId() + "x", abort = true })).IsRefused("No session");
         (await away.SendAsync(new { instance = "laptop", request = asked.RequestId(), approve = "once" })).IsRefused("pending on laptop-blog");
         (await away.SendAsync(new { instance = "laptop-blog", request = asked.RequestId(), approve = "once" })).Replies("Fixed.");
 

@@ -72,7 +72,7 @@ public class Workstations : IDisposable
     public const string EscapedName = "a%41";
 
     private static readonly string[] Repositories =
-        ["blog", "blog-archive", "shop", "untouched", "clients/acme", "deleted", "renamed", "races", "existing", OddName, EscapedName,
+        ["blog", "blog-archive", "shop", "aside", "clients/acme", "deleted", "renamed", "races", "existing", OddName, EscapedName,
         "files", "guarded", "changed", "forked", "huge", "late"];
 
     private readonly ConcurrentDictionary<string, Task<Away>> _byVersion = new();
