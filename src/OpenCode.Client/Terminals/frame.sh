@@ -38,10 +38,14 @@ offer_again() {
   read -r _ && printf '\003' && read -r _ && print_answer
 }
 
+clean_up() { trap '' HUP TERM && rm -rf "$scratch"; }
+
 answer() (
-  scratch=$(mktemp -d) || exit
-  trap 'trap "" HUP TERM; rm -rf "$scratch"' EXIT
-  trap 'exit 1' HUP TERM
+  # A signal can come at any moment: while the folder is being made, or as the exit trap begins, which it would cut short.
+  scratch=
+  trap clean_up EXIT
+  trap 'clean_up; exit 1' HUP TERM
+  scratch=$(trap '' HUP TERM && mktemp -d) || exit
   # Closing the terminal hangs up on everything in it.
   [ "$runs_to_its_end" = no ] || trap '' HUP
   stop_when_late >/dev/null 2>&1 &
